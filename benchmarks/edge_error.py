@@ -22,8 +22,8 @@ from cmopt.part.job.check import check_any
 from cmopt.part.job.records import Finding
 from cmopt.part.job.verdict import findings_of
 from cmopt.problem.discretise import discretise
-from cmopt.sizing.cost import Judge
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
@@ -42,7 +42,7 @@ def offset_findings(folder: Path) -> Iterator[tuple[float, list[Finding]]]:
     setup = discretise(load_problem(folder / "problem.toml"))
     error = setup.job.wall_tolerance
     # Only this drawing is judged, and as it is.
-    site = Site(replace(setup, job=replace(setup.job, wall_tolerance=None)))
+    site = DesignDomain(replace(setup, job=replace(setup.job, wall_tolerance=None)))
     room, corners = site.space.whole(site.space.room), site.bounds + [[-site.extent], [site.extent]]
     for line in site.space.mirrors:
         corners[int(line.side < 0), line.axis] = line.position
@@ -53,7 +53,9 @@ def offset_findings(folder: Path) -> Iterator[tuple[float, list[Finding]]]:
         # The frame's own edges have grown too, and leave films along the space.
         moved = moved.buffer(-1.5 * error, join_style="mitre").buffer(1.5 * error, join_style="mitre")
         outline = max(pieces(moved.intersection(shapely.box(*corners.ravel()))), key=lambda piece: piece.area)
-        check = check_any(Judge(site, TUNING.final), outline.simplify(site.space.hair / 10), MPI.COMM_WORLD)
+        check = check_any(
+            Objective(site, TUNING.final), outline.simplify(site.space.hair / 10), MPI.COMM_WORLD
+        )
         assert not check.failures and check.modes, check.failures
         yield edge, [it for it in findings_of(site.setup, check.variants) if it.name in NAMES]
 

@@ -20,8 +20,8 @@ from cmopt.part.job.solid import Solid
 from cmopt.part.job.verdict import findings_of
 from cmopt.problem.discretise import discretise
 from cmopt.report.job.picture import thumbnail_png
-from cmopt.sizing.cost import Judge
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
@@ -40,39 +40,41 @@ def double(width: float) -> list[Polygon]:
     return [*leaves, box(12.5, 2.5, 40, 6.5), box(0, 0, 6, 59.5), box(0, 55.5, 16.5, 59.5)]
 
 
-def outline(site: Site, half: list[Polygon]) -> Polygon:
-    assert site.space.symmetry is not None
+def outline(domain: DesignDomain, half: list[Polygon]) -> Polygon:
+    assert domain.space.symmetry is not None
     left = shapely.union_all(half)
-    whole = shapely.union_all([left, shapely.transform(left, site.space.symmetry.reflect), site.space.solid])
-    return whole.buffer(site.fillet, join_style="mitre").buffer(-site.fillet).simplify(1e-4)
+    whole = shapely.union_all(
+        [left, shapely.transform(left, domain.space.symmetry.reflect), domain.space.solid]
+    )
+    return whole.buffer(domain.fillet, join_style="mitre").buffer(-domain.fillet).simplify(1e-4)
 
 
 def best_of(
-    site: Site, stage: Callable[[float], list[Polygon]], folder: Path
+    domain: DesignDomain, stage: Callable[[float], list[Polygon]], folder: Path
 ) -> tuple[float, dict[str, float]]:
     def usage(width: float) -> float:
-        solid = Solid.of(site, outline(site, stage(width)))
+        solid = Solid.of(domain, outline(domain, stage(width)))
         check = check_outline(solid, None, MPI.COMM_WORLD, refine=False)
         return max(
             it.requirement.usage(it.found)
-            for it in findings_of(site.setup, check.variants)
+            for it in findings_of(domain.setup, check.variants)
             if it.requirement and it.found and it.name in NAMES[1:]
         )
 
     width = min(WIDTHS, key=usage)
-    best = outline(site, stage(width))
+    best = outline(domain, stage(width))
     if MPI.COMM_WORLD.rank == 0:
-        (folder / f"{stage.__name__}_parallelogram.png").write_bytes(thumbnail_png(site, best))
-    check = check_any(Judge(site, TUNING.final), best, MPI.COMM_WORLD)
-    return width, {it.name: it.found or 0.0 for it in findings_of(site.setup, check.variants)}
+        (folder / f"{stage.__name__}_parallelogram.png").write_bytes(thumbnail_png(domain, best))
+    check = check_any(Objective(domain, TUNING.final), best, MPI.COMM_WORLD)
+    return width, {it.name: it.found or 0.0 for it in findings_of(domain.setup, check.variants)}
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
-    site = Site(discretise(load_problem(EXAMPLES / "jobs" / "guide.toml")))
+    domain = DesignDomain(discretise(load_problem(EXAMPLES / "jobs" / "guide.toml")))
     rows = {}
     for title, stage in (("Plain parallelogram", plain), ("Double parallelogram", double)):
-        width, rows_found = best_of(site, stage, folder)
+        width, rows_found = best_of(domain, stage, folder)
         rows[f"{title}, leaves {width:g} mm"] = rows_found
     rows["cmopt"] = {row["name"]: row["found"] for row in read(folder / "part.json")["requirements"]}
     if MPI.COMM_WORLD.rank == 0:
@@ -82,7 +84,7 @@ def main() -> None:
                 [
                     title,
                     *(
-                        f"{site.job.strength / found[name] if name == 'safety_factor' else found[name]:.3g}"
+                        f"{domain.job.strength / found[name] if name == 'safety_factor' else found[name]:.3g}"
                         for name in NAMES
                     ),
                 ]

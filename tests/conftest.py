@@ -184,41 +184,41 @@ def in_browser(start_job, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def job_site(tmp_path_factory):
+def job_domain(tmp_path_factory):
     """The `Site` of a shipped job, or of a job's text, with some overrides."""
 
     def build(name_or_text, *overrides):
-        from cmopt.sizing.site import Site
+        from cmopt.sizing.domain import DesignDomain
 
         path = files("cmopt") / "examples" / "jobs" / f"{name_or_text.split()[0]}.toml"
         if "=" in name_or_text:
             path = tmp_path_factory.mktemp("job") / "job.toml"
             path.write_text(name_or_text, encoding="utf-8")
-        return Site(discretise(load_problem(path, overrides)))
+        return DesignDomain(discretise(load_problem(path, overrides)))
 
     return build
 
 
 @pytest.fixture(scope="session")
-def straight_frame():
+def straight_layout():
     """A frame of even, straight members: (start, end, width) each. Ends on a support become anchors."""
 
-    def build(site, *members):
+    def build(domain, *members):
         from cmopt.sizing.draft import Draft
-        from cmopt.sizing.frame import BOWS, FREE, WIDTHS
+        from cmopt.sizing.layout import BOWS, FREE, WIDTHS
 
-        draft = Draft(site, site.core)
+        draft = Draft(domain, domain.core)
 
         def joint(place):
             place = np.array(place, dtype=float)
             known = [number for number, other in enumerate(draft.places) if np.allclose(other, place)]
-            rail = draft.rail_near(place, site.anchor_rails)
-            on_rail = np.allclose(site.rails[rail].nearest(place), place)
+            rail = draft.rail_near(place, domain.anchor_rails)
+            on_rail = np.allclose(domain.rails[rail].nearest(place), place)
             return known[0] if known else draft.add_joint(place, rail if on_rail else FREE)
 
         for start, end, width in members:
             draft.add_member(joint(start), joint(end), np.repeat([0.0, np.log(width)], [BOWS, WIDTHS]))
-        return draft.frame("a test")
+        return draft.layout("a test")
 
     return build
 

@@ -12,16 +12,19 @@ LAYERS = {
     "formats": 2,
     "meshing": 3,
     "problem": 4,
-    "mechanics": 5,
-    "synthesis": 6,
-    "evaluation": 6,
-    "sizing": 7,
-    "part": 8,
-    "results": 9,
-    "report": 10,
-    "api": 11,
-    "editor": 12,
-    "cli": 13,
+    "job": 5,
+    "mechanics": 6,
+    "synthesis": 7,
+    "evaluation": 7,
+    "outline": 8,
+    "mount": 9,
+    "verification": 10,
+    "sizing": 11,
+    "results": 12,
+    "report": 13,
+    "api": 14,
+    "editor": 15,
+    "cli": 16,
 }
 SOLVER = ("dolfinx", "dolfinx_solver", "mpi4py", "petsc4py", "slepc4py")
 
@@ -50,7 +53,7 @@ def test_a_package_imports_only_from_those_before_it(layer):
     assert backwards == []
 
 
-@pytest.mark.parametrize("layer", ["geometry", "formats", "meshing", "problem"])
+@pytest.mark.parametrize("layer", ["geometry", "formats", "meshing", "problem", "job", "mount"])
 def test_reading_a_problem_imports_no_solver(layer):
     names = [name for path in (PACKAGE / layer).rglob("*.py") for name in imports(path)]
     assert [name for name in names if name[0] in SOLVER or name[1:2] in (["stack"], ["parallel"])] == []

@@ -16,9 +16,9 @@ from cmopt.api.session import collective, holding
 from cmopt.errors import InputError
 from cmopt.evaluation.evaluate import evaluate_design
 from cmopt.evaluation.records import Evaluation
+from cmopt.outline.make import make_part
+from cmopt.outline.records import Part
 from cmopt.parallel import deal_out, on_root
-from cmopt.part.make import make_part
-from cmopt.part.records import Part
 from cmopt.problem.mirror import MirrorLine, free_joint, mirror_lines
 from cmopt.report.files import PAGE
 from cmopt.results.evaluation_file import load_evaluation, save_evaluation

@@ -20,8 +20,8 @@ from cmopt.part.job.verdict import findings_of
 from cmopt.part.job.walk import QUICK_BUCKLING_SIGHT
 from cmopt.report.job.wording import finding_row
 from cmopt.results.live import plain_places, plain_shape, write_live
-from cmopt.sizing.cost import Judge, Objective
-from cmopt.sizing.frame import Frame
+from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.search import Search
 
 _SHOWN = 6
@@ -35,9 +35,9 @@ _SEARCH_SHARE, _CORRECTIONS_SHARE, _CHECK_SHARE = 0.6, 0.75, 0.95
 class LiveJob:
     """No call is collective: only the rank that `is_writer` does anything."""
 
-    def __init__(self, folder: Path, judge: Judge, clock: Clock, is_writer: bool) -> None:
-        self._folder, self._judge, self._clock, self._is_writer = folder, judge, clock, is_writer
-        self._site, self._view = judge.site, dict[str, Any]()
+    def __init__(self, folder: Path, objective: Objective, clock: Clock, is_writer: bool) -> None:
+        self._folder, self._objective, self._clock, self._is_writer = folder, objective, clock, is_writer
+        self._domain, self._view = objective.domain, dict[str, Any]()
 
     def show_activity(self, activity: str) -> None:
         if self._is_writer:
@@ -47,12 +47,12 @@ class LiveJob:
         """The best frame of each of the leading families, as the beam model finds it."""
         if not self._is_writer:
             return
-        leaders: dict[int, Frame] = {}
+        leaders: dict[int, BeamLayout] = {}
         for entry in search.memory.pool:
-            leaders.setdefault(entry.family, entry.frame)
+            leaders.setdefault(entry.family, entry.layout)
         candidates = [
-            self._candidate(frame, self._members(frame), self._estimates(frame)) | {"family": family}
-            for family, frame in list(leaders.items())[:_SHOWN]
+            self._candidate(layout, self._members(layout), self._estimates(layout)) | {"family": family}
+            for family, layout in list(leaders.items())[:_SHOWN]
         ]
         self._write(
             activity="Solving the finalists as solids" if search.memory.finished else search.activity,
@@ -68,8 +68,8 @@ class LiveJob:
         candidates = []
         for entry in attempts[:_SHOWN]:
             variants = [Variant(each.evidence) for each in entry.solved]
-            findings = findings_of(self._site.setup, variants, QUICK_BUCKLING_SIGHT)
-            candidates.append(self._candidate(entry.frame, self._whole(entry.outline), findings))
+            findings = findings_of(self._domain.setup, variants, QUICK_BUCKLING_SIGHT)
+            candidates.append(self._candidate(entry.layout, self._whole(entry.outline), findings))
         self._write(share=_CORRECTIONS_SHARE, basis="solved", candidates=candidates)
 
     def show_part(self, part: JobPart, attempts: Sequence[Attempt]) -> None:
@@ -83,8 +83,8 @@ class LiveJob:
             "requirements": _rows(part.requirements),
         }
         runners_up = [
-            self._candidate(entry.frame, self._whole(other.outline), other.findings)
-            | {"origin": other.origin, "frame": entry.frame.as_plain()}
+            self._candidate(entry.layout, self._whole(other.outline), other.findings)
+            | {"origin": other.origin, "frame": entry.layout.as_plain()}
             for other in part.runners_up
             for entry in attempts
             if entry.outline is other.outline
@@ -98,34 +98,36 @@ class LiveJob:
             write_live(self._folder, self._view | {"seconds": self._clock.seconds})
 
     def _backdrop(self) -> dict[str, Any]:
-        site = self._site
+        domain = self._domain
         return {
-            "space": self._whole(site.space.room),
-            "solid": self._whole(site.space.solid),
-            "supports": self._whole(site.obstacles),
-            "points": [{"name": name, "at": place} for name, place in site.job.places.items()],
+            "space": self._whole(domain.space.room),
+            "solid": self._whole(domain.space.solid),
+            "supports": self._whole(domain.obstacles),
+            "points": [{"name": name, "at": place} for name, place in domain.job.places.items()],
         }
 
     def _whole(self, shape: Geometry) -> dict[str, list[Any]]:
-        return plain_shape(self._site.space.whole(shapely.union_all([shape])), self._site.extent)
+        return plain_shape(self._domain.space.whole(shapely.union_all([shape])), self._domain.extent)
 
-    def _candidate(self, frame: Frame, shape: dict[str, Any], findings: Sequence[Finding]) -> dict[str, Any]:
-        members = len(frame.ends) - len(self._site.core.ends)
-        return {"shape": shape, "origin": frame.origin, "members": members, "requirements": _rows(findings)}
+    def _candidate(
+        self, layout: BeamLayout, shape: dict[str, Any], findings: Sequence[Finding]
+    ) -> dict[str, Any]:
+        members = len(layout.ends) - len(self._domain.core.ends)
+        return {"shape": shape, "origin": layout.origin, "members": members, "requirements": _rows(findings)}
 
-    def _members(self, frame: Frame) -> dict[str, list[Any]]:
+    def _members(self, layout: BeamLayout) -> dict[str, list[Any]]:
         """Bare strips. The true outline, with its fillets, would cost a round more than its analyses do."""
-        strips = list(_strips(frame, first=len(self._site.core.ends)))
-        for line in self._site.space.mirrors:
+        strips = list(_strips(layout, first=len(self._domain.core.ends)))
+        for line in self._domain.space.mirrors:
             strips += [line.reflect(strip) for strip in strips]
-        return {"areas": [[plain_places(strip, self._site.extent)] for strip in strips], "lines": []}
+        return {"areas": [[plain_places(strip, self._domain.extent)] for strip in strips], "lines": []}
 
-    def _estimates(self, frame: Frame) -> list[Finding]:
-        judge, objective = self._judge, Objective(self._judge, frame)
-        cost = objective(objective.variables.start)
+    def _estimates(self, layout: BeamLayout) -> list[Finding]:
+        objective, cost_of = self._objective, LayoutCost(self._objective, layout)
+        cost = cost_of(cost_of.variables.start)
         findings = []
-        for it in (it for it in judge.requirements if it.is_reported):
-            seen = [each for each in (cost.behaviours if cost else ()) if it in judge.asks_of(each.edge)]
+        for it in (it for it in objective.requirements if it.is_reported):
+            seen = [each for each in (cost.behaviours if cost else ()) if it in objective.asks_of(each.edge)]
             values = [value for each in seen if (value := it.estimate(each)) is not None]
             worst = (min if it.is_least else max)(values, default=None)
             # The beam model gives no buckling factor that is far off.
@@ -136,12 +138,12 @@ class LiveJob:
         return findings
 
 
-def _strips(frame: Frame, first: int) -> Iterator[Floats]:
+def _strips(layout: BeamLayout, first: int) -> Iterator[Floats]:
     along = np.linspace(0, 1, _SAMPLES)
-    for member in range(first, len(frame.ends)):
-        line = frame.centreline(member, along)
+    for member in range(first, len(layout.ends)):
+        line = layout.centreline(member, along)
         ahead = np.gradient(line, axis=0)
-        across = ahead[:, ::-1] * [-1, 1] * (frame.widths(member, along) / 2 / np.hypot(*ahead.T))[:, None]
+        across = ahead[:, ::-1] * [-1, 1] * (layout.widths(member, along) / 2 / np.hypot(*ahead.T))[:, None]
         yield np.vstack([line + across, (line - across)[::-1]])
 
 

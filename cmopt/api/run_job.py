@@ -32,9 +32,9 @@ from cmopt.results.design_file import write_design
 from cmopt.results.folder import CHECKPOINT, DESIGN, HISTORY, PICTURE, SUMMARY, remove
 from cmopt.results.part_files import write_part_files
 from cmopt.results.summary import Outcome, write_summary
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.library import kernel
 from cmopt.sizing.search import Memory, Search
-from cmopt.sizing.site import Site
 from cmopt.stack import MPI
 
 
@@ -59,9 +59,9 @@ class JobRun:
             )
         with together(comm):
             kernel()
-            self._site = Site(setup)
+            self._domain = DesignDomain(setup)
         memory = Memory.of_plain(stored["memory"]) if stored else None
-        self._search = Search(self._site, self._effort, comm, lambda: self._stop.made, memory)
+        self._search = Search(self._domain, self._effort, comm, lambda: self._stop.made, memory)
         self._live = LiveJob(folder, self._search.final, self._clock, is_writer=comm.rank == 0)
 
     def run(self, quick: bool) -> tuple[Run | None, bool]:
@@ -145,11 +145,11 @@ class JobRun:
         search, pool = self._search, self._search.best_so_far
         found = correct_finalists(search.final, pool, self._comm, lambda: self._stop.made, self._tell)
         return found or deal_out(
-            self._comm, [partial(attempt, search.final, entry.frame) for entry in pool[:1]]
+            self._comm, [partial(attempt, search.final, entry.layout) for entry in pool[:1]]
         )
 
     def _write(self, part: JobPart, status: str, quick: bool) -> Run:
-        setup, folder, clock, space = self._setup, self._folder, self._clock, self._site.space
+        setup, folder, clock, space = self._setup, self._folder, self._clock, self._domain.space
         density = shapely.intersects_xy(part.outline, *setup.mesh.centres.T).astype(float)
         outcome = Outcome(
             setup,
@@ -167,11 +167,11 @@ class JobRun:
         def pictures() -> None:
             from cmopt.report.job.picture import part_png
 
-            write_atomic(folder / PICTURE, part_png(self._site, part))
+            write_atomic(folder / PICTURE, part_png(self._domain, part))
             if not quick:
                 from cmopt.report.job.write import write_job_report
 
-                write_job_report(folder, self._site, part, self._search.memory.sized)
+                write_job_report(folder, self._domain, part, self._search.memory.sized)
 
         tasks: list[Callable[[], None]] = [pictures, drawings]
         with clock.phase("output"):

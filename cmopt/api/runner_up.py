@@ -22,7 +22,7 @@ from cmopt.results.checkpoint import read_checkpoint, write_checkpoint
 from cmopt.results.folder import CHECKPOINT, holds_run, require_room
 from cmopt.results.live import read_live
 from cmopt.results.saved_run import searched_job
-from cmopt.sizing.frame import Frame
+from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.optimiser import Candidate
 from cmopt.sizing.search import Memory
 from cmopt.wording import counted
@@ -31,13 +31,13 @@ from cmopt.wording import counted
 def finish_runner_up(folder: Path, number: int, out: Path) -> Run:
     """Runners-up count from 1, in the report's order. Collective."""
     with collective() as comm:
-        job, frame = on_root(comm, lambda: _runner_up(folder, number))
+        job, layout = on_root(comm, lambda: _runner_up(folder, number))
         with holding(comm, out):
-            on_root(comm, lambda: _begin(job, frame, folder, out))
+            on_root(comm, lambda: _begin(job, layout, folder, out))
     return run(job, out, resume=True)
 
 
-def _runner_up(folder: Path, number: int) -> tuple[Problem, Frame]:
+def _runner_up(folder: Path, number: int) -> tuple[Problem, BeamLayout]:
     if (job := searched_job(folder)) is None:
         raise InputError(f"--runner-up: {folder} is not the run of a job, and only those have runners-up.")
     view = read_live(folder)
@@ -51,16 +51,16 @@ def _runner_up(folder: Path, number: int) -> tuple[Problem, Frame]:
         cure = "Choose one of those." if others else "A higher --effort finds more."
         found = counted(len(others), "other finalist")
         raise InputError(f"--runner-up {number}: {folder} has {found}. {cure}")
-    return job, Frame.of_plain(others[number - 1]["frame"])
+    return job, BeamLayout.of_plain(others[number - 1]["frame"])
 
 
-def _begin(job: Problem, frame: Frame, folder: Path, out: Path) -> None:
+def _begin(job: Problem, layout: BeamLayout, folder: Path, out: Path) -> None:
     if holds_run(out):
         raise InputError(f"{out} already holds a run. Choose another --out.")
     require_room(out, problem_files(job), OUTPUT_FILES, overwrite=False)
     checkpoint = read_checkpoint(folder / CHECKPOINT)
     stored = json.loads(checkpoint.state["search"].tobytes())
-    memory = replace(Memory.of_plain(stored["memory"]), pool=(Candidate(frame),), finished=True)
+    memory = replace(Memory.of_plain(stored["memory"]), pool=(Candidate(layout),), finished=True)
     state = np.frombuffer(json.dumps(stored | {"memory": memory.as_plain()}).encode(), np.uint8)
     # The checkpoint comes first: a folder without one would be resumed as a new search.
     write_checkpoint(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cmopt.problem.job import Job
+from cmopt.problem.job import JobSpec
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.mirror import WAYS
 from cmopt.problem.selection import select_cells, select_nodes, span
@@ -67,7 +67,7 @@ def _synthesis_rows(setup: Setup) -> list[tuple[str, str]]:
     ]
 
 
-def _job_rows(setup: Setup, job: Job) -> list[tuple[str, str]]:
+def _job_rows(setup: Setup, job: JobSpec) -> list[tuple[str, str]]:
     from cmopt.problem.space import Space
 
     space, length, force = Space.of(setup), setup.problem.units, UNIT_SETS[setup.problem.units].force
@@ -120,7 +120,7 @@ def _job_rows(setup: Setup, job: Job) -> list[tuple[str, str]]:
     ]
 
 
-def _fatigue(job: Job) -> str:
+def _fatigue(job: JobSpec) -> str:
     if (line := job.fatigue) is None:
         return ""
     return (

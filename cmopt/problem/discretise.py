@@ -17,7 +17,7 @@ from cmopt.problem.bolts import given_bolt
 from cmopt.problem.design_space import mesh_domain, outline_polygon
 from cmopt.problem.formula import parse_formula
 from cmopt.problem.hand_tool import has_no_ground, held_by_hand
-from cmopt.problem.job import Job
+from cmopt.problem.job import JobSpec
 from cmopt.problem.job_advice import job_advice
 from cmopt.problem.job_reading import job_notes, read_job
 from cmopt.problem.load_meaning import load_notes
@@ -98,7 +98,7 @@ def _discretise(problem: Problem) -> Setup:
     return replace(setup, notes=(*notes, *load_notes(setup)), warnings=warnings + advice(setup))
 
 
-def _as_hand_tool(setup: Setup, job: Job, curves: dict[ActiveDof, Curve]) -> tuple[Setup, Job]:
+def _as_hand_tool(setup: Setup, job: JobSpec, curves: dict[ActiveDof, Curve]) -> tuple[Setup, JobSpec]:
     """Unchanged if it has real supports: those must then hold it by themselves."""
     if not has_no_ground(setup):
         return setup, job
@@ -259,7 +259,7 @@ def _check_lengths(problem: Problem, mesh: QuadMesh) -> None:
             )
 
 
-def _check_mount(problem: Problem, mesh: QuadMesh, job: Job) -> None:
+def _check_mount(problem: Problem, mesh: QuadMesh, job: JobSpec) -> None:
     mount = problem.mount
     if mount is None or not mount.enabled:
         return

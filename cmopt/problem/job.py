@@ -38,7 +38,7 @@ class Fatigue:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class JobSpec:
     driven: Ints
     """The numbers of the active degrees of freedom that the actuators move: one for each motion."""
     direction: Floats

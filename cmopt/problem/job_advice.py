@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cmopt.problem.advice import ASSUMED_STRAIN
-from cmopt.problem.job import Job
+from cmopt.problem.job import JobSpec
 from cmopt.problem.motion import poses_of
 from cmopt.problem.setup import Setup
 from cmopt.wording import shown
@@ -24,7 +24,7 @@ _CANTILEVER_FREQUENCY = 1.875**2 / (2 * np.pi * np.sqrt(12))
 """A rectangular cantilever's first natural frequency, over thickness / length² × √(E / ρ)."""
 
 
-def job_advice(setup: Setup, job: Job) -> Iterator[str]:
+def job_advice(setup: Setup, job: JobSpec) -> Iterator[str]:
     if setup.problem.material.yield_strength is None:
         yield (
             f"No yield strength is given, so the part is sized as if it yielded at {ASSUMED_STRAIN:.0%} "
@@ -48,7 +48,7 @@ def job_advice(setup: Setup, job: Job) -> Iterator[str]:
     yield from _plate(setup, job)
 
 
-def _leaf(setup: Setup, job: Job) -> Iterator[str]:
+def _leaf(setup: Setup, job: JobSpec) -> Iterator[str]:
     """The softest and most forgiving member: a cantilever of the thinnest wall across the whole space."""
     problem, length = setup.problem, float(np.hypot(*np.ptp(setup.mesh.nodes, axis=0)))
     modulus, wall = problem.material.youngs_modulus, job.min_thickness
@@ -79,7 +79,7 @@ def _leaf(setup: Setup, job: Job) -> Iterator[str]:
         )
 
 
-def _edge_error(setup: Setup, job: Job) -> Iterator[str]:
+def _edge_error(setup: Setup, job: JobSpec) -> Iterator[str]:
     if job.wall_tolerance is None:
         return
     share = job.wall_tolerance / job.min_thickness
@@ -98,7 +98,7 @@ def _edge_error(setup: Setup, job: Job) -> Iterator[str]:
             )
 
 
-def _plate(setup: Setup, job: Job) -> Iterator[str]:
+def _plate(setup: Setup, job: JobSpec) -> Iterator[str]:
     """Stiffer than a part that can move: a plain cantilever from the ground to the furthest point."""
     ground = setup.mesh.nodes[setup.fixed.all(axis=1)]
     if not len(ground) or not (job.out_of_plane_stiffness or job.frequency):
@@ -122,7 +122,7 @@ def _plate(setup: Setup, job: Job) -> Iterator[str]:
         )
 
 
-def _loads(setup: Setup, job: Job) -> Iterator[str]:
+def _loads(setup: Setup, job: JobSpec) -> Iterator[str]:
     """By virtual work, the drive bears each load times the ratio of the motion."""
     slopes = np.array([setup.motion.slopes(*pose) for pose in setup.fine_poses()])
     slopes = slopes[np.linalg.det(slopes[:, job.driven]) != 0]
@@ -137,7 +137,7 @@ def _loads(setup: Setup, job: Job) -> Iterator[str]:
             )
 
 
-def _force_curve(setup: Setup, job: Job) -> Iterator[str]:
+def _force_curve(setup: Setup, job: JobSpec) -> Iterator[str]:
     if job.force is None:
         return
     (low, high), tolerance, material = job.force.range, job.force.tolerance, setup.problem.material

@@ -12,7 +12,7 @@ from cmopt.problem.advice import ASSUMED_STRAIN, LEAST_SAFETY_FACTOR
 from cmopt.problem.drive import Drive, Requirements
 from cmopt.problem.driven import driven_directions
 from cmopt.problem.formula import parse_formula
-from cmopt.problem.job import ForceCurve, Job
+from cmopt.problem.job import ForceCurve, JobSpec
 from cmopt.problem.job_material import density_of, fatigue_of
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.motion import Curve, samples
@@ -35,7 +35,7 @@ _MOST_EDGE_ERROR = 1 / 4
 """Of the thinnest wall or gap. Both edges move, so this halves it, and leaves a member an eighth as stiff."""
 
 
-def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Job:
+def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> JobSpec:
     problem, units = setup.problem, UNIT_SETS[setup.problem.units]
     asked = problem.requirements or Requirements()
     if len(problem.points) > MAX_JOB_POINTS:
@@ -61,7 +61,7 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
             "requirements.frequency: it needs the part's mass. Give material.density, in kg/m³, or a preset."
         )
     nodes = {dof.point: setup.mesh.nodes[dof.node] for dof in setup.dofs}
-    return Job(
+    return JobSpec(
         driven=driven,
         direction=direction,
         stiffness=drive.stiffness,
@@ -84,7 +84,7 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
     )
 
 
-def job_notes(setup: Setup, job: Job) -> Iterator[str]:
+def job_notes(setup: Setup, job: JobSpec) -> Iterator[str]:
     problem = setup.problem
     if filled := _from_process(problem):
         keys = ", ".join(f"{key} = {length:.3g}" for key, length in filled.items())

@@ -11,7 +11,7 @@ from shapely import Geometry, Polygon
 
 from cmopt.arrays import Floats
 from cmopt.errors import InputError
-from cmopt.problem.job import Job
+from cmopt.problem.job import JobSpec
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.schema import Point, Problem
 from cmopt.wording import shown
@@ -46,11 +46,11 @@ class Pad:
         return shapely.box(*(self.centre - half), *(self.centre + half))
 
 
-def pads_of(problem: Problem, job: Job) -> tuple[Pad, ...]:
+def pads_of(problem: Problem, job: JobSpec) -> tuple[Pad, ...]:
     return tuple(_pad(point, job) for point in problem.points if point.pad or point.hole)
 
 
-def _pad(point: Point, job: Job) -> Pad:
+def _pad(point: Point, job: JobSpec) -> Pad:
     name, wall, hole = f"point {shown(point.name)}", job.min_thickness, point.hole or 0.0
     if 0 < hole < job.min_gap:
         raise InputError(
@@ -69,7 +69,7 @@ def _pad(point: Point, job: Job) -> Pad:
 
 def require_room(
     pads: Sequence[Pad],
-    job: Job,
+    job: JobSpec,
     ground: Geometry,
     voids: Geometry,
     mirrors: Sequence[MirrorLine],

@@ -10,7 +10,7 @@ import numpy as np
 
 from cmopt.arrays import Floats, Ints, Mask
 from cmopt.geometry.mesh import QuadMesh
-from cmopt.problem.job import Job
+from cmopt.problem.job import JobSpec
 from cmopt.problem.motion import Motion, Pose, poses_of, sampled_poses
 from cmopt.problem.schema import Problem
 
@@ -55,7 +55,7 @@ class Setup:
     notes: tuple[str, ...] = ()
     """How the input was understood, where that is not plain from the file."""
     warnings: tuple[str, ...] = ()
-    job: Job | None = None
+    job: JobSpec | None = None
     holds: tuple[ActiveDof, ...] = ()
     """The directions of its own points at which a hand tool is held. They are fixed, and not active."""
     stationary_b: tuple[float, ...] = ()

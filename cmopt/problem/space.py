@@ -13,7 +13,7 @@ from cmopt.arrays import Floats
 from cmopt.geometry.cover import covered_by, spanned_by
 from cmopt.geometry.curves import pieces
 from cmopt.problem.design_space import outline_polygon
-from cmopt.problem.job import Job
+from cmopt.problem.job import JobSpec
 from cmopt.problem.job_symmetry import MotionImage, job_symmetry
 from cmopt.problem.mirror import MirrorLine, Reflection, mirror_lines
 from cmopt.problem.pads import Pad, pads_of, require_room
@@ -89,7 +89,7 @@ class Space:
         symmetry, image = job_symmetry(setup, space.room, space.solid, stated, is_whole=not mirrors)
         return replace(space, symmetry=symmetry, image=image)
 
-    def _with_pads(self, pads: tuple[Pad, ...], job: Job, voids: Geometry) -> Space:
+    def _with_pads(self, pads: tuple[Pad, ...], job: JobSpec, voids: Geometry) -> Space:
         real = [
             part
             for held in self.stated

@@ -16,7 +16,7 @@ from cmopt.problem.motion import Pose
 from cmopt.report.files import PART_PREFIX
 
 if TYPE_CHECKING:
-    from cmopt.part.records import Part
+    from cmopt.outline.records import Part
     from cmopt.problem.setup import Setup
 
 

@@ -12,7 +12,7 @@ from cmopt.problem.motion import Pose
 from cmopt.report.subject import Subject, figure, percent, place, pose_words
 
 if TYPE_CHECKING:
-    from cmopt.part.records import Part
+    from cmopt.outline.records import Part
 
 CLOSE, FAIR = 0.02, 0.05
 """Path errors up to which a path is followed closely, and followed; beyond, only roughly."""

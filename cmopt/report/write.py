@@ -26,7 +26,7 @@ from cmopt.results.atomic import write_atomic
 from cmopt.results.summary import read_summary
 
 if TYPE_CHECKING:
-    from cmopt.part.records import Part
+    from cmopt.outline.records import Part
     from cmopt.problem.setup import Setup
 
 

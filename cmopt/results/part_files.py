@@ -14,11 +14,11 @@ from cmopt.formats.cad.step import step_file
 from cmopt.formats.cad.stl import stl_file
 from cmopt.formats.cad.svg import svg_file
 from cmopt.formats.cad.three_mf import three_mf_file
-from cmopt.part.drawing import drawing_of
+from cmopt.outline.records import Part
 from cmopt.part.job.records import JobPart
-from cmopt.part.records import Part
 from cmopt.problem.mirror import MirrorLine
 from cmopt.results.atomic import write_atomic
+from cmopt.results.drawing import drawing_of
 from cmopt.results.figures import evaluation_figures, pose_figures, strict_json
 from cmopt.results.job_figures import job_figures
 

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from cmopt.arrays import Floats, Ints, Mask
-from cmopt.sizing.frame import BOWS, WIDTHS, Frame, bow_basis, width_basis
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout, bow_basis, width_basis
 from cmopt.sizing.variables import Variables
 
 _STRIPS = 6
@@ -47,17 +47,19 @@ class AtRest:
 class RestModel:
     """`held` (kinds of mode × joints × 3) and `mirrored` are the beam model's."""
 
-    def __init__(self, site: Site, frame: Frame, variables: Variables, held: Mask, mirrored: Ints) -> None:
-        self._site, self._variables = site, variables
-        joints, members = len(frame.places), np.arange(len(frame.ends))
+    def __init__(
+        self, domain: DesignDomain, layout: BeamLayout, variables: Variables, held: Mask, mirrored: Ints
+    ) -> None:
+        self._domain, self._variables = domain, variables
+        joints, members = len(layout.places), np.arange(len(layout.ends))
         middles = joints + members
-        ends = np.stack([frame.ends[:, 0], middles, middles, frame.ends[:, 1]], axis=1).reshape(-1, 2)
+        ends = np.stack([layout.ends[:, 0], middles, middles, layout.ends[:, 1]], axis=1).reshape(-1, 2)
         self._nodes, self._count = ends, joints + len(members)
         self._rows = (3 * ends[:, :, None] + np.arange(3)).reshape(-1, 6)
-        places = (3 * frame.ends[:, :, None] + np.arange(2)).reshape(-1, 4)
+        places = (3 * layout.ends[:, :, None] + np.arange(2)).reshape(-1, 4)
         shapes = 3 * joints + (BOWS + WIDTHS) * members[:, None] + np.arange(BOWS + WIDTHS)
         self._own = np.hstack([places, shapes])
-        shared = np.bitwise_and.reduce(mirrored[frame.ends], axis=1)
+        shared = np.bitwise_and.reduce(mirrored[layout.ends], axis=1)
         self._share = np.where(shared, 0.5, 1.0)[:, None, None]
         self._free = {
             in_plane: [
@@ -65,17 +67,17 @@ class RestModel:
             ]
             for in_plane in (False, True)
         }
-        self._is_free = np.any([free[::3][: len(site.points)] for free in self._free[False]], axis=0)
+        self._is_free = np.any([free[::3][: len(domain.points)] for free in self._free[False]], axis=0)
 
     def analyse(self, values: Floats) -> AtRest | None:
         """None if the frame is not held."""
-        job, count = self._site.job, self._variables.count
+        job, count = self._domain.job, self._variables.count
         own = values[self._own][:, None] + 1j * _STEP * np.eye(_LANES)
-        points = len(self._site.points)
+        points = len(self._domain.points)
         give, give_rate = np.zeros(points), np.zeros((points, count))
         frequencies, frequency_rates = [np.zeros(0)], [np.zeros((0, count))]
         for in_plane in (False, True) if job.frequency else (False,):
-            beams = _Beams(self._site, own, self._share, in_plane)
+            beams = _Beams(self._domain, own, self._share, in_plane)
             stiffness, mass = self._assembled(beams, in_plane)
             for free in self._free[in_plane]:
                 try:
@@ -114,7 +116,7 @@ class RestModel:
         return 1 / (2 * np.pi * np.sqrt(slowness)), self._by_variable(rate) / 2
 
     def _assembled(self, beams: _Beams, in_plane: bool) -> tuple[Floats, Floats]:
-        job, size = self._site.job, 3 * self._count
+        job, size = self._domain.job, 3 * self._count
         places = self._rows[:, :, None] * size + self._rows[:, None]
         stiffness = np.bincount(places.ravel(), beams.stiffness.ravel(), size * size).reshape(size, size)
         if in_plane and job.stiffness:
@@ -124,12 +126,12 @@ class RestModel:
 
     @property
     def _driven(self) -> list[int]:
-        job, dofs = self._site.job, self._site.setup.dofs
+        job, dofs = self._domain.job, self._domain.setup.dofs
         return [3 * list(job.places).index(dofs[number].point) + dofs[number].axis for number in job.driven]
 
     def _supports(self, held: Mask, mirrored: Ints, in_plane: bool) -> Iterator[Mask]:
         """A node has x, y and its turn in the plane, and z and its turns about x and y out of it."""
-        mirrors, joints = self._site.space.mirrors, held.shape[1]
+        mirrors, joints = self._domain.space.mirrors, held.shape[1]
         real = held[0, :, :2].copy()
         for number, line in enumerate(mirrors):
             real[(mirrored[:joints] >> number & 1).astype(bool), line.axis] = False
@@ -139,7 +141,7 @@ class RestModel:
             for number, line in enumerate(mirrors):
                 alike = np.arange(3) != 1 - line.axis if in_plane else np.arange(3) == 2 - line.axis
                 fixed[(mirrored >> number & 1).astype(bool)] |= alike ^ bool(opposed >> number & 1)
-            fixed.ravel()[self._driven] |= in_plane and not self._site.job.stiffness
+            fixed.ravel()[self._driven] |= in_plane and not self._domain.job.stiffness
             yield fixed
 
     def _by_variable(self, by_beam: Floats) -> Floats:
@@ -154,8 +156,8 @@ class RestModel:
 class _Beams:
     """Both halves of every member, from their values with the complex steps (members × lanes × values)."""
 
-    def __init__(self, site: Site, own: np.ndarray, share: Floats, in_plane: bool) -> None:
-        material, depth = site.setup.problem.material, site.setup.problem.domain.thickness
+    def __init__(self, domain: DesignDomain, own: np.ndarray, share: Floats, in_plane: bool) -> None:
+        material, depth = domain.setup.problem.material, domain.setup.problem.domain.thickness
         modulus = material.youngs_modulus * share
         shear = modulus / (2 * (1 + material.poisson_ratio))
         span_x, span_y = own[..., 2:3] - own[..., 0:1], own[..., 3:4] - own[..., 1:2]
@@ -198,7 +200,7 @@ class _Beams:
         deformation = np.zeros((*reach_x.shape, 3, 6), dtype=complex) + np.hstack([-np.eye(3), np.eye(3)])
         for (row, column), reach in carried.items():
             deformation[..., row, column] = reach
-        mass = _by_beam((site.job.density * share * area * length).reshape(halves).sum(axis=3))
+        mass = _by_beam((domain.job.density * share * area * length).reshape(halves).sum(axis=3))
 
         self._forces = np.linalg.solve(flexibility[:, 0].real, deformation[:, 0].real)
         self._flexibility_rate, self._deformation_rate = flexibility.imag / _STEP, deformation.imag / _STEP

@@ -14,10 +14,10 @@ import numpy as np
 from cmopt.arrays import Floats
 from cmopt.sizing.at_rest import SHEAR_FACTOR, AtRest, RestModel
 from cmopt.sizing.behaviour import Behaviour, Give, Rates
-from cmopt.sizing.frame import FREE, PLACED, Frame, width_basis
+from cmopt.sizing.domain import DesignDomain, Field
+from cmopt.sizing.layout import FREE, PLACED, BeamLayout, width_basis
 from cmopt.sizing.library import kernel
 from cmopt.sizing.plan import Plan
-from cmopt.sizing.site import Field, Site
 from cmopt.sizing.tuning import TUNING
 from cmopt.sizing.variables import Variables
 
@@ -61,20 +61,20 @@ class BeamModel:
 
     def __init__(
         self,
-        site: Site,
-        frame: Frame,
+        domain: DesignDomain,
+        layout: BeamLayout,
         plan: Plan,
         hinges: int,
         correction: Correction | None = None,
         edge: float = 0.0,
         at_rest: bool = False,
     ) -> None:
-        self.site, self.plan, self.variables = site, plan, Variables(site, frame)
-        self._correction, self._hinges, self._members = correction, hinges, len(frame.ends)
+        self.domain, self.plan, self.variables = domain, plan, Variables(domain, layout)
+        self._correction, self._hinges, self._members = correction, hinges, len(layout.ends)
         self._values = self.variables.base.copy()
-        self.shapes = self._values[3 * len(frame.places) :].reshape(frame.shapes.shape)
+        self.shapes = self._values[3 * len(layout.places) :].reshape(layout.shapes.shape)
         """The members' shapes in the last analysis."""
-        states, outputs, count = len(plan), len(site.setup.dofs), self.variables.count
+        states, outputs, count = len(plan), len(domain.setup.dofs), self.variables.count
         self.stress = np.zeros((states, self._members, hinges))
         """At each hinge, uncorrected, in the last analysis."""
         self.stations = np.zeros((self._members, hinges + 2, 3))
@@ -91,15 +91,15 @@ class BeamModel:
             "excess": np.empty(_MOST_ROWS),
             "excess_rate": np.empty((_MOST_ROWS, count)),
         }
-        fields, self._edge = _frame_fields(site, frame, self.variables), edge
+        fields, self._edge = _frame_fields(domain, layout, self.variables), edge
         self._rest = (
-            RestModel(site, frame, self.variables, fields["held"], fields["mirrored"]) if at_rest else None
+            RestModel(domain, layout, self.variables, fields["held"], fields["mirrored"]) if at_rest else None
         )
         self._records = [
-            _rules(site, edge),
+            _rules(domain, edge),
             _hinges(hinges),
             _Record("Frame", value=self._values, **fields),
-            _Record("Plan", **_plan_fields(site, plan, correction)),
+            _Record("Plan", **_plan_fields(domain, plan, correction)),
             _Record(
                 "Result",
                 room=_MOST_ROWS,
@@ -119,7 +119,7 @@ class BeamModel:
         out, rows, direction, fix = (
             self._out,
             self._pointers[-1].rows,
-            self.site.job.direction,
+            self.domain.job.direction,
             self._correction,
         )
         if (rest := self._at_rest()) is None and self._rest:
@@ -180,7 +180,7 @@ def _hinges(count: int) -> _Record:
 
 
 @lru_cache(maxsize=3)
-def _rules(site: Site, edge: float) -> _Record:
+def _rules(domain: DesignDomain, edge: float) -> _Record:
     def field(of: Field) -> tuple[Any, ...]:
         return (
             *of.distance.shape[::-1],
@@ -189,18 +189,18 @@ def _rules(site: Site, edge: float) -> _Record:
             kernel()[0].from_buffer("double[]", of.distance),
         )
 
-    problem, mirrors = site.setup.problem, site.space.mirrors
+    problem, mirrors = domain.setup.problem, domain.space.mirrors
     return _Record(
         "Rules",
         modulus=problem.material.youngs_modulus,
         shear_compliance=2 * (1 + problem.material.poisson_ratio) * SHEAR_FACTOR,
         thickness=problem.domain.thickness,
-        wall=site.wall,
-        fillet=site.fillet - edge,
+        wall=domain.min_width,
+        fillet=domain.fillet - edge,
         edge=edge,
-        foot=site.foot,
-        rest_gap=TUNING.rest_gap * site.fillet,
-        moving_gap=TUNING.moving_gap * site.fillet,
+        foot=domain.foot,
+        rest_gap=TUNING.rest_gap * domain.fillet,
+        moving_gap=TUNING.moving_gap * domain.fillet,
         steepest_taper=TUNING.steepest_taper,
         least_slenderness=TUNING.least_slenderness,
         most_buried=TUNING.most_buried,
@@ -209,8 +209,8 @@ def _rules(site: Site, edge: float) -> _Record:
         root_give=TUNING.root_give,
         neighbour_share=TUNING.neighbour_share,
         notch_factor=TUNING.notch_factor,
-        walls=field(site.walls),
-        ground=field(site.ground),
+        walls=field(domain.walls),
+        ground=field(domain.ground),
         mirrors=len(mirrors),
         mirror_axis=[line.axis for line in mirrors],
         mirror_position=[line.position for line in mirrors],
@@ -219,40 +219,40 @@ def _rules(site: Site, edge: float) -> _Record:
 
 
 @lru_cache(maxsize=1)
-def _held_core(site: Site) -> Floats:
-    return np.array([site.held_at(place) for place in site.core.places])
+def _held_core(domain: DesignDomain) -> Floats:
+    return np.array([domain.held_at(place) for place in domain.core.places])
 
 
-def _frame_fields(site: Site, frame: Frame, variables: Variables) -> dict[str, Any]:
-    joints, placed = len(frame.places), frame.rails == PLACED
+def _frame_fields(domain: DesignDomain, layout: BeamLayout, variables: Variables) -> dict[str, Any]:
+    joints, placed = len(layout.places), layout.rails == PLACED
     held, foot = np.zeros((joints, 3), dtype=bool), np.zeros(joints)
-    pad = site.pad * (np.arange(joints) < len(site.points))
-    held[: len(site.core.places)] = _held_core(site)
-    for joint in np.flatnonzero(frame.rails > FREE):
-        rail = site.rails[frame.rails[joint]]
+    pad = domain.pad * (np.arange(joints) < len(domain.points))
+    held[: len(domain.core.places)] = _held_core(domain)
+    for joint in np.flatnonzero(layout.rails > FREE):
+        rail = domain.rails[layout.rails[joint]]
         held[joint] |= rail.held
-        foot[joint], pad[joint] = rail.foot, site.pad * (not rail.length)
-    mirrored = np.array([site.space.on_mirrors(place) for place in frame.places]) * (foot == 0)
-    guided = [list(site.job.places).index(site.setup.dofs[number].point) for number in site.job.driven]
+        foot[joint], pad[joint] = rail.foot, domain.pad * (not rail.length)
+    mirrored = np.array([domain.space.on_mirrors(place) for place in layout.places]) * (foot == 0)
+    guided = [list(domain.job.places).index(domain.setup.dofs[number].point) for number in domain.job.driven]
     supports = []
-    for swaying in range(2 ** len(site.space.mirrors)):
+    for swaying in range(2 ** len(domain.space.mirrors)):
         supports.append(held.copy())
-        for number, line in enumerate(site.space.mirrors):
+        for number, line in enumerate(domain.space.mirrors):
             if swaying >> number & 1:
                 on_line = (mirrored >> number & 1).astype(bool)
                 supports[-1][on_line] = np.arange(3) == 1 - line.axis
                 supports[-1][guided, line.axis] |= on_line[guided]
     return {
         "joints": joints,
-        "members": len(frame.ends),
+        "members": len(layout.ends),
         "variables": variables.count,
         "supports": len(supports),
-        "ends": frame.ends,
+        "ends": layout.ends,
         "kept": np.append(
-            site.regions_of_members, np.zeros(len(frame.ends) - len(site.core.ends), dtype=int)
+            domain.regions_of_members, np.zeros(len(layout.ends) - len(domain.core.ends), dtype=int)
         ),
         "mirrored": mirrored,
-        "at_wall": placed & (site.walls.at(frame.places) < site.pad),
+        "at_wall": placed & (domain.walls.at(layout.places) < domain.pad),
         "placed": placed,
         "held": np.array(supports),
         "pad": pad,
@@ -262,8 +262,8 @@ def _frame_fields(site: Site, frame: Frame, variables: Variables) -> dict[str, A
     }
 
 
-def _plan_fields(site: Site, plan: Plan, correction: Correction | None) -> dict[str, Any]:
-    job, problem, names = site.job, site.setup.problem, list(site.job.places)
+def _plan_fields(domain: DesignDomain, plan: Plan, correction: Correction | None) -> dict[str, Any]:
+    job, problem, names = domain.job, domain.setup.problem, list(domain.job.places)
     stresses = (
         {"stress_scale": correction.stress_scale, "stress_shift": correction.stress_shift}
         if correction
@@ -274,13 +274,13 @@ def _plan_fields(site: Site, plan: Plan, correction: Correction | None) -> dict[
     scale = correction.fatigue_scale if correction else 1.0
     return {
         "states": len(plan),
-        "outputs": len(site.setup.dofs),
+        "outputs": len(domain.setup.dofs),
         "drives": len(job.driven),
-        "output": np.array([3 * names.index(dof.point) + dof.axis for dof in site.setup.dofs]),
+        "output": np.array([3 * names.index(dof.point) + dof.axis for dof in domain.setup.dofs]),
         "drive": job.driven,
         "drive_stiffness": job.stiffness
         or _RIGID_DRIVE * problem.material.youngs_modulus * problem.domain.thickness,
-        "tolerance": _NEWTON_TOLERANCE * job.stroke / site.extent,
+        "tolerance": _NEWTON_TOLERANCE * job.stroke / domain.extent,
         "stroke": plan.desired[:, job.driven],
         "load": plan.load,
         "source": plan.source,

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.draft import Draft
-from cmopt.sizing.frame import BOWS, FREE, Frame, fitted_shape
+from cmopt.sizing.layout import BOWS, FREE, BeamLayout, fitted_shape
 from cmopt.sizing.random_layouts import add_anchor, fold, open_place
-from cmopt.sizing.site import Site
 
 type Lot = np.random.Generator
 
@@ -18,13 +18,13 @@ _SHAKE = 0.12
 """Of the space's size: far enough to leave a local optimum, and near enough to keep the layout's idea."""
 
 
-def edited(site: Site, frame: Frame, lot: Lot) -> Frame | None:
+def edited(domain: DesignDomain, layout: BeamLayout, lot: Lot) -> BeamLayout | None:
     """The frame after one edit, chosen by lot."""
     odds = np.array(list(_EDITS.values()))
     for _ in range(_ATTEMPTS):
-        draft = Draft(site, frame)
+        draft = Draft(domain, layout)
         edit = list(_EDITS)[lot.choice(len(odds), p=odds / odds.sum())]
-        if edit(draft, lot) and (changed := draft.frame(frame.origin, frame.edits + 1)):
+        if edit(draft, lot) and (changed := draft.layout(layout.origin, layout.edits + 1)):
             return changed
     return None
 
@@ -48,7 +48,8 @@ def _end(draft: Draft, lot: Lot) -> int:
     kind = lot.random()
     if (
         kind < 0.3
-        and (anchor := add_anchor(draft, lot, ground=kind < 0.25 and not draft.site.space.holds)) is not None
+        and (anchor := add_anchor(draft, lot, ground=kind < 0.25 and not draft.domain.space.holds))
+        is not None
     ):
         return anchor
     if kind > 0.75 and draft.own:
@@ -57,7 +58,7 @@ def _end(draft: Draft, lot: Lot) -> int:
         [
             joint
             for joint in range(len(draft.places))
-            if draft.neighbours(joint) or joint < len(draft.site.points)
+            if draft.neighbours(joint) or joint < len(draft.domain.points)
         ],
         lot,
     )
@@ -76,7 +77,7 @@ def _add(draft: Draft, lot: Lot) -> bool:
 
 def _add_elbow(draft: Draft, lot: Lot) -> bool:
     """Two or three members that meet at a new joint."""
-    joint = draft.add_joint(open_place(draft.site, lot))
+    joint = draft.add_joint(open_place(draft.domain, lot))
     return sum(_join(draft, joint, _end(draft, lot)) for _ in range(3)) >= 2
 
 
@@ -123,16 +124,18 @@ def _collapse(draft: Draft, lot: Lot) -> bool:
 
 def _shake(draft: Draft, lot: Lot) -> bool:
     """Put a joint somewhere else, with its members straight."""
-    site = draft.site
-    joints = range(len(site.core.places), len(draft.places))
+    domain = draft.domain
+    joints = range(len(domain.core.places), len(draft.places))
     if not joints:  # a hand tool's members may all run between its points
         return False
     joint = _pick([joint for joint in joints if not 0 <= draft.twins[joint] < joint], lot)
     near = [(other, draft.shape(joint, other).copy()) for other in draft.neighbours(joint)]
     for other, _ in near:
         draft.remove_member(joint, other)
-    moved = draft.add_joint(draft.places[joint] + lot.normal(0, _SHAKE * site.extent, 2), draft.rails[joint])
-    if draft.rails[moved] == FREE and not site.is_open(draft.places[moved], site.wall):
+    moved = draft.add_joint(
+        draft.places[joint] + lot.normal(0, _SHAKE * domain.extent, 2), draft.rails[joint]
+    )
+    if draft.rails[moved] == FREE and not domain.is_open(draft.places[moved], domain.min_width):
         return False
     for other, shape in near:
         if not draft.has(moved, other) and not draft.may_join(moved, other):

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.plan import UNLOADED, Images, Plan
-from cmopt.sizing.site import Site
 
 _DIGITS = 9
 """Of a parameter over its range: two poses that agree to so many are one."""
 
 
-def halved(site: Site, plan: Plan) -> Plan:
+def halved(domain: DesignDomain, plan: Plan) -> Plan:
     """The same plan if the job has no such images. Fatigue needs every state of the cycle."""
-    if site.setup.motions == 1 or site.job.fatigue or (images := _images(site)) is None:
+    if domain.setup.motions == 1 or domain.job.fatigue or (images := _images(domain)) is None:
         return plan
     own, mirrored = (
         [tuple(row) for row in (values / np.ptp(plan.values, axis=0)).round(_DIGITS).tolist()]
@@ -48,15 +48,15 @@ def halved(site: Site, plan: Plan) -> Plan:
     )
 
 
-def _images(site: Site) -> Images | None:
+def _images(domain: DesignDomain) -> Images | None:
     """None unless the frames are symmetric, and each drive's image is a drive."""
-    image, job = site.space.image, site.job
-    if image is None or site.core.twins[0] < 0:
+    image, job = domain.space.image, domain.job
+    if image is None or domain.core.twins[0] < 0:
         return None
     drives = image.dofs[np.ix_(job.driven, job.driven)] * np.outer(job.direction, job.direction)
     if not drives.any(axis=0).all():
         return None
-    forces, cases = [case.forces for case in site.setup.load_cases], {UNLOADED: UNLOADED}
+    forces, cases = [case.forces for case in domain.setup.load_cases], {UNLOADED: UNLOADED}
     for number, own in enumerate(forces):
         alike = [other for other, its in enumerate(forces) if np.array_equal(own @ image.dofs, its)]
         cases |= {number: alike[0]} if alike else {}

@@ -10,8 +10,8 @@ from scipy.linalg.lapack import dposv
 
 from cmopt.arrays import Floats
 from cmopt.sizing.beams import Correction
-from cmopt.sizing.cost import Cost, Judge, Objective
-from cmopt.sizing.frame import Frame
+from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.objective import Cost, LayoutCost, Objective
 
 _FIRST_DAMPING = 0.3
 """Times the cost: a first step of about one unit, if that would remove it all."""
@@ -29,7 +29,7 @@ _QUIET_STEPS, _QUIET_GAIN = 10, 2e-3
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    frame: Frame
+    layout: BeamLayout
     family: int = 0
     """The same for all frames that were edited from one first layout."""
     cost: float = np.inf
@@ -41,32 +41,36 @@ class Candidate:
 
 
 def improve(
-    judge: Judge, start: Candidate, analyses: int, corrections: Sequence[Correction] = (), stay: float = 0.0
+    objective: Objective,
+    start: Candidate,
+    analyses: int,
+    corrections: Sequence[Correction] = (),
+    stay: float = 0.0,
 ) -> Candidate:
     """Spend so many analyses, or fewer if they gain nothing.
 
     `stay` is a cost on the squared distance moved.
     """
-    objective = Objective(judge, start.frame, corrections, stay)
-    x = objective.variables.start
-    if (cost := objective(x)) is None:
-        return Candidate(start.frame, start.family)
+    cost_of = LayoutCost(objective, start.layout, corrections, stay)
+    x = cost_of.variables.start
+    if (cost := cost_of(x)) is None:
+        return Candidate(start.layout, start.family)
     damping, growth = (start.damping or _FIRST_DAMPING) * cost.total, 2.0
     history = [cost.total]
-    while objective.analyses <= analyses:
-        step = _step(objective, x, cost, damping)
-        forecast = cost.change(step, objective.curvature)
-        reached, tried = x + step, objective(x + step) if forecast < 0 else None
+    while cost_of.analyses <= analyses:
+        step = _step(cost_of, x, cost, damping)
+        forecast = cost.change(step, cost_of.curvature)
+        reached, tried = x + step, cost_of(x + step) if forecast < 0 else None
         # Tight tolerances make a narrow, curved valley. A step along it climbs its side, and comes back down
         # by a short step across, which is far better than many steps short enough not to climb.
         for _ in range(_CORRECTIONS):
             if tried is None or tried.total < cost.total + _GOOD_GAIN * forecast:
                 break
-            back = _step(objective, reached, tried, _CORRECTION_DAMPING * damping)
-            hoped = tried.total + tried.change(back, objective.curvature)
+            back = _step(cost_of, reached, tried, _CORRECTION_DAMPING * damping)
+            hoped = tried.total + tried.change(back, cost_of.curvature)
             if (
                 hoped > cost.total
-                or (better := objective(reached + back)) is None
+                or (better := cost_of(reached + back)) is None
                 or better.total > tried.total
             ):
                 break
@@ -82,18 +86,18 @@ def improve(
             break
     damping = min(damping / cost.total, 10 * _FIRST_DAMPING)
     return Candidate(
-        objective.variables.frame(x), start.family, cost.total, judge.usage(cost.behaviours), damping
+        cost_of.variables.layout(x), start.family, cost.total, objective.usage(cost.behaviours), damping
     )
 
 
-def _step(objective: Objective, x: Floats, cost: Cost, damped_by: float) -> Floats:
+def _step(cost_of: LayoutCost, x: Floats, cost: Cost, damped_by: float) -> Floats:
     """Minimise the linear model, by guessing which limits and bounds press until the guess holds.
 
     There are fewer pressing rows than variables, so each guess is solved for the rows' values.
     """
     pressing = ~cost.is_limit | (cost.value > 0)
-    gradient, damping = cost.taste_rate, objective.curvature + damped_by
-    lowest, highest = objective.variables.lowest - x, objective.variables.highest - x
+    gradient, damping = cost.taste_rate, cost_of.curvature + damped_by
+    lowest, highest = cost_of.variables.lowest - x, cost_of.variables.highest - x
     unbounded = -(gradient + cost.value[pressing] @ cost.rate[pressing])
     step = np.zeros(len(damping))
     free = ~((lowest >= 0) & (unbounded < 0) | (highest <= 0) & (unbounded > 0))

@@ -11,8 +11,8 @@ from shapely.ops import substring
 
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
-from cmopt.sizing.frame import Frame
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.layout import BeamLayout
 
 _SAMPLES, _BURIED_SAMPLES = 96, 24
 """Along a member's free length and each buried end, before the outline is thinned."""
@@ -24,52 +24,52 @@ _CHORD_ERROR = 5e-4
 """In walls. A leaf's stiffness changes by three times as much."""
 
 
-def outline_of(site: Site, frame: Frame, buried: Floats) -> Polygon:
+def outline_of(domain: DesignDomain, layout: BeamLayout, buried: Floats) -> Polygon:
     """The model's share of the part: a half model's half. `buried` is the beam model's."""
-    space = site.space
-    own = range(len(site.core.ends), len(frame.ends))
-    widest = np.full(len(frame.places), np.inf)
+    space = domain.space
+    own = range(len(domain.core.ends), len(layout.ends))
+    widest = np.full(len(layout.places), np.inf)
     for pad in space.pads:
-        widest[shapely.intersects_xy(pad.shape, *frame.places.T)] = min(pad.size)
+        widest[shapely.intersects_xy(pad.shape, *layout.places.T)] = min(pad.size)
     padded = {pad.point for pad in space.pads}
-    bare = [place for name, place in site.job.places.items() if name not in padded]
+    bare = [place for name, place in domain.job.places.items() if name not in padded]
     shapes = [
-        *(_member(frame, member, buried[member], widest[frame.ends[member]]) for member in own),
-        *(shapely.Point(place).buffer(site.pad, quad_segs=_ARC_STEPS) for place in bare),
-        *_feet(site, frame, buried),
+        *(_member(layout, member, buried[member], widest[layout.ends[member]]) for member in own),
+        *(shapely.Point(place).buffer(domain.pad, quad_segs=_ARC_STEPS) for place in bare),
+        *_feet(domain, layout, buried),
         space.solid,
     ]
     part = max(
-        pieces(filleted(site, shapely.union_all(shapes).intersection(space.room))),
-        key=lambda piece: -piece.distance(shapely.Point(site.points[0])),
+        pieces(filleted(domain, shapely.union_all(shapes).intersection(space.room))),
+        key=lambda piece: -piece.distance(shapely.Point(domain.points[0])),
     )
-    holes = [hole for hole in part.interiors if Polygon(hole).area > (site.wall / 10) ** 2]
-    return shapely.orient_polygons(Polygon(part.exterior, holes).simplify(_CHORD_ERROR * site.wall))
+    holes = [hole for hole in part.interiors if Polygon(hole).area > (domain.min_width / 10) ** 2]
+    return shapely.orient_polygons(Polygon(part.exterior, holes).simplify(_CHORD_ERROR * domain.min_width))
 
 
-def filleted(site: Site, share: Geometry) -> Geometry:
+def filleted(domain: DesignDomain, share: Geometry) -> Geometry:
     """The fillets are drawn on the whole part, so that those on a line of symmetry are round too.
 
     Shapely's offsets skip small details, and not alike on both sides of such a line. Where that leaves a
     crease on it, a second pass rounds that.
     """
-    space = site.space
+    space = domain.space
 
     def closed(share: Geometry) -> Geometry:
         whole = space.whole(share)
-        grown = whole.buffer(site.fillet, quad_segs=_ARC_STEPS, join_style="mitre", mitre_limit=2)
-        shrunk = grown.buffer(-site.fillet, quad_segs=_ARC_STEPS)
+        grown = whole.buffer(domain.fillet, quad_segs=_ARC_STEPS, join_style="mitre", mitre_limit=2)
+        shrunk = grown.buffer(-domain.fillet, quad_segs=_ARC_STEPS)
         return shapely.union_all([whole, shrunk]).intersection(space.room)
 
     once = closed(share)
     if not space.mirrors:
         return once
     twice = closed(once)
-    added = shapely.get_coordinates(twice.difference(once.buffer(_CREASE * site.fillet)))
+    added = shapely.get_coordinates(twice.difference(once.buffer(_CREASE * domain.fillet)))
     return twice if any((line.clearance(added) <= space.hair).any() for line in space.mirrors) else once
 
 
-def _member(frame: Frame, member: int, buried: Floats, widest: Floats) -> Geometry:
+def _member(layout: BeamLayout, member: int, buried: Floats, widest: Floats) -> Geometry:
     """It narrows within its joints to the `widest` that each end may be, so as not to break a pad's face."""
     free = np.linspace(0, 1, _SAMPLES)
     along = np.concatenate(
@@ -79,26 +79,26 @@ def _member(frame: Frame, member: int, buried: Floats, widest: Floats) -> Geomet
             np.linspace(1 - buried[1], 1, _BURIED_SAMPLES + 1)[1:],
         ]
     )
-    radii = frame.widths(member, np.pad(free, _BURIED_SAMPLES, mode="edge"))[:, None] / 2
+    radii = layout.widths(member, np.pad(free, _BURIED_SAMPLES, mode="edge"))[:, None] / 2
     for end, width in zip((radii, radii[::-1]), widest, strict=True):
         if width < 2 * end[0, 0]:
             end[:_BURIED_SAMPLES] = np.linspace(width / 2, end[0], _BURIED_SAMPLES, endpoint=False)
-    line = frame.centreline(member, along)
-    ahead = frame.centreline(member, along + 1e-6) - line
+    line = layout.centreline(member, along)
+    ahead = layout.centreline(member, along + 1e-6) - line
     across = radii * ahead[:, ::-1] * [-1, 1] / np.hypot(*ahead.T)[:, None]
     body = shapely.make_valid(Polygon(np.vstack([line + across, (line - across)[::-1]])), method="structure")
     caps = shapely.buffer(shapely.points(line[[0, -1]]), radii[[0, -1], 0], quad_segs=_ARC_STEPS)
     return shapely.union_all([body, *caps])
 
 
-def _feet(site: Site, frame: Frame, buried: Floats) -> Iterator[Geometry]:
+def _feet(domain: DesignDomain, layout: BeamLayout, buried: Floats) -> Iterator[Geometry]:
     """A strip along each support that is used, long enough for its members' fillets."""
-    for number in site.anchor_rails:
-        rail, reaches = site.rails[number], []
-        for member, end in np.argwhere(frame.rails[frame.ends] == number).tolist():
-            start, other = frame.places[frame.ends[member, [end, 1 - end]]]
-            width = frame.widths(member, np.array([float(end)]))[0]
-            station, reach = rail.station_of(start), width / 2 + site.fillet + site.wall
+    for number in domain.anchor_rails:
+        rail, reaches = domain.rails[number], []
+        for member, end in np.argwhere(layout.rails[layout.ends] == number).tolist():
+            start, other = layout.places[layout.ends[member, [end, 1 - end]]]
+            width = layout.widths(member, np.array([float(end)]))[0]
+            station, reach = rail.station_of(start), width / 2 + domain.fillet + domain.min_width
             # A member that leans has its fillet further along.
             lean = (
                 (other - start)
@@ -110,7 +110,7 @@ def _feet(site: Site, frame: Frame, buried: Floats) -> Iterator[Geometry]:
         if not reaches or not rail.foot:
             continue
         if not rail.length:
-            yield rail.shape.buffer(site.pad, quad_segs=_ARC_STEPS)
+            yield rail.shape.buffer(domain.pad, quad_segs=_ARC_STEPS)
         elif rail.closed:
             yield rail.shape.buffer(rail.foot, quad_segs=_ARC_STEPS)
         else:
@@ -122,6 +122,6 @@ def _feet(site: Site, frame: Frame, buried: Floats) -> Iterator[Geometry]:
                 )
         yield from (
             area.buffer(rail.foot, quad_segs=_ARC_STEPS)
-            for area in pieces(site.obstacles)
-            if area.dwithin(rail.shape, site.space.hair)
+            for area in pieces(domain.obstacles)
+            if area.dwithin(rail.shape, domain.space.hair)
         )

@@ -14,9 +14,9 @@ from cmopt.errors import SolverError
 from cmopt.problem.advice import suggested_limit
 from cmopt.problem.schema import Optimization
 from cmopt.problem.setup import Setup
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.draft import Draft
-from cmopt.sizing.frame import FREE, Frame
-from cmopt.sizing.site import Site
+from cmopt.sizing.layout import FREE, BeamLayout
 from cmopt.stack import MPI
 from cmopt.synthesis.coarsen import coarsened
 from cmopt.synthesis.driver import Synthesis
@@ -45,9 +45,9 @@ class Proposal:
 PROPOSALS = (Proposal(reach=0.0, stiffness=3.0), Proposal(reach=0.4, stiffness=6.0))
 
 
-def paper_layouts(site: Site, proposal: Proposal, stopped: Callable[[], bool]) -> list[Frame]:
+def paper_layouts(domain: DesignDomain, proposal: Proposal, stopped: Callable[[], bool]) -> list[BeamLayout]:
     """Serial. Empty if the method has nothing to say, as for a single direction, or finds no mechanism."""
-    setup = _coarse_setup(site.setup, proposal) if len(site.setup.dofs) > 1 else None
+    setup = _coarse_setup(domain.setup, proposal) if len(domain.setup.dofs) > 1 else None
     if setup is None:
         return []
     try:
@@ -56,13 +56,13 @@ def paper_layouts(site: Site, proposal: Proposal, stopped: Callable[[], bool]) -
             density = synthesis.density()
     except SolverError:
         return []
-    spacing = site.extent / _PIXELS
-    x, y = np.meshgrid(*(np.arange(low + spacing / 2, high, spacing) for low, high in site.bounds.T))
+    spacing = domain.extent / _PIXELS
+    x, y = np.meshgrid(*(np.arange(low + spacing / 2, high, spacing) for low, high in domain.bounds.T))
     places = np.stack([x, y], axis=-1)
     cells, inside = setup.mesh.nearest_cells(places.reshape(-1, 2))
     picture = ndimage.gaussian_filter((density[cells] * inside).reshape(x.shape), 0.7)
-    frames = (frame_of_picture(site, picture >= threshold, places) for threshold in _THRESHOLDS)
-    return [frame for frame in frames if frame]
+    layouts = (frame_of_picture(domain, picture >= threshold, places) for threshold in _THRESHOLDS)
+    return [layout for layout in layouts if layout]
 
 
 def _coarse_setup(setup: Setup, proposal: Proposal) -> Setup | None:
@@ -85,11 +85,11 @@ def _coarse_setup(setup: Setup, proposal: Proposal) -> Setup | None:
     return replace(coarse, problem=problem, stationary=a, stationary_b=next(iter(b), ()))
 
 
-def frame_of_picture(site: Site, material: Mask, places: Floats) -> Frame | None:
+def frame_of_picture(domain: DesignDomain, material: Mask, places: Floats) -> BeamLayout | None:
     """The frame along the centre lines of some pixels, which lie at `places` (rows × columns × 2)."""
-    draft = Draft(site, site.core)
+    draft = Draft(domain, domain.core)
     branches = _centre_lines(material, places)
-    lines = [shapely.get_coordinates(branch.simplify(_STRAIGHT * site.extent)) for branch in branches]
+    lines = [shapely.get_coordinates(branch.simplify(_STRAIGHT * domain.extent)) for branch in branches]
     # Joints on supports come first, so that one just beside a support is drawn onto it, and not the reverse.
     for place in (place for line in lines for place in line if _rail_at(draft, place) != FREE):
         _joint_at(draft, place)
@@ -98,11 +98,11 @@ def frame_of_picture(site: Site, material: Mask, places: Floats) -> Frame | None
         for first, second in zip(joints, joints[1:], strict=False):
             if draft.may_join(first, second):
                 draft.add_member(first, second)
-    for point, place in enumerate(site.points):
+    for point, place in enumerate(domain.points):
         for other in np.argsort(np.hypot(*(np.array(draft.places) - place).T)).tolist():
             if not draft.neighbours(point) and draft.neighbours(other) and draft.may_join(point, other):
                 draft.add_member(point, other)
-    return draft.frame(ORIGIN)
+    return draft.layout(ORIGIN)
 
 
 def _centre_lines(material: Mask, places: Floats) -> list[shapely.LineString]:
@@ -126,22 +126,24 @@ def _centre_lines(material: Mask, places: Floats) -> list[shapely.LineString]:
 
 
 def _joint_at(draft: Draft, place: Floats) -> int:
-    site = draft.site
-    near = _SAME_JOINT * site.extent
+    domain = draft.domain
+    near = _SAME_JOINT * domain.extent
     distances = np.hypot(*(np.array(draft.places) - place).T)
-    distances[sorted(site.stubs)] = np.inf
-    if site.space.solid.dwithin(shapely.Point(place), near / 4) and site.moving_regions:
-        return int(distances[: len(site.core.places)].argmin())
+    distances[sorted(domain.stubs)] = np.inf
+    if domain.space.solid.dwithin(shapely.Point(place), near / 4) and domain.moving_regions:
+        return int(distances[: len(domain.core.places)].argmin())
     if distances.min() < near:
         return int(distances.argmin())
     return draft.add_joint(place, _rail_at(draft, place))
 
 
 def _rail_at(draft: Draft, place: Floats) -> int:
-    site = draft.site
-    if not site.anchor_rails:
+    domain = draft.domain
+    if not domain.anchor_rails:
         return FREE
-    rail = draft.rail_near(place, site.anchor_rails)
+    rail = draft.rail_near(place, domain.anchor_rails)
     return (
-        rail if np.hypot(*(site.rails[rail].nearest(place) - place)) < _SAME_JOINT * site.extent / 2 else FREE
+        rail
+        if np.hypot(*(domain.rails[rail].nearest(place) - place)) < _SAME_JOINT * domain.extent / 2
+        else FREE
     )

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
 from cmopt.arrays import Floats
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.draft import Draft
-from cmopt.sizing.frame import BOWS, FREE, Frame
-from cmopt.sizing.site import Site
+from cmopt.sizing.layout import BOWS, FREE, BeamLayout
 
 ORIGIN, FOLDED = "a random layout", "a folded flexure"
 _MOST_FREE_JOINTS, _MOST_ANCHORS = 5, 4
@@ -29,18 +29,18 @@ _WIDEST_FOLD = 0.06
 _ATTEMPTS = 20
 
 
-def random_layout(site: Site, lot: np.random.Generator) -> Frame | None:
+def random_layout(domain: DesignDomain, lot: np.random.Generator) -> BeamLayout | None:
     for _ in range(_ATTEMPTS):
-        if frame := _attempt(site, lot):
-            return frame
+        if layout := _attempt(domain, lot):
+            return layout
     return None
 
 
-def folded_layout(site: Site, lot: np.random.Generator) -> Frame | None:
+def folded_layout(domain: DesignDomain, lot: np.random.Generator) -> BeamLayout | None:
     """A layout of few members, with one of those on the ground folded back on itself."""
     for _ in range(_ATTEMPTS):
-        if (frame := _attempt(site, lot, sparse=True)) and fold(draft := Draft(site, frame), lot):
-            return draft.frame(FOLDED)
+        if (layout := _attempt(domain, lot, sparse=True)) and fold(draft := Draft(domain, layout), lot):
+            return draft.layout(FOLDED)
     return None
 
 
@@ -50,24 +50,24 @@ def fold(draft: Draft, lot: np.random.Generator) -> bool:
     Each then makes half of the stroke, and the arc of one cancels that of the other. In a hand tool any
     member may be folded, and the post comes back to its other end.
     """
-    site = draft.site
+    domain = draft.domain
     pairs = [pair[::way] for pair in draft.own for way in (1, -1)]
-    grounded = [pair for pair in pairs if draft.is_anchor(pair[1]) or site.space.holds]
+    grounded = [pair for pair in pairs if draft.is_anchor(pair[1]) or domain.space.holds]
     if not grounded:
         return False
     top, anchor = grounded[lot.integers(len(grounded))]
     start, down = draft.places[top], (draft.places[anchor] - draft.places[top]) * lot.uniform(0.6, 0.9)
-    gap = 4.2 * (site.wall + site.fillet) + lot.uniform(0, _WIDEST_FOLD * site.extent)
+    gap = 4.2 * (domain.min_width + domain.fillet) + lot.uniform(0, _WIDEST_FOLD * domain.extent)
     aside = lot.choice([-1, 1]) * gap * np.array([down[1], -down[0]]) / np.hypot(*down)
     spread = lot.uniform(1, 2)
     places = [start + down, start + down + spread * aside, start + aside, start + 2 * aside]
-    if not site.is_open(np.array(places), site.wall).all():
+    if not domain.is_open(np.array(places), domain.min_width).all():
         return False
     draft.remove_member(top, anchor)
     path = [top, *(draft.add_joint(place) for place in places)]
     foot = draft.places[anchor] + (spread + 1) * aside
-    if site.has_ground:
-        rails = [rail for rail in site.anchor_rails if site.rails[rail].foot]
+    if domain.has_ground:
+        rails = [rail for rail in domain.anchor_rails if domain.rails[rail].foot]
         path.append(draft.add_joint(foot, draft.rail_near(foot, rails)))
     else:
         path += [draft.add_joint(foot), anchor]
@@ -87,33 +87,35 @@ def fold(draft: Draft, lot: np.random.Generator) -> bool:
     return True
 
 
-def open_place(site: Site, lot: np.random.Generator) -> Floats:
+def open_place(domain: DesignDomain, lot: np.random.Generator) -> Floats:
     """Somewhere in the space, clear of its walls if that can be had."""
-    places = lot.uniform(*site.bounds, size=(50, 2))
-    return np.asarray(places[site.is_open(places, 2 * site.wall).argmax()])
+    places = lot.uniform(*domain.bounds, size=(50, 2))
+    return np.asarray(places[domain.is_open(places, 2 * domain.min_width).argmax()])
 
 
 def add_anchor(draft: Draft, lot: np.random.Generator, ground: bool = True) -> int | None:
     """A joint on a support, or on a line of symmetry. Longer rails are likelier, but not in proportion."""
-    site = draft.site
-    rails = [number for number in site.anchor_rails if (site.rails[number].foot > 0) == ground]
+    domain = draft.domain
+    rails = [number for number in domain.anchor_rails if (domain.rails[number].foot > 0) == ground]
     if not rails:
         return None
-    odds = np.sqrt([site.rails[number].length + site.wall for number in rails])
+    odds = np.sqrt([domain.rails[number].length + domain.min_width for number in rails])
     number = rails[lot.choice(len(rails), p=odds / odds.sum())]
-    return draft.add_joint(site.rails[number].at(lot.uniform(0, site.rails[number].length))[0][:2], number)
+    return draft.add_joint(
+        domain.rails[number].at(lot.uniform(0, domain.rails[number].length))[0][:2], number
+    )
 
 
-def _attempt(site: Site, lot: np.random.Generator, sparse: bool = False) -> Frame | None:
-    draft = Draft(site, site.core)
+def _attempt(domain: DesignDomain, lot: np.random.Generator, sparse: bool = False) -> BeamLayout | None:
+    draft = Draft(domain, domain.core)
     for _ in range(lot.integers(1, (2 if sparse else _MOST_ANCHORS) + 1 - bool(draft.line))):
         # A half of a hand tool stands on the other half alone.
-        add_anchor(draft, lot, ground=not site.space.holds)
+        add_anchor(draft, lot, ground=not domain.space.holds)
     for _ in range(lot.poisson(_ANCHORS_ON_MIRRORS)):
         add_anchor(draft, lot, ground=False)
     for _ in range(lot.integers(0, (1 if sparse else _MOST_FREE_JOINTS) + 1 - bool(draft.line))):
-        draft.add_joint(open_place(site, lot))
-    joints = [joint for joint in range(len(draft.places)) if joint not in site.stubs]
+        draft.add_joint(open_place(domain, lot))
+    joints = [joint for joint in range(len(draft.places)) if joint not in domain.stubs]
     pairs = [
         (joints[one], joints[other]) for one, other in _nearby_pairs(np.array(draft.places)[joints], lot)
     ]
@@ -133,7 +135,7 @@ def _attempt(site: Site, lot: np.random.Generator, sparse: bool = False) -> Fram
         draft.members[pair][:BOWS] = lot.normal(0, _FIRST_BOW, BOWS) / np.arange(1, BOWS + 1)
         if lot.random() < _STOUT_ODDS:
             draft.members[pair][BOWS:] = draft.stout[BOWS:]
-    return draft.frame(ORIGIN)
+    return draft.layout(ORIGIN)
 
 
 def _nearby_pairs(places: Floats, lot: np.random.Generator) -> list[tuple[int, int]]:
@@ -154,13 +156,13 @@ def _nearby_pairs(places: Floats, lot: np.random.Generator) -> list[tuple[int, i
 
 def _freedom(draft: Draft) -> int:
     """The motions of the joints and the solid regions, if there were no members."""
-    site = draft.site
+    domain = draft.domain
     # A pad without arms turns freely, like a bare point.
-    beams = [number for number, pair in enumerate(draft.kept) if site.stubs.isdisjoint(pair)]
-    in_regions = {joint for number in beams for joint in draft.kept[number]} | site.stubs
+    beams = [number for number, pair in enumerate(draft.kept) if domain.stubs.isdisjoint(pair)]
+    in_regions = {joint for number in beams for joint in draft.kept[number]} | domain.stubs
     joints = sum(
-        1 if site.space.on_mirrors(place) else 2
+        1 if domain.space.on_mirrors(place) else 2
         for joint, place in enumerate(draft.places)
         if joint not in in_regions and (draft.rails[joint] <= FREE or not draft.is_anchor(joint))
     )
-    return 3 * len(set(site.regions_of_members[beams])) + joints - len(site.space.holds)
+    return 3 * len(set(domain.regions_of_members[beams])) + joints - len(domain.space.holds)

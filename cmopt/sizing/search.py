@@ -17,14 +17,14 @@ from scipy.spatial import KDTree
 
 from cmopt.parallel import deal_out
 from cmopt.sizing.budget import BUDGET
-from cmopt.sizing.cost import Judge
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.edits import edited
-from cmopt.sizing.frame import Frame
+from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate, improve
 from cmopt.sizing.paper_layouts import ORIGIN as PAPER
 from cmopt.sizing.paper_layouts import PROPOSALS, Proposal, paper_layouts
 from cmopt.sizing.random_layouts import folded_layout, random_layout
-from cmopt.sizing.site import Site
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
@@ -48,12 +48,15 @@ class Memory:
     finished: bool = False
 
     def as_plain(self) -> dict[str, Any]:
-        return vars(self) | {"pool": [vars(entry) | {"frame": entry.frame.as_plain()} for entry in self.pool]}
+        """JSON values for the checkpoint, whose format stores each beam layout under the key "frame"."""
+        pool = [vars(entry) | {"frame": entry.layout.as_plain()} for entry in self.pool]
+        return vars(self) | {"pool": [{k: v for k, v in entry.items() if k != "layout"} for entry in pool]}
 
     @staticmethod
     def of_plain(plain: dict[str, Any]) -> Memory:
         pool = tuple(
-            Candidate(**entry | {"frame": Frame.of_plain(entry["frame"])}) for entry in plain["pool"]
+            Candidate(BeamLayout.of_plain(entry["frame"]), **{k: v for k, v in entry.items() if k != "frame"})
+            for entry in plain["pool"]
         )
         return replace(Memory(**plain), pool=pool)
 
@@ -63,17 +66,17 @@ class Search:
 
     def __init__(
         self,
-        site: Site,
+        domain: DesignDomain,
         effort: float,
         comm: MPI.Comm,
         stopped: Callable[[], bool],
         memory: Memory | None = None,
     ) -> None:
-        self._site, self._effort, self._comm, self._stopped = site, effort, comm, stopped
+        self._domain, self._effort, self._comm, self._stopped = domain, effort, comm, stopped
         self.memory = memory or Memory()
         self._unfinished: tuple[Candidate, ...] = ()
         self._sketch, self._draft, self.final = (
-            Judge(site, detail) for detail in (TUNING.sketch, TUNING.draft, TUNING.final)
+            Objective(domain, detail) for detail in (TUNING.sketch, TUNING.draft, TUNING.final)
         )
 
     @property
@@ -102,12 +105,12 @@ class Search:
         if rounds == 0:
             pool = self._drawn()
         elif rounds < len(_OPENING):
-            judge = self._sketch if rounds == 1 else self._draft
+            objective = self._sketch if rounds == 1 else self._draft
             count, analyses = (BUDGET.sketched, BUDGET.drafted, BUDGET.founders)[rounds - 1]
             chosen = self._unlike(memory.pool, self._scaled(count))
             # The paper's layouts come with no dimensions worth judging them by, so they get every round.
-            chosen += [entry for entry in memory.pool if entry.frame.origin == PAPER and entry not in chosen]
-            pool = self._improved(judge, chosen, analyses)
+            chosen += [entry for entry in memory.pool if entry.layout.origin == PAPER and entry not in chosen]
+            pool = self._improved(objective, chosen, analyses)
         elif finishing:
             pool = self._improved(
                 self.final, _capped(memory.pool, 1)[: BUDGET.finalists[0]], BUDGET.finalists[1]
@@ -132,7 +135,7 @@ class Search:
             pool[0].cost if gained else memory.milestone,
             0 if gained or rounds < len(_OPENING) else memory.quiet + 1,
             memory.work
-            + (len(pool[0].frame.ends) * len(self._draft.plan) if pool and rounds >= len(_OPENING) else 0),
+            + (len(pool[0].layout.ends) * len(self._draft.plan) if pool and rounds >= len(_OPENING) else 0),
             finished=finishing or not pool,
         )
         return True
@@ -166,7 +169,9 @@ class Search:
         traces: list[KDTree] = []
         for entry in entries:
             trace = KDTree(
-                np.vstack([entry.frame.centreline(member, along) for member in range(len(entry.frame.ends))])
+                np.vstack(
+                    [entry.layout.centreline(member, along) for member in range(len(entry.layout.ends))]
+                )
             )
             near = [
                 other
@@ -175,7 +180,7 @@ class Search:
             ]
             if all(
                 max(trace.query(other.data)[0].mean(), other.query(trace.data)[0].mean())
-                > _LIKE_SHAPE * self._site.extent
+                > _LIKE_SHAPE * self._domain.extent
                 for other in near
             ):
                 kept.append(entry)
@@ -197,26 +202,28 @@ class Search:
     def _unless_stopped(self, task: Callable[[], list[Candidate]]) -> list[Candidate]:
         return [] if self._stopped() else task()
 
-    def _improved(self, judge: Judge, entries: Sequence[Candidate], analyses: int) -> list[Candidate]:
+    def _improved(self, objective: Objective, entries: Sequence[Candidate], analyses: int) -> list[Candidate]:
         def task(entry: Candidate) -> list[Candidate]:
-            return [improve(judge, entry, analyses)]
+            return [improve(objective, entry, analyses)]
 
         return self._run([partial(task, entry) for entry in entries])
 
     def _drawn(self) -> list[Candidate]:
-        def first_look(frames: Sequence[Frame | None], family: int) -> list[Candidate]:
+        def first_look(layouts: Sequence[BeamLayout | None], family: int) -> list[Candidate]:
             return [
-                improve(self._sketch, Candidate(frame, family), BUDGET.drawn[1]) for frame in frames if frame
+                improve(self._sketch, Candidate(layout, family), BUDGET.drawn[1])
+                for layout in layouts
+                if layout
             ]
 
         def proposed(number: int, proposal: Proposal) -> list[Candidate]:
-            return first_look(paper_layouts(self._site, proposal, self._stopped), -1 - number)
+            return first_look(paper_layouts(self._domain, proposal, self._stopped), -1 - number)
 
         def drawn(number: int) -> list[Candidate]:
             return first_look(
                 [
                     (folded_layout if number % BUDGET.one_folded_in == 0 else random_layout)(
-                        self._site, np.random.default_rng([0, number])
+                        self._domain, np.random.default_rng([0, number])
                     )
                 ],
                 number,
@@ -236,8 +243,8 @@ class Search:
 
         def child(number: int) -> list[Candidate]:
             parent = parents[number % len(parents)]
-            frame = edited(self._site, parent.frame, np.random.default_rng([1 + generation, number]))
-            return [improve(self._draft, Candidate(frame, parent.family), BUDGET.edits[1])] if frame else []
+            layout = edited(self._domain, parent.layout, np.random.default_rng([1 + generation, number]))
+            return [improve(self._draft, Candidate(layout, parent.family), BUDGET.edits[1])] if layout else []
 
         children = self._run([partial(child, number) for number in range(self._scaled(BUDGET.edits[0]))])
         count = self._scaled(BUDGET.kept_edits[0])

@@ -8,9 +8,9 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.problem.mirror import Diagonal
-from cmopt.sizing.frame import BOWS, FREE, PLACED, WIDTHS, Frame
+from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.layout import BOWS, FREE, PLACED, WIDTHS, BeamLayout
 from cmopt.sizing.rails import Rail
-from cmopt.sizing.site import Site
 from cmopt.sizing.tuning import TUNING
 
 _LARGEST_BOWS = (0.3, 0.11, 0.05)
@@ -25,20 +25,20 @@ class Variables:
     The values are x, y and the foot's heading for each joint, and then each member's shape.
     """
 
-    def __init__(self, site: Site, frame: Frame) -> None:
-        self._site, self._frame = site, frame
-        self._first_shape = 3 * len(frame.places)
+    def __init__(self, domain: DesignDomain, layout: BeamLayout) -> None:
+        self._domain, self._frame = domain, layout
+        self._first_shape = 3 * len(layout.places)
         self.base = np.concatenate(
-            [np.column_stack([frame.places, 0 * frame.rails]).ravel(), frame.shapes.ravel()]
+            [np.column_stack([layout.places, 0 * layout.rails]).ravel(), layout.shapes.ravel()]
         )
         self.slope = np.zeros(len(self.base))
         self.index = np.full(len(self.base), -1, dtype=np.intc)
         self._limits: list[tuple[float, float]] = []
         self._curved: list[tuple[int, Rail, float]] = []
-        for joint in range(len(frame.places)):
+        for joint in range(len(layout.places)):
             self._add_joint(joint)
-        members = {(first, second): member for member, (first, second) in enumerate(frame.ends.tolist())}
-        for member in range(len(site.core.ends), len(frame.ends)):
+        members = {(first, second): member for member, (first, second) in enumerate(layout.ends.tolist())}
+        for member in range(len(domain.core.ends), len(layout.ends)):
             self._add_member(member, members)
         self.count = len(self._limits)
         self.lowest, self.highest = np.array(self._limits).T
@@ -47,7 +47,7 @@ class Variables:
     def values(self, x: Floats) -> Floats:
         """Also brings `slope` up to date, which changes along a curved rail."""
         values = self.base + self.slope * x[self.index]
-        unit = TUNING.place_unit * self._site.extent
+        unit = TUNING.place_unit * self._domain.extent
         for joint, rail, station in self._curved:
             value, slope = rail.at(station + unit * x[self.index[3 * joint]])
             own = slice(3 * joint, 3 * joint + 3)
@@ -56,7 +56,7 @@ class Variables:
                 self._reflect(joint, int(self._frame.twins[joint]), values)
         return values
 
-    def frame(self, x: Floats) -> Frame:
+    def layout(self, x: Floats) -> BeamLayout:
         joints, shapes = np.split(self.values(x), [self._first_shape])
         return replace(
             self._frame, places=joints.reshape(-1, 3)[:, :2].copy(), shapes=shapes.reshape(-1, _SHAPE)
@@ -72,20 +72,20 @@ class Variables:
         self._limits.append(((low - self.base[value]) / unit, (high - self.base[value]) / unit))
 
     def _add_joint(self, joint: int) -> None:
-        site, first = self._site, 3 * joint
+        domain, first = self._domain, 3 * joint
         rail, twin, unit = (
             self._frame.rails[joint],
             int(self._frame.twins[joint]),
-            TUNING.place_unit * site.extent,
+            TUNING.place_unit * domain.extent,
         )
         if rail == PLACED:
             return
         if 0 <= twin < joint:
             self._reflect(twin, joint, self.base)
-        elif rail == FREE and twin == joint and site.space.symmetry:
-            heading = site.space.symmetry.heading
+        elif rail == FREE and twin == joint and domain.space.symmetry:
+            heading = domain.space.symmetry.heading
             axis, other = (0, 1) if heading[0] else (1, 0)
-            self._new(first + axis, unit * heading[axis], *site.bounds[:, axis])
+            self._new(first + axis, unit * heading[axis], *domain.bounds[:, axis])
             if heading[other]:
                 self.index[first + other], self.slope[first + other] = (
                     len(self._limits) - 1,
@@ -93,9 +93,9 @@ class Variables:
                 )
         elif rail == FREE:
             for axis in (0, 1):
-                self._new(first + axis, unit, *site.bounds[:, axis])
+                self._new(first + axis, unit, *domain.bounds[:, axis])
         else:
-            line = site.rails[rail]
+            line = domain.rails[rail]
             station = line.station_of(self._frame.places[joint])
             self.base[first : first + 3], slope = line.at(station)
             if twin != joint:
@@ -105,7 +105,7 @@ class Variables:
                     self._curved.append((joint, line, station))
 
     def _reflect(self, joint: int, twin: int, values: Floats) -> None:
-        line = self._site.space.symmetry
+        line = self._domain.space.symmetry
         assert line is not None
         own, image = slice(3 * joint, 3 * joint + 3), slice(3 * twin, 3 * twin + 3)
         axes, signs = line.images
@@ -115,12 +115,12 @@ class Variables:
         self.index[image] = self.index[own][order]
 
     def _add_member(self, member: int, members: dict[tuple[int, int], int]) -> None:
-        frame, space = self._frame, self._site.space
-        first, ends = self._first_shape + _SHAPE * member, frame.ends[member]
+        layout, space = self._frame, self._domain.space
+        first, ends = self._first_shape + _SHAPE * member, layout.ends[member]
         # Each value's image: which value of which member, and with which sign.
         image, order, signs = -1, np.arange(_SHAPE), np.concatenate([-np.ones(BOWS), np.ones(WIDTHS)])
-        if frame.twins[ends[0]] >= 0:
-            start, end = frame.twins[ends].tolist()
+        if layout.twins[ends[0]] >= 0:
+            start, end = layout.twins[ends].tolist()
             image = members.get((start, end), -1)
             if image < 0:
                 image, order[BOWS:], signs[:BOWS] = (
@@ -128,8 +128,8 @@ class Variables:
                     order[: BOWS - 1 : -1].copy(),
                     -((-1.0) ** _WAVES),
                 )
-        straight = space.on_mirrors(frame.places[ends[0]]) & space.on_mirrors(frame.places[ends[1]])
-        thinnest, widest = np.log(self._site.width_limits)
+        straight = space.on_mirrors(layout.places[ends[0]]) & space.on_mirrors(layout.places[ends[1]])
+        thinnest, widest = np.log(self._domain.width_limits)
         for k in range(_SHAPE):
             own, source = first + k, self._first_shape + _SHAPE * image + order[k]
             if (k < BOWS and straight) or (source == own and signs[k] < 0):

@@ -11,7 +11,7 @@ from PIL import Image, ImageSequence
 from cmopt.errors import InputError
 from cmopt.evaluation.records import Frames
 from cmopt.geometry.thickness import Neck
-from cmopt.part.records import Part, Strength
+from cmopt.outline.records import Part, Strength
 from cmopt.report.files import JOB_PLOTS, JOB_TABLE, REPORT_FILES
 from cmopt.report.write import write_report
 from cmopt.results.archive import read_archive, write_archive

@@ -7,7 +7,7 @@ import pytest
 
 from cmopt.sizing import beams
 from cmopt.sizing.behaviour import BUCKLING, FATIGUE, SHAPE, STRESS, Give
-from cmopt.sizing.cost import Judge, Objective
+from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.optimiser import Candidate, improve
 from cmopt.sizing.random_layouts import random_layout
 from cmopt.sizing.tuning import TUNING
@@ -30,15 +30,15 @@ def tight_equilibria(monkeypatch):
     monkeypatch.setattr(beams, "_RIGID_DRIVE", 1.0)  # or the force's rounding would drown its differences
 
 
-def errors_of(objective, seed):
+def errors_of(cost_of, seed):
     """Each row's error over its gradient's size, with the kernel's kinds; None at a kink, where rows
     change."""
     lot = np.random.default_rng(seed)
     x, way = (
-        objective.variables.start + lot.normal(0, 1e-3, objective.variables.count),
-        lot.normal(size=objective.variables.count),
+        cost_of.variables.start + lot.normal(0, 1e-3, cost_of.variables.count),
+        lot.normal(size=cost_of.variables.count),
     )
-    behind, ahead, cost = (objective(x + step * way) for step in (-STEP, STEP, 0))
+    behind, ahead, cost = (cost_of(x + step * way) for step in (-STEP, STEP, 0))
     if not (cost and ahead and behind and len(ahead.value) == len(behind.value) == len(cost.value)):
         return None
     counted = cost.value != 0  # rows that are always zero only give the model curvature
@@ -53,53 +53,61 @@ def errors_of(objective, seed):
 @pytest.mark.parametrize(
     "job", ["gripper", "guide", "lift", "constant_force", "xy_stage", BOLTED], ids=lambda job: job.split()[0]
 )
-def test_every_gradient_agrees_with_finite_differences(job_site, job):
-    judge = Judge(job_site(job), TUNING.draft)
+def test_every_gradient_agrees_with_finite_differences(job_domain, job):
+    objective = Objective(job_domain(job), TUNING.draft)
     worst, kinds = [], set()
     for seed in range(25):
-        frame = random_layout(judge.site, np.random.default_rng(seed))
-        frame = improve(judge, Candidate(frame), 3 * (seed % 4)).frame
-        if found := errors_of(Objective(judge, frame, stay=0.3), seed):
+        layout = random_layout(objective.domain, np.random.default_rng(seed))
+        layout = improve(objective, Candidate(layout), 3 * (seed % 4)).layout
+        if found := errors_of(LayoutCost(objective, layout, stay=0.3), seed):
             worst.append(found[0].max())
             kinds |= found[1]
     # Two buckling modes that nearly coincide have no gradient each, which spoils the odd frame.
     assert len(worst) >= 12 and np.quantile(worst, 0.8) < 2e-3
-    assert kinds >= ({STRESS, SHAPE, BUCKLING} if judge.site.space.mirrors else {STRESS, SHAPE})
+    assert kinds >= ({STRESS, SHAPE, BUCKLING} if objective.domain.space.mirrors else {STRESS, SHAPE})
 
 
 @pytest.mark.parametrize("job", ["gripper", "guide", BOLTED], ids=lambda job: job.split()[0])
-def test_so_do_those_of_edge_errors_fatigue_stiffness_and_frequency(job_site, job):
+def test_so_do_those_of_edge_errors_fatigue_stiffness_and_frequency(job_domain, job):
     asked = {"wall_tolerance": 0.03, "cycles": 1e6, "out_of_plane_stiffness": 1e3, "frequency": 1e4}
     material = ("material.fatigue_strength=9", "material.density=1300")
-    judge = Judge(
-        job_site(job, *material, *(f"requirements.{k}={v}" for k, v in asked.items())), TUNING.draft
+    objective = Objective(
+        job_domain(job, *material, *(f"requirements.{k}={v}" for k, v in asked.items())), TUNING.draft
     )
     worst, kinds = [], set()
     for seed in range(12):
-        frame = improve(judge, Candidate(random_layout(judge.site, np.random.default_rng(seed))), 3).frame
-        if found := errors_of(Objective(judge, frame), seed):
+        layout = improve(
+            objective, Candidate(random_layout(objective.domain, np.random.default_rng(seed))), 3
+        ).layout
+        if found := errors_of(LayoutCost(objective, layout), seed):
             worst.append(found[0].max())
             kinds |= found[1]
     assert len(worst) >= 5 and np.quantile(worst, 0.75) < 2e-3 and FATIGUE in kinds
 
 
-def test_the_gradient_of_corrected_stresses_agrees_too(job_site):
-    judge = Judge(job_site("lift"), replace(TUNING.draft, hinges=7))
-    frame = improve(judge, Candidate(random_layout(judge.site, np.random.default_rng(3))), 20).frame
-    scale = np.random.default_rng(0).uniform(1.5, 2.5, (len(judge.plan.a), len(frame.ends), 7))
-    correction = beams.Correction(0.01 + 0 * judge.plan.desired, 1 + 0 * judge.plan.values, scale, scale, 0.9)
-    errors, kinds = errors_of(Objective(judge, frame, [correction]), 0)
+def test_the_gradient_of_corrected_stresses_agrees_too(job_domain):
+    objective = Objective(job_domain("lift"), replace(TUNING.draft, hinges=7))
+    layout = improve(
+        objective, Candidate(random_layout(objective.domain, np.random.default_rng(3))), 20
+    ).layout
+    scale = np.random.default_rng(0).uniform(1.5, 2.5, (len(objective.plan.a), len(layout.ends), 7))
+    correction = beams.Correction(
+        0.01 + 0 * objective.plan.desired, 1 + 0 * objective.plan.values, scale, scale, 0.9
+    )
+    errors, kinds = errors_of(LayoutCost(objective, layout, [correction]), 0)
     assert errors.max() < 2e-3 and STRESS in kinds
 
 
-def test_so_does_that_of_a_mounts_give(job_site):
-    judge = Judge(job_site("lift"), TUNING.draft)
-    frame = improve(judge, Candidate(random_layout(judge.site, np.random.default_rng(3))), 20).frame
-    plain = beams.Correction.none(judge.plan, len(frame.ends), judge.detail.hinges)
-    held = Objective(judge, frame, [plain])
+def test_so_does_that_of_a_mounts_give(job_domain):
+    objective = Objective(job_domain("lift"), TUNING.draft)
+    layout = improve(
+        objective, Candidate(random_layout(objective.domain, np.random.default_rng(3))), 20
+    ).layout
+    plain = beams.Correction.none(objective.plan, len(layout.ends), objective.detail.hinges)
+    held = LayoutCost(objective, layout, [plain])
     cost = held(held.variables.start)
-    per_force = np.full((1, len(judge.site.setup.dofs)), 2.0 / np.abs(cost.behaviours[0].force).max())
-    give = Give(per_force, np.linspace(0, 1, len(judge.plan)))
-    bolted = Objective(judge, frame, [replace(plain, give=give)])
+    per_force = np.full((1, len(objective.domain.setup.dofs)), 2.0 / np.abs(cost.behaviours[0].force).max())
+    give = Give(per_force, np.linspace(0, 1, len(objective.plan)))
+    bolted = LayoutCost(objective, layout, [replace(plain, give=give)])
     passed = [(it.is_limit & (it.value > 0)).sum() for it in (cost, bolted(bolted.variables.start))]
     assert errors_of(bolted, 0)[0].max() < 2e-3 and passed[1] > passed[0]

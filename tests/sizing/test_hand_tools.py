@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from cmopt.part.job.attempt import attempt
 from cmopt.part.job.clearance import narrowest_gap
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.cost import Judge
 from cmopt.sizing.draft import Draft
 from cmopt.sizing.edits import edited
-from cmopt.sizing.frame import BOWS, WIDTHS
+from cmopt.sizing.layout import BOWS, WIDTHS
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.outline import filleted, outline_of
 from cmopt.sizing.random_layouts import folded_layout, random_layout
 from cmopt.sizing.tuning import TUNING
@@ -33,31 +33,31 @@ optimization = { min_thickness = 0.8 }
 
 
 @pytest.fixture(scope="module")
-def tools(job_site):
-    return {"whole": job_site(TONGS), "half": job_site("pliers")}
+def tools(job_domain):
+    return {"whole": job_domain(TONGS), "half": job_domain("pliers")}
 
 
-def star(site, widths, centre=(50, 30)):
+def star(domain, widths, centre=(50, 30)):
     """Straight members from each point to one joint."""
-    draft = Draft(site, site.core)
+    draft = Draft(domain, domain.core)
     joint = draft.add_joint(np.array(centre, dtype=float))
     for point, width in enumerate(widths):
         draft.add_member(point, joint, np.repeat([0.0, np.log(width)], [BOWS, WIDTHS]))
-    return draft.frame("a test")
+    return draft.layout("a test")
 
 
 @settings(max_examples=30)
 @given(st.sampled_from(["whole", "half"]), st.integers(0, 10_000), st.integers(0, 3))
 def test_a_hand_tools_layouts_are_one_piece_without_a_tail(tools, name, seed, edits):
-    site, lot = tools[name], np.random.default_rng(seed)
-    frame = random_layout(site, lot)
+    domain, lot = tools[name], np.random.default_rng(seed)
+    layout = random_layout(domain, lot)
     for _ in range(edits):
-        frame = edited(site, frame, lot) or frame
-    lines = shapely.linestrings(frame.places[frame.ends])
+        layout = edited(domain, layout, lot) or layout
+    lines = shapely.linestrings(layout.places[layout.ends])
     assert shapely.union_all(shapely.buffer(lines, 1e-3)).geom_type == "Polygon"
-    assert site.stubs.isdisjoint(frame.ends[len(site.core.ends) :].ravel())
-    for joint in range(len(site.core.places), len(frame.places)):
-        assert (frame.ends == joint).sum() >= 2 or site.space.on_mirrors(frame.places[joint])
+    assert domain.stubs.isdisjoint(layout.ends[len(domain.core.ends) :].ravel())
+    for joint in range(len(domain.core.places), len(layout.places)):
+        assert (layout.ends == joint).sum() >= 2 or domain.space.on_mirrors(layout.places[joint])
 
 
 def test_a_hand_tool_can_have_a_folded_leaf(tools):
@@ -65,25 +65,28 @@ def test_a_hand_tool_can_have_a_folded_leaf(tools):
 
 
 def test_beams_and_solid_agree_on_a_tool_that_is_held_at_its_points(tools):
-    site = tools["whole"]
-    frame = star(site, [2.0] * 4)
-    judge = Judge(site, TUNING.draft)
-    model = BeamModel(site, frame, judge.plan, judge.detail.hinges)
-    beams, solid = model.analyse(model.variables.start), attempt(judge, frame).solved[0].evidence.behaviour
-    states = judge.plan.unloaded
+    domain = tools["whole"]
+    layout = star(domain, [2.0] * 4)
+    objective = Objective(domain, TUNING.draft)
+    model = BeamModel(domain, layout, objective.plan, objective.detail.hinges)
+    beams, solid = (
+        model.analyse(model.variables.start),
+        attempt(objective, layout).solved[0].evidence.behaviour,
+    )
+    states = objective.plan.unloaded
     assert beams.force[states] == pytest.approx(solid.force[states], rel=0.05)
     assert beams.displacement[states] == pytest.approx(solid.displacement[states], abs=0.01)
 
 
 def test_a_wide_member_does_not_break_the_far_face_of_a_pad(tools):
-    site = tools["whole"]
-    frame = star(site, [2.0, 2.0, 7.0, 2.0], centre=(90, 58))
-    outline = outline_of(site, frame, np.full((len(frame.ends), 2), 0.1))
+    domain = tools["whole"]
+    layout = star(domain, [2.0, 2.0, 7.0, 2.0], centre=(90, 58))
+    outline = outline_of(domain, layout, np.full((len(layout.ends), 2), 0.1))
     assert outline.intersection(shapely.box(92, 30, 97, 40)).bounds[1] == pytest.approx(38, abs=0.01)
 
 
-def test_a_tiny_step_beside_the_line_of_symmetry_leaves_no_crease_on_it(job_site):
-    site = job_site("pliers")
+def test_a_tiny_step_beside_the_line_of_symmetry_leaves_no_crease_on_it(job_domain):
+    domain = job_domain("pliers")
     side = [(44.3605, 0), (44.3511, 0.1445), (44.3464, 0.1677), (44.3477, 0.1679), (44.294, 0.5177)]
     root = shapely.Polygon([(42.8, 0), *side, (45.2319, 1.66), (45.4971, 2), (42.8, 2)])
-    assert narrowest_gap(site, site.space.whole(filleted(site, root))) == 2 * site.job.min_gap
+    assert narrowest_gap(domain, domain.space.whole(filleted(domain, root))) == 2 * domain.job.min_gap

@@ -18,8 +18,8 @@ from cmopt.part.job.solid import Solid
 from cmopt.part.job.walk import QUICK_BUCKLING_SIGHT, FirstLook, Observations, observe
 from cmopt.sizing.beams import BeamModel, Correction
 from cmopt.sizing.behaviour import Behaviour
-from cmopt.sizing.cost import Judge, Objective
-from cmopt.sizing.frame import Frame
+from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.outline import outline_of
 from cmopt.sizing.requirements.base import Evidence, Requirement
 from cmopt.sizing.requirements.strength import Fatigue, SafetyFactor
@@ -47,7 +47,7 @@ class Solved:
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    frame: Frame
+    layout: BeamLayout
     outline: Polygon
     """The model's share of the part."""
     failure: str | None = None
@@ -73,18 +73,18 @@ class Attempt:
     def corrections(self) -> list[Correction]:
         return [self.allowance.corrected(each.correction, each.evidence.behaviour) for each in self.solved]
 
-    def allowing(self, judge: Judge, allowance: Allowance) -> Attempt:
+    def allowing(self, objective: Objective, allowance: Allowance) -> Attempt:
         """Judged as the real part, to which this allowance leads."""
         allowance = allowance.driven_by(self.solved[0].evidence.behaviour.force)
         entry = replace(self, allowance=allowance)
-        objective = Objective(judge, self.frame, entry.corrections())
-        if (cost := objective(objective.variables.start)) is None:
+        cost_of = LayoutCost(objective, self.layout, entry.corrections())
+        if (cost := cost_of(cost_of.variables.start)) is None:
             return replace(entry, cost=np.inf, usage=np.inf, discomfort=np.inf)
 
         def used(law: float) -> Iterator[tuple[Requirement, float, float]]:
             for each in self.solved:
                 for behaviour in allowance.expected(each.evidence.behaviour, law):
-                    for it in judge.asks_of(behaviour.edge):
+                    for it in objective.asks_of(behaviour.edge):
                         value: float | None = it.value(replace(each.evidence, behaviour=behaviour))
                         if value is not None and np.isnan(value):  # which the plane cannot show
                             value = it.estimate(cost.behaviours[0])
@@ -104,12 +104,12 @@ class Attempt:
         )
 
 
-def attempt(judge: Judge, frame: Frame, allowance: Allowance | None = None) -> Attempt:
+def attempt(objective: Objective, frame: BeamLayout, allowance: Allowance | None = None) -> Attempt:
     """Serial."""
-    site, plan, hinges = judge.site, judge.plan, judge.detail.hinges
+    site, plan, hinges = objective.site, objective.plan, objective.detail.hinges
     far_sighted = replace(Correction.none(plan, len(frame.ends), hinges), buckling_scale=1 / _BUCKLING_SIGHT)
     entry = None
-    for edge in judge.edges:
+    for edge in objective.edges:
         model = BeamModel(site, frame, plan, hinges, far_sighted, edge)
         beams = model.analyse(model.variables.start)
         entry = entry or Attempt(frame, outline_of(site, frame, model.buried))
@@ -130,7 +130,7 @@ def attempt(judge: Judge, frame: Frame, allowance: Allowance | None = None) -> A
             correction = replace(correction, fatigue_scale=found.fatigue / (stressed or beams).fatigue)
         entry = replace(entry, solved=(*entry.solved, Solved(evidence_of(solid, seen, found), correction)))
     assert entry is not None
-    return entry.allowing(judge, allowance or Allowance())
+    return entry.allowing(objective, allowance or Allowance())
 
 
 def evidence_of(solid: Solid, seen: Observations, behaviour: Behaviour) -> Evidence:

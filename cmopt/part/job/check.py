@@ -10,6 +10,7 @@ from functools import partial
 from shapely import Polygon
 
 from cmopt.errors import SolverError
+from cmopt.mount import swept
 from cmopt.parallel import deal_out
 from cmopt.part.job.allowance import Allowance
 from cmopt.part.job.attempt import evidence_of
@@ -19,10 +20,9 @@ from cmopt.part.job.proof import Proof, prove
 from cmopt.part.job.solid import Solid
 from cmopt.part.job.survey import Survey, survey_of
 from cmopt.part.job.walk import FirstLook, observe
-from cmopt.part.mount import swept
 from cmopt.sizing.behaviour import Behaviour
-from cmopt.sizing.cost import Judge
 from cmopt.sizing.half_plan import halved
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.plan import plan_for
 from cmopt.sizing.requirements.base import Evidence
 from cmopt.stack import MPI
@@ -109,11 +109,13 @@ def check_outline(
     )
 
 
-def check_any(judge: Judge, outline: Polygon, comm: MPI.Comm) -> Check:
+def check_any(objective: Objective, outline: Polygon, comm: MPI.Comm) -> Check:
     """The same for an outline that no search has made. Collective."""
-    solid = Solid.of(judge.site, outline)
-    look = FirstLook.of(solid, judge.plan, observe(solid, judge.plan, None))
-    return check_outline(solid, look.behaviour, comm, survey=survey_of(judge, look, Allowance(), comm, True))
+    solid = Solid.of(objective.site, outline)
+    look = FirstLook.of(solid, objective.plan, observe(solid, objective.plan, None))
+    return check_outline(
+        solid, look.behaviour, comm, survey=survey_of(objective, look, Allowance(), comm, True)
+    )
 
 
 def _held_both_ways(evidence: Evidence, proof: Proof, allowance: Allowance) -> Iterator[Variant]:
@@ -128,7 +130,7 @@ def _runs_into_its_frame(proof: Proof, survey: Survey) -> bool:
         return False
     covered = swept(proof.solid, [look.state.displacement for look in proof.seen.looks.values()])
     shared = covered.intersection(survey.mounting.frame).difference(proof.solid.outline)
-    return not shared.buffer(-_OVERLAP * proof.solid.site.wall / 2).is_empty
+    return not shared.buffer(-_OVERLAP * proof.solid.site.min_width / 2).is_empty
 
 
 def _proof_at(solid: Solid, edge: float, allowance: Allowance, comm: MPI.Comm) -> Proof:

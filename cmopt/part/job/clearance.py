@@ -9,7 +9,7 @@ from shapely import Geometry
 from cmopt.arrays import Floats
 from cmopt.geometry.cover import boundary_edges
 from cmopt.part.job.solid import Solid
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
 
 _FACING = -0.3
 """The cosine between two edges' normals, below which they face each other across a gap."""
@@ -29,7 +29,7 @@ class Clearance:
         self._on_lines = [line.clearance(solid.nodes) <= site.space.hair for line in site.space.mirrors]
         self._ground = shapely.union_all([site.obstacles, site.posts])
         # Feet and their fillets are on the ground by design.
-        stands_on = site.obstacles.intersection(solid.outline.buffer(site.wall / 10))
+        stands_on = site.obstacles.intersection(solid.outline.buffer(site.min_width / 10))
         self._aloft = ~shapely.dwithin(stands_on, lines, site.foot + site.fillet)
 
     def __call__(self, displacement: Floats) -> tuple[float, tuple[float, float]]:
@@ -61,7 +61,7 @@ class Clearance:
         return float(least.min()), (x, y)
 
 
-def narrowest_gap(site: Site, whole: Geometry) -> float:
+def narrowest_gap(site: DesignDomain, whole: Geometry) -> float:
     """The largest disc that fits into every hole and notch of the whole part, up to twice the least gap.
 
     The holes and corners of the design space itself are the user's, and do not count.

@@ -106,7 +106,7 @@ def shifts_of(slab: Slab, found: dict[int, Difference], fine: Solid, peaks: Floa
     stresses = np.max([difference.stresses for difference in found.values()], axis=0)
     high = np.flatnonzero(peaks > _HIGH_STRESS * peaks.max())
     around = KDTree(slab.solid.nodes[slab.solid.counted]).query_ball_point(
-        fine.nodes[high], _AROUND * fine.site.wall
+        fine.nodes[high], _AROUND * fine.site.min_width
     )
     ratios = np.array(
         [np.divide(*stresses[:, near].max(axis=1, initial=1e-3 * peaks.max())) for near in around]

@@ -7,7 +7,7 @@ from shapely import Polygon
 
 from cmopt.errors import SolverError
 from cmopt.geometry.curves import pieces
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
 
 _USUAL_ERROR = 0.04
 """In walls: 0.03 mm on a printed wall of 0.8 mm, and 0.01 mm on a steel one of 0.25 mm."""
@@ -16,12 +16,12 @@ _GROUND_DEPTH = 3.0
 exactly a line, and Shapely may then lose the whole part."""
 
 
-def edge_error(site: Site) -> float:
+def edge_error(site: DesignDomain) -> float:
     """The one to report: the job's tolerance, or else a usual one."""
-    return site.job.wall_tolerance or float(f"{_USUAL_ERROR * site.wall:.1g}")
+    return site.job.wall_tolerance or float(f"{_USUAL_ERROR * site.min_width:.1g}")
 
 
-def offset(site: Site, outline: Polygon, edge: float) -> Polygon:
+def offset(site: DesignDomain, outline: Polygon, edge: float) -> Polygon:
     """The model's share. Where it meets its supports or its mirror image, it is not cut."""
     if not edge:
         return outline

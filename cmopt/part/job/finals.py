@@ -12,7 +12,7 @@ from functools import partial
 
 from cmopt.parallel import deal_out
 from cmopt.part.job.attempt import Attempt, attempt
-from cmopt.sizing.cost import Judge
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate, improve
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
@@ -70,7 +70,7 @@ def rank(entry: Attempt) -> tuple[float, ...]:
 
 
 def correct_finalists(
-    judge: Judge,
+    objective: Objective,
     pool: Sequence[Candidate],
     comm: MPI.Comm,
     stopped: Callable[[], bool],
@@ -82,7 +82,7 @@ def correct_finalists(
     """
 
     def start(entry: Candidate) -> Finalist:
-        first = attempt(judge, entry.frame)
+        first = attempt(objective, entry.layout)
         return Finalist(first, first)
 
     finalists: list[Finalist] = []
@@ -105,7 +105,7 @@ def correct_finalists(
             len(pool)
             if ahead is None
             else min(
-                _SHOWN // judge.site.setup.motions, sum(entry.usage <= _WORTH_SHOWING for entry in pool)
+                _SHOWN // objective.site.setup.motions, sum(entry.usage <= _WORTH_SHOWING for entry in pool)
             ),
         )
         if not still_open and not waiting:
@@ -116,7 +116,9 @@ def correct_finalists(
         ]
         turn = [*still_open, *waiting, *spare][:_AT_ONCE]
         tasks = [
-            partial(_another_round, judge, finalists[n]) if n < len(finalists) else partial(start, pool[n])
+            partial(_another_round, objective, finalists[n])
+            if n < len(finalists)
+            else partial(start, pool[n])
             for n in turn
         ]
         for number, result in zip(turn, deal_out(comm, tasks), strict=True):
@@ -124,18 +126,18 @@ def correct_finalists(
     return sorted((entry.best for entry in finalists), key=rank)
 
 
-def corrected(judge: Judge, start: Attempt) -> Attempt:
+def corrected(objective: Objective, start: Attempt) -> Attempt:
     """The best of the rounds that one finalist gets. Serial."""
     entry = Finalist(start, start)
     while entry.is_open:
-        entry = _another_round(judge, entry)
+        entry = _another_round(objective, entry)
     return entry.best
 
 
-def _another_round(judge: Judge, entry: Finalist) -> Finalist:
+def _another_round(objective: Objective, entry: Finalist) -> Finalist:
     cautious = [correction.stressed(entry.caution) for correction in entry.base.corrections()]
-    frame = improve(judge, Candidate(entry.base.frame), _ANALYSES, cautious, entry.stay).frame
-    new = attempt(judge, frame, entry.base.allowance)
+    frame = improve(objective, Candidate(entry.base.layout), _ANALYSES, cautious, entry.stay).layout
+    new = attempt(objective, frame, entry.base.allowance)
     gained = new.cost < entry.base.cost or new.discomfort < entry.base.discomfort
     excess = new.stress_share / TUNING.stress_aim
     return Finalist(

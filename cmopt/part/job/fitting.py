@@ -14,7 +14,7 @@ from cmopt.part.job.attempt import Attempt
 from cmopt.part.job.finals import corrected, rank
 from cmopt.part.job.survey import Survey, share_of_tolerances, survey_of
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.cost import Judge
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.requirements.force import ForceCurve
 from cmopt.sizing.requirements.motion import Path
 from cmopt.stack import MPI
@@ -26,25 +26,25 @@ own error may add up to. They mostly peak at different poses."""
 
 
 def fitted(
-    judge: Judge, start: Attempt, comm: MPI.Comm, in_depth: bool, stopped: Callable[[], bool]
+    objective: Objective, start: Attempt, comm: MPI.Comm, in_depth: bool, stopped: Callable[[], bool]
 ) -> tuple[Attempt, Survey]:
     """The best part that was surveyed, with its survey. Collective. `start` has been solved."""
-    surveyed, entry, room = [], start, _room(judge, start)
+    surveyed, entry, room = [], start, _room(objective, start)
     while True:
         assert entry.look is not None
-        survey = survey_of(judge, entry.look, entry.allowance, comm, in_depth)
+        survey = survey_of(objective, entry.look, entry.allowance, comm, in_depth)
         entry = entry.allowing(
-            judge, replace(_allowance(judge, entry, survey), hedge=_hedge(judge, survey, room))
+            objective, replace(_allowance(objective, entry, survey), hedge=_hedge(objective, survey, room))
         )
         surveyed.append((entry, survey))
         is_done = survey.failure or entry.has_room or len(surveyed) == _MOST_SURVEYS
         if is_done or any(comm.allgather(stopped())):
             break
-        (better,) = deal_out(comm, [partial(corrected, judge, entry)])
+        (better,) = deal_out(comm, [partial(corrected, objective, entry)])
         if better.usage > 1 and entry.allowance.hedge:  # the job comes first
-            room, entry = 0.0, entry.allowing(judge, replace(entry.allowance, hedge=0.0))
+            room, entry = 0.0, entry.allowing(objective, replace(entry.allowance, hedge=0.0))
             surveyed[-1] = entry, survey
-            (better,) = deal_out(comm, [partial(corrected, judge, entry)])
+            (better,) = deal_out(comm, [partial(corrected, objective, entry)])
         # A part that stays far from the job gains nothing by a finer aim.
         if rank(better) >= rank(entry) or (len(surveyed) > 1 and better.usage > 1):
             break
@@ -52,27 +52,27 @@ def fitted(
     return min(surveyed, key=lambda pair: (pair[1].failure is not None, rank(pair[0])))
 
 
-def _room(judge: Judge, start: Attempt) -> float:
+def _room(objective: Objective, start: Attempt) -> float:
     """The share of the tolerances that is free for the other law. Edge errors leave none."""
     if start.allowance.law:
-        return start.allowance.hedge * share_of_tolerances(judge, start.allowance.law)
-    tolerances = [it for it in judge.requirements if isinstance(it, Path | ForceCurve)]
+        return start.allowance.hedge * share_of_tolerances(objective, start.allowance.law)
+    tolerances = [it for it in objective.requirements if isinstance(it, Path | ForceCurve)]
     used = max(it.usage(it.value(start.solved[0].evidence)) for it in tolerances)
-    is_free = start.has_room and not judge.site.job.wall_tolerance
+    is_free = start.has_room and not objective.site.job.wall_tolerance
     return min(_MOST_HEDGE, _TIGHT - used) * is_free
 
 
-def _hedge(judge: Judge, survey: Survey, room: float) -> float:
+def _hedge(objective: Objective, survey: Survey, room: float) -> float:
     """Halfway, or as far as there is room."""
-    size = share_of_tolerances(judge, survey.allowance.law)
+    size = share_of_tolerances(objective, survey.allowance.law)
     return min(HALFWAY, room / size) if size else 0.0
 
 
-def _allowance(judge: Judge, entry: Attempt, survey: Survey) -> Allowance:
+def _allowance(objective: Objective, entry: Attempt, survey: Survey) -> Allowance:
     """The survey's, with the ratios of its stiffnesses and first frequency to the beam model's."""
     if survey.vibration is None:
         return survey.allowance
-    model = BeamModel(judge.site, entry.frame, judge.plan, judge.detail.hinges, at_rest=True)
+    model = BeamModel(objective.site, entry.layout, objective.plan, objective.detail.hinges, at_rest=True)
     if (beams := model.analyse(model.variables.start)) is None or beams.at_rest is None:
         return survey.allowance
     ours, found = beams.at_rest, survey.vibration.stiffness[np.isfinite(survey.vibration.stiffness)]

@@ -13,6 +13,8 @@ from cmopt.evaluation.evaluate import stationary_point
 from cmopt.evaluation.records import Evaluation
 from cmopt.geometry.thickness import thinnest
 from cmopt.mechanics.stationary import StationaryState
+from cmopt.mount import mounting_of, swept
+from cmopt.outline.records import Contact, Strength
 from cmopt.parallel import deal_out, on_root
 from cmopt.part.job import verdict
 from cmopt.part.job.allowance import Allowance
@@ -26,15 +28,13 @@ from cmopt.part.job.records import Finding, JobPart, RunnerUp
 from cmopt.part.job.solid import Solid
 from cmopt.part.job.survey import Survey
 from cmopt.part.job.walk import QUICK_BUCKLING_SIGHT
-from cmopt.part.mount import mounting_of, swept
-from cmopt.part.records import Contact, Strength
 from cmopt.problem.setup import Setup
-from cmopt.sizing.cost import Judge
-from cmopt.sizing.frame import Frame
+from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.plan import UNLOADED
 from cmopt.sizing.requirements.motion import LoadedPath
 from cmopt.sizing.requirements.strength import Fatigue, SafetyFactor
-from cmopt.sizing.site import Site
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
@@ -50,7 +50,7 @@ _ONLY_IN_ITS_PLANE = (
 
 
 def best_part(
-    judge: Judge,
+    objective: Objective,
     attempts: Sequence[Attempt],
     comm: MPI.Comm,
     in_depth: bool,
@@ -69,10 +69,10 @@ def best_part(
         interrupted = any(comm.allgather(stopped()))
         if winner.solved and not interrupted:
             say("Fitting the best part to its mount" + " and to its depth" * in_depth)
-            winner, survey = fitted(judge, winner, comm, in_depth, stopped)
+            winner, survey = fitted(objective, winner, comm, in_depth, stopped)
         say("Checking it in small steps" + " and on a finer mesh" * (not interrupted))
         others = [other for other in attempts if other is not original]
-        part = _part_of(judge.site, winner, others, survey, comm, interrupted)
+        part = _part_of(objective.site, winner, others, survey, comm, interrupted)
         if not (in_depth or interrupted):
             part = replace(part, warnings=(_ONLY_IN_ITS_PLANE, *part.warnings))
         if part.works:
@@ -81,8 +81,8 @@ def best_part(
         is_hopeful = winner.usage <= 1 and len(parts) < _MOST_CHECKED
         if is_hopeful and (wary := _wary(winner.allowance, part.requirements)):
             say("Sizing it again for what the finer mesh showed")
-            (again,) = deal_out(comm, [partial(corrected, judge, winner.allowing(judge, wary))])
-            if again.frame is not winner.frame:  # one that still misses waits for the runners-up
+            (again,) = deal_out(comm, [partial(corrected, objective, winner.allowing(objective, wary))])
+            if again.layout is not winner.layout:  # one that still misses waits for the runners-up
                 queue.insert(0 if again.usage <= 1 else len(queue), (again, original))
     return parts[0]
 
@@ -103,7 +103,7 @@ def _wary(allowance: Allowance, findings: Sequence[Finding]) -> Allowance | None
 
 
 def _part_of(
-    site: Site,
+    site: DesignDomain,
     winner: Attempt,
     others: Sequence[Attempt],
     survey: Survey | None,
@@ -123,8 +123,8 @@ def _part_of(
         faults=(f"The part could not be checked: {winner.failure}. Raise --effort for another part.",),
         warnings=(*setup.warnings, *_left_out(site, winner)),
         requirements=verdict.findings_of(setup, ()),
-        origin=_origin(winner.frame),
-        members=_members(site, winner.frame),
+        origin=_origin(winner.layout),
+        members=_members(site, winner.layout),
         runners_up=tuple(_runner_up(site, other) for other in others if other.solved)[:_RUNNERS_UP],
         check=None,
         mounting=None,
@@ -157,23 +157,23 @@ def _part_of(
     )
 
 
-def _runner_up(site: Site, entry: Attempt) -> RunnerUp:
+def _runner_up(site: DesignDomain, entry: Attempt) -> RunnerUp:
     variants = [Variant(each.evidence) for each in entry.solved]
     findings = verdict.findings_of(site.setup, variants, QUICK_BUCKLING_SIGHT)
     known = tuple(replace(finding, variant=None) for finding in findings if finding.found is not None)
-    return RunnerUp(entry.outline, _origin(entry.frame), _members(site, entry.frame), known)
+    return RunnerUp(entry.outline, _origin(entry.layout), _members(site, entry.layout), known)
 
 
-def _origin(frame: Frame) -> str:
+def _origin(frame: BeamLayout) -> str:
     return frame.origin + (f", after {frame.edits} edit{'s' * (frame.edits > 1)}" if frame.edits else "")
 
 
-def _members(site: Site, frame: Frame) -> int:
+def _members(site: DesignDomain, frame: BeamLayout) -> int:
     return len(frame.ends) - len(site.core.ends)
 
 
-def _left_out(site: Site, winner: Attempt) -> list[str]:
-    missing = site.space.solid.difference(winner.outline.buffer(site.wall / 10))
+def _left_out(site: DesignDomain, winner: Attempt) -> list[str]:
+    missing = site.space.solid.difference(winner.outline.buffer(site.min_width / 10))
     if missing.is_empty:
         return []
     x, y = shapely.get_coordinates(missing.point_on_surface())[0]

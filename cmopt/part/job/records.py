@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from cmopt.part.records import Part
+from cmopt.outline.records import Part
 
 if TYPE_CHECKING:
     from shapely import Polygon
 
+    from cmopt.mount import Mounting
     from cmopt.part.job.check import Check, Variant
-    from cmopt.part.mount import Mounting
     from cmopt.sizing.requirements.base import Requirement
 
 

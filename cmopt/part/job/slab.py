@@ -72,7 +72,7 @@ class Slab:
         """The nodes that a real support holds, and not just the other half."""
         solid, real = self.solid, self.solid.fixed.copy()
         for line in solid.site.space.mirrors:
-            real[line.clearance(solid.nodes) <= solid.site.wall / 20, line.axis] = False
+            real[line.clearance(solid.nodes) <= solid.site.min_width / 20, line.axis] = False
         return np.asarray(real.any(axis=1))
 
 
@@ -95,7 +95,7 @@ def _coarser(fine: Solid) -> Solid:
     site, outline = fine.site, fine.meshed
     points = np.vstack([site.points, support_marks(site, outline)])
     for coarseness, walls in _COARSER:
-        size = max(walls * site.wall, np.sqrt(outline.area / _MOST_PLAIN_CELLS))
+        size = max(walls * site.min_width, np.sqrt(outline.area / _MOST_PLAIN_CELLS))
         with suppress(InputError, SolverError):
             mesh = mesh_outline(
                 shapely.segmentize(outline, size),

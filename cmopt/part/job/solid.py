@@ -22,7 +22,7 @@ from cmopt.mechanics.driven import DrivenModel
 from cmopt.meshing.outline import mesh_outline
 from cmopt.problem.restraint import rigid_freedom
 from cmopt.problem.space import Held
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
 
 _CELL = 2.0
 """In walls. The thinnest member has two cells across it whatever their length, and fillets get smaller
@@ -41,7 +41,7 @@ _SINGULAR = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    site: Site
+    site: DesignDomain
     outline: Polygon
     """The model's share of the part."""
     meshed: Polygon
@@ -53,12 +53,12 @@ class Solid:
     """What holds it in place of the job's supports, if it is mounted."""
 
     @staticmethod
-    def of(site: Site, outline: Polygon, mesh: QuadMesh | None = None) -> Solid:
+    def of(site: DesignDomain, outline: Polygon, mesh: QuadMesh | None = None) -> Solid:
         """On a new mesh, or on one that it had before.
 
         Raises `SolverError` if the outline is no part for this job.
         """
-        hair, places = _ON_SUPPORT * site.wall, shapely.points(site.points)
+        hair, places = _ON_SUPPORT * site.min_width, shapely.points(site.points)
         clamped = shapely.union_all(pieces(site.space.ground))
         meshed = min(
             pieces(outline.difference(clamped)), key=lambda piece: piece.distance(places[0]), default=None
@@ -109,14 +109,14 @@ class Solid:
     def fixed(self) -> Mask:
         fixed = np.zeros(self.nodes.shape, dtype=bool)
         for held in self.holds or self.site.space.supports:
-            fixed[self._near(held.shape, _ON_SUPPORT * self.site.wall)] |= held.axes
+            fixed[self._near(held.shape, _ON_SUPPORT * self.site.min_width)] |= held.axes
         return fixed
 
     @cached_property
     def counted(self) -> Mask:
         """The nodes whose stress is real."""
         spots = np.vstack([self.site.points, support_marks(self.site, self.meshed, real_only=True)])
-        return np.asarray(KDTree(spots).query(self.nodes)[0] > _SINGULAR * self.site.wall)
+        return np.asarray(KDTree(spots).query(self.nodes)[0] > _SINGULAR * self.site.min_width)
 
     def _near(self, shape: Geometry, distance: float) -> Mask:
         shapely.prepare(shape)
@@ -125,7 +125,7 @@ class Solid:
     def sways(self) -> tuple[Mask, ...]:
         """The whole part can also buckle unsymmetrically: its middle then moves across the line, not
         along."""
-        mirrors, hair = self.site.space.mirrors, _ON_SUPPORT * self.site.wall
+        mirrors, hair = self.site.space.mirrors, _ON_SUPPORT * self.site.min_width
         driven, sways = self.active_nodes[self.site.job.driven], []
         clamped = [held.shape for held in self.holds or () if all(held.axes)]
         ground = shapely.union_all(clamped) if self.holds else self.site.obstacles
@@ -143,8 +143,8 @@ class Solid:
         return tuple(sways)
 
 
-def _mesh(site: Site, outline: Polygon) -> QuadMesh:
-    size = max(_CELL * site.wall, np.sqrt(outline.area / _MOST_PLAIN_CELLS))
+def _mesh(site: DesignDomain, outline: Polygon) -> QuadMesh:
+    size = max(_CELL * site.min_width, np.sqrt(outline.area / _MOST_PLAIN_CELLS))
     points = np.vstack([site.points, support_marks(site, outline)])
     for share in _RETRIES:
         with suppress(InputError):
@@ -174,9 +174,9 @@ def _curved(mesh: QuadMesh, outline: Polygon) -> Subdivision:
     return split
 
 
-def support_marks(site: Site, outline: Polygon, real_only: bool = False) -> Floats:
+def support_marks(site: DesignDomain, outline: Polygon, real_only: bool = False) -> Floats:
     """Where the supports end on the outline, and their pins. `real_only` leaves out the lines of symmetry."""
-    hair, marks = _ON_SUPPORT * site.wall, []
+    hair, marks = _ON_SUPPORT * site.min_width, []
     corners = shapely.get_coordinates(outline)
     for shape in [site.obstacles] if real_only else [held.shape for held in site.space.supports]:
         touching = shapely.line_merge(outline.boundary.intersection(shape.buffer(hair / 10)))
@@ -184,7 +184,9 @@ def support_marks(site: Site, outline: Polygon, real_only: bool = False) -> Floa
         pins = [part for part in parts if not part.length and outline.dwithin(part, hair)]
         # The mesh must also follow a support that lies inside the part.
         inner = shapely.union_all([part.boundary if part.area else part for part in parts if part.length])
-        inner = shapely.segmentize(inner.intersection(outline.buffer(-site.wall / 2)), 2 * _CELL * site.wall)
+        inner = shapely.segmentize(
+            inner.intersection(outline.buffer(-site.min_width / 2)), 2 * _CELL * site.min_width
+        )
         for place in shapely.get_coordinates([touching.boundary, *pins, inner]):
             # The mesher keeps the outline's own corners, and a node just beside one would make a sliver.
             gaps = np.hypot(*(corners - place).T)

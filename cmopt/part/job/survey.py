@@ -12,6 +12,7 @@ import numpy as np
 from cmopt.errors import SolverError
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.mechanics.driven import DrivenState
+from cmopt.mount import Mounting, bolted, mounting_of, swept
 from cmopt.parallel import deal_out
 from cmopt.part.job import depth
 from cmopt.part.job.allowance import Allowance
@@ -19,9 +20,8 @@ from cmopt.part.job.shift import Shift
 from cmopt.part.job.slab import Slab
 from cmopt.part.job.solid import Solid
 from cmopt.part.job.walk import FirstLook, observe
-from cmopt.part.mount import Mounting, bolted, mounting_of, swept
-from cmopt.sizing.cost import Judge
 from cmopt.sizing.half_plan import halved
+from cmopt.sizing.objective import Objective
 from cmopt.sizing.plan import plan_for
 from cmopt.stack import MPI
 
@@ -46,39 +46,46 @@ class Survey:
     """Why something could not be measured."""
 
 
-def survey_of(judge: Judge, look: FirstLook, earlier: Allowance, comm: MPI.Comm, in_depth: bool) -> Survey:
+def survey_of(
+    objective: Objective, look: FirstLook, earlier: Allowance, comm: MPI.Comm, in_depth: bool
+) -> Survey:
     """Collective. `look` is at the judge's plan, and `earlier` is what is known of a part like this."""
-    solid = Solid.of(judge.site, look.outline, look.mesh)
-    is_large = share_of_tolerances(judge, earlier.depth) > _LARGE_SHIFT
-    plan = halved(judge.site, plan_for(judge.site.setup, _POSITIONS[is_large], 1))
+    solid = Solid.of(objective.site, look.outline, look.mesh)
+    is_large = share_of_tolerances(objective, earlier.depth) > _LARGE_SHIFT
+    plan = halved(objective.site, plan_for(objective.site.setup, _POSITIONS[is_large], 1))
 
     def coarse() -> tuple[QuadMesh, dict[int, DrivenState]]:
         slab = Slab.of(solid, plan)
         return slab.solid.mesh, slab.flat
 
-    mounted = partial(_mounted, judge, look, earlier, solid)
+    mounted = partial(_mounted, objective, look, earlier, solid)
     (found,) = deal_out(comm, [partial(_or_why_not, coarse)]) if in_depth else [None]
     if not isinstance(found, tuple):
         (survey,) = deal_out(comm, [mounted])
         return replace(survey, failure=found or survey.failure)
-    thickness = judge.site.setup.problem.domain.thickness
+    thickness = objective.site.setup.problem.domain.thickness
     return _with_depth(
-        judge,
+        objective,
         look,
         solid,
         mounted,
-        Slab(Solid.of(judge.site, look.outline, found[0]), thickness, plan, found[1]),
+        Slab(Solid.of(objective.site, look.outline, found[0]), thickness, plan, found[1]),
         comm,
     )
 
 
 def _with_depth(
-    judge: Judge, look: FirstLook, solid: Solid, mounted: Callable[[], Survey], slab: Slab, comm: MPI.Comm
+    objective: Objective,
+    look: FirstLook,
+    solid: Solid,
+    mounted: Callable[[], Survey],
+    slab: Slab,
+    comm: MPI.Comm,
 ) -> Survey:
     """The mount, the positions and the modes all go side by side."""
     groups = depth.positions(slab)
     positions = [partial(depth.differences, slab, states) for states in groups]
-    modes = [partial(depth.vibration, slab, in_plane) for in_plane in (False, True) if judge.at_rest]
+    modes = [partial(depth.vibration, slab, in_plane) for in_plane in (False, True) if objective.at_rest]
     tasks: list[Callable[[], Any]] = [*positions, *modes]
     tasks = [mounted, *(partial(_or_why_not, task) for task in tasks)]
     survey, *found = deal_out(comm, tasks, [1.0, *map(depth.cost_of, groups), *[1.0] * len(modes)])
@@ -101,21 +108,21 @@ def _or_why_not[T](task: Callable[[], T]) -> T | str:
         return str(error)
 
 
-def _mounted(judge: Judge, look: FirstLook, earlier: Allowance, solid: Solid) -> Survey:
+def _mounted(objective: Objective, look: FirstLook, earlier: Allowance, solid: Solid) -> Survey:
     """With the lightest mount that gives little, or no more than a stouter one."""
     covered, chosen = swept(solid, look.displacements), earlier.stoutness
     best, least = None, np.inf
     for stoutness in (chosen,) if chosen else _STOUTNESS:
-        mounting = mounting_of(judge.site, look.outline, covered, stoutness)
+        mounting = mounting_of(objective.site, look.outline, covered, stoutness)
         allowance = Allowance(stoutness=stoutness, caution=earlier.caution, softness=earlier.softness)
         try:
-            give = _give(judge, look, bolted(solid, mounting))
+            give = _give(objective, look, bolted(solid, mounting))
         except SolverError as error:
             best = best or Survey(
                 mounting, replace(allowance, stoutness=None), failure=f"on its bolts, {error}"
             )
             continue
-        if (share := share_of_tolerances(judge, give)) > _WORTH_IT * least:
+        if (share := share_of_tolerances(objective, give)) > _WORTH_IT * least:
             break
         best, least = Survey(mounting, replace(allowance, give=give)), share
         if share <= _MOST_GIVE:
@@ -124,23 +131,23 @@ def _mounted(judge: Judge, look: FirstLook, earlier: Allowance, solid: Solid) ->
     return best
 
 
-def _give(judge: Judge, look: FirstLook, on_bolts: Solid | None) -> Shift | None:
+def _give(objective: Objective, look: FirstLook, on_bolts: Solid | None) -> Shift | None:
     if on_bolts is None:
         return None
-    seen = observe(on_bolts, judge.plan.unwatched(), None)
+    seen = observe(on_bolts, objective.plan.unwatched(), None)
     if seen.failures:
         raise SolverError(seen.failures[0])
-    found, held = seen.behaviour(on_bolts, judge.plan), look.behaviour
+    found, held = seen.behaviour(on_bolts, objective.plan), look.behaviour
     return Shift(
-        judge.plan, np.column_stack([found.displacement - held.displacement, found.force - held.force])
+        objective.plan, np.column_stack([found.displacement - held.displacement, found.force - held.force])
     )
 
 
-def share_of_tolerances(judge: Judge, shift: Shift | None) -> float:
+def share_of_tolerances(objective: Objective, shift: Shift | None) -> float:
     """What the shift alone uses of the tolerance of the path or the force, whichever is more."""
     if shift is None:
         return 0.0
-    job, change = judge.site.job, shift.change[shift.plan.unloaded]
+    job, change = objective.site.job, shift.change[shift.plan.unloaded]
     displacement, force = np.split(change, [-len(job.driven)], axis=1)
     path = np.linalg.norm(np.delete(displacement, job.driven, axis=1), axis=1).max() / job.path_tolerance
     return float(max(path, np.abs(force).max() / job.force.tolerance if job.force else 0.0))

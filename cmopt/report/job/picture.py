@@ -5,17 +5,17 @@ import shapely
 from shapely import Geometry
 
 from cmopt.geometry.curves import pieces, rings
+from cmopt.mount.records import Mounting
 from cmopt.part.job.records import JobPart
-from cmopt.part.mount.records import Mounting
 from cmopt.report.canvas import INK, MUTED, SUPPORT, Canvas, Colour, shortened
 from cmopt.report.marks import desired_tracks, draw_arrow, draw_points
 from cmopt.report.picture import EMPTY
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
 
 _FRAME: Colour = (150, 161, 176)
 
 
-def part_png(site: Site, part: JobPart) -> bytes:
+def part_png(site: DesignDomain, part: JobPart) -> bytes:
     """The part in its space, with its mount or supports, the points and their desired paths."""
     setup, mounting = site.setup, part.mounting
     paths = np.vstack([site.points[:, None] + tracks for tracks in desired_tracks(setup)])
@@ -38,7 +38,7 @@ def part_png(site: Site, part: JobPart) -> bytes:
     return canvas.png()
 
 
-def thumbnail_png(site: Site, outline: Geometry) -> bytes:
+def thumbnail_png(site: DesignDomain, outline: Geometry) -> bytes:
     canvas = Canvas(
         shapely.get_coordinates(site.space.whole(site.space.room)), 440, tallest=360, side=8, top=8, bottom=8
     )
@@ -46,13 +46,13 @@ def thumbnail_png(site: Site, outline: Geometry) -> bytes:
     return canvas.png()
 
 
-def _draw_part(canvas: Canvas, site: Site, outline: Geometry, support_width: float) -> None:
+def _draw_part(canvas: Canvas, site: DesignDomain, outline: Geometry, support_width: float) -> None:
     _fill(canvas, site.space.whole(site.space.room), EMPTY)
     _draw_supports(canvas, site.space.whole(site.obstacles), support_width)
     _fill(canvas, site.space.whole(outline), INK)
 
 
-def _draw_mounted(canvas: Canvas, site: Site, outline: Geometry, mounting: Mounting) -> None:
+def _draw_mounted(canvas: Canvas, site: DesignDomain, outline: Geometry, mounting: Mounting) -> None:
     whole = site.space.whole
     _fill(canvas, whole(site.space.room), EMPTY)
     _draw_supports(canvas, whole(shapely.union_all([held.shape for held in mounting.supports])), 5)

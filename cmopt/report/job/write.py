@@ -24,10 +24,10 @@ from cmopt.report.tables import by_dof, csv_of
 from cmopt.results.atomic import write_atomic
 from cmopt.results.figures import pose_figures
 from cmopt.results.job_figures import job_figures
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import DesignDomain
 
 
-def write_job_report(folder: Path, site: Site, part: JobPart, layouts: int) -> None:
+def write_job_report(folder: Path, site: DesignDomain, part: JobPart, layouts: int) -> None:
     """Serial. `layouts` is how many the search sized."""
     setup, proof, mirrors = part.setup, part.check.proof if part.check else None, site.space.mirrors
     cases = cases_of(part, proof) if proof else []
@@ -74,7 +74,7 @@ def _caption_figures(case: Case, has_path: bool) -> dict[str, Any]:
     return {"a": a, "b": b, "forces": case.forces[frames].T, "deviation": deviation, "selectivity": None}
 
 
-def _chart(site: Site, proof: Proof, case: Case) -> Chart | None:
+def _chart(site: DesignDomain, proof: Proof, case: Case) -> Chart | None:
     """The force if a curve of it is asked for, and else the direction that moves most, against the drive."""
     setup, job, units = site.setup, site.job, Units.of(site.setup)
     found, desired = proof.behaviour.displacement[case.states], proof.plan.desired[case.states]

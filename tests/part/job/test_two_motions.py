@@ -47,7 +47,7 @@ from cmopt.part.job.check import check_outline
 from cmopt.part.job.solid import Solid
 from cmopt.part.job.verdict import findings_of
 from cmopt.problem.discretise import discretise
-from cmopt.sizing.site import Site
+from cmopt.sizing.domain import Site
 from cmopt.stack import MPI
 site = Site(discretise(cmopt.load_problem(sys.argv[1], sys.argv[3:])))
 check = check_outline(Solid.of(site, shapely.from_wkt(sys.argv[2])), None, MPI.COMM_WORLD, refine=False)
@@ -63,8 +63,8 @@ def checked(site, refine=True):
 
 
 @pytest.mark.parametrize("spring", [None, 2.0])
-def test_two_drives_give_the_beams_forces_and_stiffness(job_site, spring):
-    site = job_site(JOB, *[f"drive.stiffness={spring}"] * bool(spring))
+def test_two_drives_give_the_beams_forces_and_stiffness(job_domain, spring):
+    site = job_domain(JOB, *[f"drive.stiffness={spring}"] * bool(spring))
     check, found, _ = checked(site, refine=False)
     plan, behaviour = check.proof.plan, check.proof.behaviour
     forces = plan.values @ np.linalg.inv(GIVE[:2, :2] + np.eye(2) / (spring or np.inf))
@@ -82,23 +82,23 @@ def test_an_error_between_the_poses_is_found_on_any_ranks(mpi_python, tmp_path, 
     assert json.loads(done.stdout)["path_tolerance"] == [pytest.approx(0.02, abs=0.002), False]
 
 
-def test_a_miss_names_its_pose_and_the_rectangle_that_would_do(job_site):
+def test_a_miss_names_its_pose_and_the_rectangle_that_would_do(job_domain):
     most = abs(np.linalg.solve(GIVE[:2, :2], [0.3, -0.6])).max()
-    _, _, (said,) = checked(job_site(JOB, f"drive.max_force={0.75 * most}"))
+    _, _, (said,) = checked(job_domain(JOB, f"drive.max_force={0.75 * most}"))
     assert " at a = 0.3, b = -0.6, " in said
     assert said.endswith("from a = 0 to 0.2 and from b = -0.4 to 0.4: shorten the stroke to that.")
 
 
 @pytest.mark.parametrize("ends", ["[0, 3]", "[-3, 0]", "[-1, 3]"])
-def test_the_walks_reach_every_pose_once_and_in_short_steps(job_site, ends):
-    plan = plan_for(job_site("xy_stage", f"motion.range={ends}").setup, 24, 6)
+def test_the_walks_reach_every_pose_once_and_in_short_steps(job_domain, ends):
+    plan = plan_for(job_domain("xy_stage", f"motion.range={ends}").setup, 24, 6)
     walks = walks_of(plan)
     assert sorted(state for walk in walks for state in walk.states[1:]) == np.flatnonzero(plan.moved).tolist()
     assert all(abs(np.diff(plan.values[walk.states], axis=0)).max() < 1.501 for walk in walks)
 
 
-def test_the_half_of_a_symmetric_stages_states_gives_the_other_half(job_site):
-    site = job_site("xy_stage")
+def test_the_half_of_a_symmetric_stages_states_gives_the_other_half(job_domain):
+    site = job_domain("xy_stage")
     whole = plan_for(site.setup, 10, 2)
     half = halved(site, whole)
     assert len(half) < 0.65 * len(whole)
