@@ -73,6 +73,7 @@ WORDS = {
     "requirements.cycles": Words("Cycles to last", empty="any"),
     "requirements.out_of_plane_stiffness": Words("Stiffness out of the plane", "stiffness", "any"),
     "requirements.frequency": Words("Lowest natural frequency", "Hz", "any"),
+    "requirements.stay_inside": Words("Stay inside the space as it moves"),
     "mount.enabled": Words("Draw a bolted frame"),
     "mount.bolt": Words("Bolt size", empty="to suit", hint="As in M4, or the holes' diameter."),
     "mount.actuator_room": Words("Room for the actuator", "length", parts=("length", "width")),

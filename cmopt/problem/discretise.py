@@ -75,7 +75,9 @@ def _discretise(problem: Problem) -> Setup:
     setup = Setup(
         problem, mesh, fixed, dofs, motion, stationary, solid, void, loads, stationary_b=stationary_b
     )
-    notes, warnings = (notes + path.notes, warnings + path.warnings) if path else (notes, warnings)
+    if path:
+        setup = replace(setup, table_rows=path.rows)
+        notes, warnings = notes + path.notes, warnings + path.warnings
     notes += unit_notes(setup)
     if problem.drive:
         from cmopt.problem.space import Space  # Shapely is slow to import

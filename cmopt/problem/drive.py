@@ -60,7 +60,8 @@ class Requirements(Section):
 
     `wall_tolerance` is how far every cut edge may lie in or out; 0 sets a process's aside. `cycles` is how
     often the part must make its stroke. `out_of_plane_stiffness` is the least force per length at any point,
-    at rest, and `frequency` the least first natural frequency, in Hz.
+    at rest, and `frequency` the least first natural frequency, in Hz. With `stay_inside`, no material may
+    leave the design domain or enter a void region as the part moves.
 
         Requirements(path_tolerance=0.05, load_tolerance=0.4, wall_tolerance=0.03, cycles=1e6)
     """
@@ -74,3 +75,4 @@ class Requirements(Section):
     cycles: Annotated[Number, Field(ge=1)] | None = None
     out_of_plane_stiffness: Positive | None = None
     frequency: Positive | None = None
+    stay_inside: bool = False

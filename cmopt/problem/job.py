@@ -69,3 +69,9 @@ class JobSpec:
     """The least at any point."""
     frequency: float | None
     """The least first natural frequency, in Hz."""
+    stay_inside: bool
+    """Whether it is a failure that moving material leaves the design domain or enters a void region."""
+    states_min_thickness: bool
+    """Whether the job gives `min_thickness` or names a process. If not, the value above is a default."""
+    states_min_gap: bool
+    """Whether the job gives `min_gap` or names a process. If not, the value above is a default."""

@@ -81,6 +81,9 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         density_like=density_like,
         out_of_plane_stiffness=asked.out_of_plane_stiffness,
         frequency=asked.frequency,
+        stay_inside=asked.stay_inside,
+        states_min_thickness=bool(problem.process or problem.optimization.min_thickness),
+        states_min_gap=bool(problem.process or asked.min_gap),
     )
 
 

@@ -74,6 +74,9 @@ def _contents(problem: Problem) -> dict[str, Any]:
     data = problem.model_dump(mode="json", by_alias=True, exclude_none=True)
     if problem.motion.table is None:
         del data["motion"]["smooth"], data["motion"]["absolute"]
+    if problem.requirements and not problem.requirements.stay_inside:
+        # The fingerprints in the checkpoints of earlier releases lack this key, and must still match.
+        del data["requirements"]["stay_inside"]
     return {key: value for key, value in data.items() if value != []}
 
 

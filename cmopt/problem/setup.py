@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -60,6 +60,8 @@ class Setup:
     """The directions of its own points at which a hand tool is held. They are fixed, and not active."""
     stationary_b: tuple[float, ...] = ()
     """Those of `b`, if there is a second motion."""
+    table_rows: Floats = field(default_factory=lambda: np.zeros((0, 1)))
+    """`a`, and `b` if the table has that column, in each different row of `motion.table`."""
 
     @property
     def active_nodes(self) -> Ints:
@@ -80,6 +82,16 @@ class Setup:
         """That of `a`, and that of `b` if there is a second motion."""
         range_b = min((0.0, *self.stationary_b)), max((0.0, *self.stationary_b))
         return (self.range, range_b)[: self.motions]
+
+    @cached_property
+    def table_values(self) -> Floats:
+        """`a` (and `b`) in each row of `motion.table` that lies within the range: rows × motions, in rising
+        order. There are no rows without a table. A table without a column `b` counts as given at b = 0."""
+        rows = np.pad(self.table_rows, ((0, 0), (0, self.motions - self.table_rows.shape[1])))
+        low, high = np.transpose(self.ranges)
+        rounding = 1e-9 * (high - low)
+        within = ((rows >= low - rounding) & (rows <= high + rounding)).all(axis=1)
+        return np.asarray(rows[within].clip(low, high))
 
     @property
     def poses(self) -> tuple[Pose, ...]:

@@ -68,12 +68,7 @@ class Space:
         whole = outline_polygon(problem.domain, problem.units) if problem.domain.outline else None
         envelope = whole or covered_by(mesh, np.arange(len(mesh.cells)))
         room = envelope.difference(shapely.union_all(kept["void"]))
-        shapes: dict[tuple[bool, bool], list[Geometry]] = {}
-        for support in problem.supports:
-            shapes.setdefault(("x" in support.fix, "y" in support.fix), []).append(
-                _held(support, setup, room)
-            )
-        supports = tuple(Held(shapely.union_all(its), axes) for axes, its in sorted(shapes.items()))
+        supports = supports_on(setup, room)
         solid = shapely.union_all(pieces(shapely.union_all(kept["solid"]).intersection(room)))
         holds = tuple(
             Held(shapely.Point(setup.job.places[hold.point]), (hold.axis == 0, hold.axis == 1))
@@ -179,6 +174,19 @@ def drawn(selection: Selection) -> Geometry | None:
     return shapely.Polygon(selection.polygon) if selection.polygon else None
 
 
+def supports_on(setup: Setup, shape: Geometry) -> tuple[Held, ...]:
+    """The job's stated supports as they lie on a polygon: one `Held` for each set of fixed directions.
+
+    Each holds the polygon's areas within the supports, the stretches of its rim along them, and the lines and
+    pins inside it. Supports that miss the polygon are left out.
+    """
+    by_axes: dict[tuple[bool, bool], list[Geometry]] = {}
+    for support in setup.problem.supports:
+        by_axes.setdefault(("x" in support.fix, "y" in support.fix), []).append(_held(support, setup, shape))
+    merged = (Held(shapely.union_all(parts), axes) for axes, parts in sorted(by_axes.items()))
+    return tuple(held for held in merged if not held.shape.is_empty)
+
+
 def _held(support: Support, setup: Setup, room: Geometry) -> Geometry:
     mesh, shape = setup.mesh, drawn(support)
     hair = _HAIR * mesh.extent
@@ -188,6 +196,8 @@ def _held(support: Support, setup: Setup, room: Geometry) -> Geometry:
         shape, slack = spanned_by(mesh, nodes), hair
     else:
         slack = _CIRCLE_SLACK * support.circle.radius if support.circle else hair
+    if isinstance(shape, shapely.Point) and 0 < shape.distance(room) <= slack:
+        return shapely.get_point(shapely.shortest_line(room, shape), 0)  # rounding put the pin off the rim
     inside = shape.intersection(room)
     areas = shapely.union_all([piece for piece in pieces(inside) if not piece.buffer(-slack).is_empty])
     rim = shapely.line_merge(

@@ -31,6 +31,8 @@ class TablePath:
     curves: dict[str, Curve]
     ranges: tuple[tuple[float, float], ...]
     """Of `a`, and of `b` if the table has that column."""
+    rows: Floats
+    """The values of those parameters in each different row: rows × parameters, in rising order."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     force: tuple[Curve, tuple[float, float]] | None = None
@@ -48,14 +50,15 @@ def read_path(problem: Problem, positions: Mapping[str, Floats], extent: float) 
     try:
         if FORCE not in table.columns or SECOND_PARAMETER in table.columns:
             return _fit(problem, table, positions, extent)
-        force, span = _force_curve(problem, table)
+        force, a = _force_curve(problem, table)
+        span = float(a[0]), float(a[-1])
         rest = replace(
             table, columns={label: values for label, values in table.columns.items() if label != FORCE}
         )
         path = (
             _fit(problem, rest, positions, extent)
             if len(rest.columns) > 1
-            else TablePath({}, ((min(0.0, span[0]), max(0.0, span[1])),), table.notes, ())
+            else TablePath({}, ((min(0.0, span[0]), max(0.0, span[1])),), a[:, None], table.notes, ())
         )
         return replace(path, force=(force, span))
     except InputError as error:
@@ -88,7 +91,8 @@ def _force_column(problem: Problem) -> str | None:
     return None
 
 
-def _force_curve(problem: Problem, table: Table) -> tuple[Curve, tuple[float, float]]:
+def _force_curve(problem: Problem, table: Table) -> tuple[Curve, Floats]:
+    """The drive's force in the problem's unit, and the rising values of `a` at which the table gives it."""
     if PARAMETER not in table.columns:
         raise InputError("the drive's force needs a column a beside it, which says where each force is felt.")
     own = UNIT_SETS[problem.units].force
@@ -104,7 +108,7 @@ def _force_curve(problem: Problem, table: Table) -> tuple[Curve, tuple[float, fl
         np.array(table.lines),
         problem.motion.smooth,
     )
-    return splines.TableCurve(_spline(a, values, problem.motion.smooth), 0, 0.0), (float(a[0]), float(a[-1]))
+    return splines.TableCurve(_spline(a, values, problem.motion.smooth), 0, 0.0), a
 
 
 def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent: float) -> TablePath:
@@ -172,7 +176,8 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
     curves: dict[str, Curve] = {
         label: kind(spline, column, start[column]) for column, label in enumerate(labels)
     }
-    return TablePath(curves, ranges, tuple(notes), tuple(warnings))
+    rows = np.unique(np.column_stack(list(known.values())), axis=0)
+    return TablePath(curves, ranges, rows, tuple(notes), tuple(warnings))
 
 
 def _parameter(problem: Problem, table: Table, name: str, notes: list[str]) -> Floats:
