@@ -188,13 +188,14 @@ def job_domain(tmp_path_factory):
     """The `Site` of a shipped job, or of a job's text, with some overrides."""
 
     def build(name_or_text, *overrides):
+        from cmopt.job.job import Job
         from cmopt.sizing.domain import DesignDomain
 
         path = files("cmopt") / "examples" / "jobs" / f"{name_or_text.split()[0]}.toml"
         if "=" in name_or_text:
             path = tmp_path_factory.mktemp("job") / "job.toml"
             path.write_text(name_or_text, encoding="utf-8")
-        return DesignDomain(discretise(load_problem(path, overrides)))
+        return DesignDomain(Job(discretise(load_problem(path, overrides))))
 
     return build
 

@@ -1,10 +1,15 @@
 """Closed curves as arrays of vertices, and the way back to polygons."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
 from cmopt.arrays import Floats
+
+_CORNER = np.radians(30)
+"""A line that turns by more at one vertex has a corner there."""
 
 
 def pieces(shape: Geometry) -> list[Polygon]:
@@ -49,3 +54,13 @@ def enclosed(curves: list[Floats]) -> Geometry:
         return float(np.angle(after * before.conj()).sum() / (2 * np.pi))
 
     return shapely.union_all([face for face in faces if turns_round(face) > 0.5])
+
+
+def smooth_runs(lines: Geometry, tolerance: float) -> Iterator[Floats]:
+    """The vertices of each stretch of some lines that has no corner."""
+    for line in shapely.get_parts(shapely.simplify(shapely.line_merge(lines), tolerance)):
+        vertices = shapely.get_coordinates(line)
+        headings = np.diff(vertices, axis=0) @ [1, 1j]
+        corners = np.flatnonzero(np.abs(np.angle(headings[1:] / headings[:-1])) > _CORNER) + 1
+        for first, last in zip([0, *corners], [*corners, len(vertices) - 1], strict=True):
+            yield vertices[first : last + 1]

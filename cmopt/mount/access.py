@@ -11,8 +11,8 @@ from shapely import Geometry, LineString, Polygon
 
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
+from cmopt.job.job import Job
 from cmopt.problem.mirror import Reflection
-from cmopt.sizing.domain import DesignDomain
 
 _ROOM = 0.25
 """Of the part's length: the length and the width of a way in. In a part of 80 mm, a finger fits."""
@@ -56,7 +56,7 @@ class Access:
 
 
 def ways_in(
-    site: DesignDomain,
+    job: Job,
     envelope: Geometry,
     span: float,
     feet: Sequence[LineString],
@@ -68,16 +68,16 @@ def ways_in(
     Unless the job gives its width, it also leaves a `shoulder` of frame beside them if it can.
     """
     filled = shapely.union_all([Polygon(piece.exterior) for piece in pieces(envelope)])
-    ways = [*_drives(site, filled, span), *_outputs(site, filled, span), *_mouths(site, filled, span)]
+    ways = [*_drives(job, filled, span), *_outputs(job, filled, span), *_mouths(job, filled, span)]
     for line in lines:
         ways += [way.image(line) for way in ways]
-    mount = site.setup.problem.mount
+    mount = job.setup.problem.mount
     is_given = bool(mount and mount.actuator_room)
     narrowed = (
         _past(way, shapely.MultiLineString(feet), 0.0 if way.is_drive and is_given else shoulder)
         for way in ways
     )
-    return [way for way in narrowed if way.width > site.job.min_gap]
+    return [way for way in narrowed if way.width > job.spec.min_gap]
 
 
 def _places(numbers: np.ndarray) -> Floats:
@@ -90,8 +90,8 @@ def _inside(start: complex, heading: complex, filled: Geometry, span: float) -> 
     return float(ray.difference(filled).distance(shapely.Point(start.real, start.imag)))
 
 
-def _drives(site: DesignDomain, filled: Geometry, span: float) -> Iterator[Access]:
-    setup, job = site.setup, site.job
+def _drives(job: Job, filled: Geometry, span: float) -> Iterator[Access]:
+    setup, job = job.setup, job.spec
     travels = job.direction * setup.desired(setup.fine_poses())[:, job.driven]
     for number, direction, travel in zip(job.driven, job.direction, travels.T, strict=True):
         dof, back, forth = setup.dofs[number], travel.min() < 0, travel.max() > 0
@@ -106,21 +106,21 @@ def _drives(site: DesignDomain, filled: Geometry, span: float) -> Iterator[Acces
         )
 
 
-def _outputs(site: DesignDomain, filled: Geometry, span: float) -> Iterator[Access]:
-    driven = [site.setup.dofs[number].point for number in site.job.driven]
-    round_it = filled.buffer(site.min_width).boundary
-    for name, place in site.job.places.items():
+def _outputs(job: Job, filled: Geometry, span: float) -> Iterator[Access]:
+    driven = [job.setup.dofs[number].point for number in job.spec.driven]
+    round_it = filled.buffer(job.min_width).boundary
+    for name, place in job.spec.places.items():
         way = shapely.shortest_line(shapely.Point(place), round_it)
         if name not in driven and way.length < _NEAR_THE_EDGE * span:
             start, end = shapely.get_coordinates(way) @ [1, 1j]
             heading = (end - start) / way.length
-            yield Access(name, False, start, heading, way.length - site.min_width, _ROOM * span, _ROOM * span)
+            yield Access(name, False, start, heading, way.length - job.min_width, _ROOM * span, _ROOM * span)
 
 
-def _mouths(site: DesignDomain, filled: Geometry, span: float) -> Iterator[Access]:
+def _mouths(job: Job, filled: Geometry, span: float) -> Iterator[Access]:
     """Where a void region opens to the outside, the workpiece comes in."""
     rim = shapely.orient_polygons(filled).boundary
-    open_rim = rim.difference(site.space.whole(site.space.room).buffer(site.min_width / 10))
+    open_rim = rim.difference(job.space.whole(job.space.room).buffer(job.min_width / 10))
     for mouth in shapely.get_parts(shapely.line_merge(open_rim, directed=True)):
         first, last = shapely.get_coordinates(mouth)[[0, -1]] @ [1, 1j]
         if width := abs(last - first):

@@ -8,10 +8,9 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Polygon
 
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import pieces, smooth_runs
+from cmopt.job.job import Job
 from cmopt.problem.space import Held
-from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.rails import smooth_runs
 
 _ALL_ROUND = 0.9
 """A hole with this share of its rim clamped is a bolt hole."""
@@ -33,9 +32,9 @@ class Footing:
     """Each area, line and pin of the real supports that the part touches."""
 
     @staticmethod
-    def of(site: DesignDomain, whole: Geometry, envelope: Geometry, seam: float) -> Footing:
-        space, near = site.space, whole.buffer(seam)
-        real = site.obstacles.buffer(seam)
+    def of(job: Job, whole: Geometry, envelope: Geometry, seam: float) -> Footing:
+        space, near = job.space, whole.buffer(seam)
+        real = job.obstacles.buffer(seam)
         used = [
             Held(part, held.axes)
             for held in space.stated
@@ -56,15 +55,15 @@ class Footing:
         for shape in (shape for shape in clamped if not shapely.dwithin(shape, holes, 10 * seam).any()):
             if not shape.area:
                 lines.append(shape.intersection(rim.buffer(10 * seam)).intersection(near))
-            elif sides := _runs(shape.boundary.intersection(rim.buffer(seam)).intersection(near), site, seam):
+            elif sides := _runs(shape.boundary.intersection(rim.buffer(seam)).intersection(near), job, seam):
                 longest = max(side.length for side in sides)
                 lines += [side for side in sides if side.length >= _MAIN_SIDE * longest]
             else:
                 lands += pieces(shape.intersection(whole))
         corners = shapely.extract_unique_points(whole)
         feet = [
-            _with_space_on_left(_ending_on(foot, corners, 4 * seam), envelope, site.min_width / 4)
-            for foot in _runs(shapely.union_all(lines), site, seam)
+            _with_space_on_left(_ending_on(foot, corners, 4 * seam), envelope, job.min_width / 4)
+            for foot in _runs(shapely.union_all(lines), job, seam)
         ]
         return Footing(feet, lands, holes, used)
 
@@ -76,10 +75,10 @@ def _parts(shape: Geometry) -> list[Geometry]:
     return [*(part for part in parts if not isinstance(part, LineString)), *shapely.get_parts(lines)]
 
 
-def _runs(shape: Geometry, site: DesignDomain, seam: float) -> list[LineString]:
+def _runs(shape: Geometry, job: Job, seam: float) -> list[LineString]:
     lines = shapely.MultiLineString([part for part in _parts(shape) if isinstance(part, LineString)])
     runs = map(LineString, smooth_runs(lines, seam / 10))
-    return [run for run in runs if run.length > _SHORTEST_FOOT * site.min_width]
+    return [run for run in runs if run.length > _SHORTEST_FOOT * job.min_width]
 
 
 def _ending_on(foot: LineString, corners: Geometry, reach: float) -> LineString:

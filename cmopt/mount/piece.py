@@ -6,7 +6,7 @@ from shapely import Geometry, Polygon
 
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
-from cmopt.sizing.domain import DesignDomain
+from cmopt.job.job import Job
 
 _HOLE_STEPS = 16
 """Chords in a quarter of a hole, which then strays from its circle by a thousandth of the radius."""
@@ -22,9 +22,9 @@ def holes_at(centres: Floats, diameter: float) -> Geometry:
     return shapely.union_all(shapely.buffer(shapely.points(centres), radius, quad_segs=_HOLE_STEPS))
 
 
-def joined(site: DesignDomain, outline: Polygon, frame: Geometry, holes: Geometry) -> Polygon:
+def joined(job: Job, outline: Polygon, frame: Geometry, holes: Geometry) -> Polygon:
     if frame.is_empty and holes.is_empty:
         return outline
     piece = max(pieces(outline.union(frame).difference(holes)), key=lambda piece: piece.area)
-    rings = [ring for ring in piece.interiors if Polygon(ring).area > (_PINHOLE * site.min_width) ** 2]
-    return shapely.orient_polygons(Polygon(piece.exterior, rings).simplify(_CHORD_ERROR * site.min_width))
+    rings = [ring for ring in piece.interiors if Polygon(ring).area > (_PINHOLE * job.min_width) ** 2]
+    return shapely.orient_polygons(Polygon(piece.exterior, rings).simplify(_CHORD_ERROR * job.min_width))

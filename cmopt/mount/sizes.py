@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from cmopt.job.job import FILLET_OVER_GAP, Job
 from cmopt.problem.bolts import Bolt
-from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.tuning import TUNING
 
 ARC_STEPS = 12
 """Chords in a quarter of a circle, as in the part's own fillets."""
@@ -47,16 +46,16 @@ class Sizes:
     is_stout: bool
 
     @staticmethod
-    def of(site: DesignDomain, span: float, bolt: Bolt | None, stoutness: float) -> Sizes:
-        fillet = max(TUNING.fillet_over_gap * site.job.min_gap, _LEAST_FILLET * site.min_width)
+    def of(job: Job, span: float, bolt: Bolt | None, stoutness: float) -> Sizes:
+        fillet = max(FILLET_OVER_GAP * job.spec.min_gap, _LEAST_FILLET * job.min_width)
         hole, washer = (bolt.hole, bolt.washer) if bolt else (0.0, 2 * _BONDED * span)
-        edge = max(_SPARE * washer / 2, hole / 2 + _BESIDE_A_HOLE * site.min_width)
+        edge = max(_SPARE * washer / 2, hole / 2 + _BESIDE_A_HOLE * job.min_width)
         return Sizes(
-            seam=_SEAM * site.min_width,
+            seam=_SEAM * job.min_width,
             fillet=fillet,
             gap=2 * _SPARE * fillet,
             standoff=_SPARE * fillet,
-            foot=site.foot + site.fillet,
+            foot=job.foot + job.fillet,
             edge=edge,
             back=edge * stoutness,
             corner=_CORNER * edge,

@@ -5,19 +5,17 @@ from collections.abc import Iterator, Sequence
 import shapely
 from shapely import Geometry
 
+from cmopt.job.job import Job
 from cmopt.mount.access import Access
 from cmopt.mount.footing import Footing
 from cmopt.mount.frame import Framing
 from cmopt.problem.bolts import Bolt
 from cmopt.problem.space import Held
-from cmopt.sizing.domain import DesignDomain
 from cmopt.wording import counted, shown
 
 
-def notes_on(
-    site: DesignDomain, footing: Footing, framing: Framing, bolt: Bolt | None, count: int
-) -> Iterator[str]:
-    unit = site.setup.problem.units
+def notes_on(job: Job, footing: Footing, framing: Framing, bolt: Bolt | None, count: int) -> Iterator[str]:
+    unit = job.setup.problem.units
     if bolt and count:
         size = f", for {bolt.name} bolts" if bolt.name else ""
         yield (
@@ -26,7 +24,7 @@ def notes_on(
         )
     elif framing.rows:
         yield "The part is too small for a bolt, so its frame has no holes. Bond the frame's whole face."
-    if site.space.holds:
+    if job.space.holds:
         yield "A hand tool has no ground, and so no frame."
     if footing.holes:
         yield f"It is held by the job's own {counted(len(footing.holes), 'hole')}, where it needs no frame."
@@ -43,7 +41,7 @@ def notes_on(
 
 
 def warnings_on(
-    site: DesignDomain,
+    job: Job,
     footing: Footing,
     framing: Framing,
     left: Sequence[Held],
@@ -61,17 +59,17 @@ def warnings_on(
                 f"The rollers near {where} are not mounted. Guide the part there, so that it is held in "
                 f"{'xy'[held.axes[1]]} and slides in {'yx'[held.axes[1]]}."
             )
-        elif not shapely.dwithin(held.shape, footing.holes, site.min_width / 10).any():
+        elif not shapely.dwithin(held.shape, footing.holes, job.min_width / 10).any():
             yield (
                 f"The clamped support near {where} is not mounted: no frame can reach it, and no bolt fits "
                 "into it. Clamp or bond the part there, or make the support an area that a washer fits on."
             )
     if bolt and count == 1 and not footing.holes:
         yield "There is room for one bolt only, so only friction keeps the part from turning about it."
-    mount = site.setup.problem.mount
+    mount = job.setup.problem.mount
     if mount and mount.actuator_room and framing.rows:
         width = min((way.width for way in ways if way.is_drive), default=0.0)
-        if width < mount.actuator_room[1] - site.space.hair:
+        if width < mount.actuator_room[1] - job.space.hair:
             yield (
                 f"mount.actuator_room asks for a width of {mount.actuator_room[1]:g}, and the part's feet "
                 f"leave {width:.3g}. Move the supports further from the driven point."

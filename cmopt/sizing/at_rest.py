@@ -71,7 +71,7 @@ class RestModel:
 
     def analyse(self, values: Floats) -> AtRest | None:
         """None if the frame is not held."""
-        job, count = self._domain.job, self._variables.count
+        job, count = self._domain.spec, self._variables.count
         own = values[self._own][:, None] + 1j * _STEP * np.eye(_LANES)
         points = len(self._domain.points)
         give, give_rate = np.zeros(points), np.zeros((points, count))
@@ -116,7 +116,7 @@ class RestModel:
         return 1 / (2 * np.pi * np.sqrt(slowness)), self._by_variable(rate) / 2
 
     def _assembled(self, beams: _Beams, in_plane: bool) -> tuple[Floats, Floats]:
-        job, size = self._domain.job, 3 * self._count
+        job, size = self._domain.spec, 3 * self._count
         places = self._rows[:, :, None] * size + self._rows[:, None]
         stiffness = np.bincount(places.ravel(), beams.stiffness.ravel(), size * size).reshape(size, size)
         if in_plane and job.stiffness:
@@ -126,7 +126,7 @@ class RestModel:
 
     @property
     def _driven(self) -> list[int]:
-        job, dofs = self._domain.job, self._domain.setup.dofs
+        job, dofs = self._domain.spec, self._domain.setup.dofs
         return [3 * list(job.places).index(dofs[number].point) + dofs[number].axis for number in job.driven]
 
     def _supports(self, held: Mask, mirrored: Ints, in_plane: bool) -> Iterator[Mask]:
@@ -141,7 +141,7 @@ class RestModel:
             for number, line in enumerate(mirrors):
                 alike = np.arange(3) != 1 - line.axis if in_plane else np.arange(3) == 2 - line.axis
                 fixed[(mirrored >> number & 1).astype(bool)] |= alike ^ bool(opposed >> number & 1)
-            fixed.ravel()[self._driven] |= in_plane and not self._domain.job.stiffness
+            fixed.ravel()[self._driven] |= in_plane and not self._domain.spec.stiffness
             yield fixed
 
     def _by_variable(self, by_beam: Floats) -> Floats:
@@ -200,7 +200,7 @@ class _Beams:
         deformation = np.zeros((*reach_x.shape, 3, 6), dtype=complex) + np.hstack([-np.eye(3), np.eye(3)])
         for (row, column), reach in carried.items():
             deformation[..., row, column] = reach
-        mass = _by_beam((domain.job.density * share * area * length).reshape(halves).sum(axis=3))
+        mass = _by_beam((domain.spec.density * share * area * length).reshape(halves).sum(axis=3))
 
         self._forces = np.linalg.solve(flexibility[:, 0].real, deformation[:, 0].real)
         self._flexibility_rate, self._deformation_rate = flexibility.imag / _STEP, deformation.imag / _STEP

@@ -5,19 +5,23 @@ It guides the search, and no figure of it is reported.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from cmopt.arrays import Floats
+from cmopt.job.requirements.shape import Clearance
+from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR, Buckling, Fatigue, SafetyFactor
+from cmopt.job.response import Jacobians, Response
+from cmopt.job.states import StatePlan
 from cmopt.sizing.at_rest import SHEAR_FACTOR, AtRest, RestModel
-from cmopt.sizing.behaviour import Behaviour, Give, Rates
+from cmopt.sizing.corrections import Correction
 from cmopt.sizing.domain import DesignDomain, Field
 from cmopt.sizing.layout import FREE, PLACED, BeamLayout, width_basis
 from cmopt.sizing.library import kernel
-from cmopt.sizing.plan import Plan
+from cmopt.sizing.margins import MARGINS, Margins
 from cmopt.sizing.tuning import TUNING
 from cmopt.sizing.variables import Variables
 
@@ -29,28 +33,8 @@ _MOST_ROWS = 2500
 """A frame that passes more limits than this is past saving."""
 
 
-@dataclass(frozen=True, eq=False)
-class Correction:
-    """What turns the beam model's figures into the solid's, near one frame."""
-
-    displacement: Floats
-    force: Floats
-    stress_scale: Floats
-    stress_shift: Floats
-    """Both S × M × hinges."""
-    buckling_scale: float
-    fatigue_scale: float = 1.0
-    stiffness_scale: Floats | float = 1.0
-    frequency_scale: float = 1.0
-    give: Give | None = None
-
-    @staticmethod
-    def none(plan: Plan, members: int, hinges: int) -> Correction:
-        stresses = np.zeros((len(plan), members, hinges))
-        return Correction(0 * plan.desired, 0 * plan.values, stresses + 1, stresses, 1.0)
-
-    def stressed(self, factor: float) -> Correction:
-        return replace(self, stress_scale=factor * self.stress_scale, stress_shift=factor * self.stress_shift)
+_ROW_KINDS = (SafetyFactor.name, Buckling.name, Clearance.name, Fatigue.name)
+"""The requirement that each kind of the kernel's rows belongs to."""
 
 
 class BeamModel:
@@ -63,11 +47,12 @@ class BeamModel:
         self,
         domain: DesignDomain,
         layout: BeamLayout,
-        plan: Plan,
+        plan: StatePlan,
         hinges: int,
         correction: Correction | None = None,
         edge: float = 0.0,
         at_rest: bool = False,
+        margins: Margins = MARGINS,
     ) -> None:
         self.domain, self.plan, self.variables = domain, plan, Variables(domain, layout)
         self._correction, self._hinges, self._members = correction, hinges, len(layout.ends)
@@ -99,7 +84,7 @@ class BeamModel:
             _rules(domain, edge),
             _hinges(hinges),
             _Record("Frame", value=self._values, **fields),
-            _Record("Plan", **_plan_fields(domain, plan, correction)),
+            _Record("Plan", **_plan_fields(domain, plan, correction, margins)),
             _Record(
                 "Result",
                 room=_MOST_ROWS,
@@ -111,7 +96,7 @@ class BeamModel:
         ]
         self._pointers = [record.pointer for record in self._records]
 
-    def analyse(self, x: Floats) -> Behaviour | None:
+    def analyse(self, x: Floats) -> Response | None:
         """None if members cross, or some state has no equilibrium."""
         self._values[:] = self.variables.values(x)
         if kernel()[1].analyse(*self._pointers, 1):
@@ -119,30 +104,33 @@ class BeamModel:
         out, rows, direction, fix = (
             self._out,
             self._pointers[-1].rows,
-            self.domain.job.direction,
+            self.domain.spec.direction,
             self._correction,
         )
         if (rest := self._at_rest()) is None and self._rest:
             return None
         stress = self.stress * fix.stress_scale + fix.stress_shift if fix else self.stress
         force = direction * out["force"] + (fix.force if fix else 0.0)
-        force_rate, give = direction[:, None] * out["force_rate"], fix.give if fix else None
+        force_rate, mount = direction[:, None] * out["force_rate"], fix.mount if fix else None
         displacement = out["displacement"] + (fix.displacement if fix else 0.0)
-        return Behaviour(
+        chosen = {name: np.flatnonzero(out["kind"][:rows] == kind) for kind, name in enumerate(_ROW_KINDS)}
+        return Response(
             self.plan,
-            displacement + (give.included(force) if give else 0.0),
+            displacement + (mount.included(force) if mount else 0.0),
             force,
             stress.max(axis=(1, 2)),
             out["buckling"] * (fix.buckling_scale if fix else 1.0),
             self._pointers[-1].fatigue,
             self._edge,
-            rest,
-            Rates(
-                out["displacement_rate"] + (give.included(force_rate) if give else 0.0),
+            stiffness=rest.stiffness if rest else None,
+            frequencies=rest.frequencies if rest else None,
+            jacobians=Jacobians(
+                out["displacement_rate"] + (mount.included(force_rate) if mount else 0.0),
                 force_rate,
-                *(out[name][:rows].copy() for name in ("kind", "excess", "excess_rate")),
+                {name: (out["excess"][own], out["excess_rate"][own]) for name, own in chosen.items()},
+                rest.stiffness_rate if rest else None,
+                rest.frequency_rate if rest else None,
             ),
-            give,
         )
 
     def _at_rest(self) -> AtRest | None:
@@ -233,7 +221,9 @@ def _frame_fields(domain: DesignDomain, layout: BeamLayout, variables: Variables
         held[joint] |= rail.held
         foot[joint], pad[joint] = rail.foot, domain.pad * (not rail.length)
     mirrored = np.array([domain.space.on_mirrors(place) for place in layout.places]) * (foot == 0)
-    guided = [list(domain.job.places).index(domain.setup.dofs[number].point) for number in domain.job.driven]
+    guided = [
+        list(domain.spec.places).index(domain.setup.dofs[number].point) for number in domain.spec.driven
+    ]
     supports = []
     for swaying in range(2 ** len(domain.space.mirrors)):
         supports.append(held.copy())
@@ -262,15 +252,17 @@ def _frame_fields(domain: DesignDomain, layout: BeamLayout, variables: Variables
     }
 
 
-def _plan_fields(domain: DesignDomain, plan: Plan, correction: Correction | None) -> dict[str, Any]:
-    job, problem, names = domain.job, domain.setup.problem, list(domain.job.places)
+def _plan_fields(
+    domain: DesignDomain, plan: StatePlan, correction: Correction | None, margins: Margins
+) -> dict[str, Any]:
+    job, problem, names = domain.spec, domain.setup.problem, list(domain.spec.places)
     stresses = (
         {"stress_scale": correction.stress_scale, "stress_shift": correction.stress_shift}
         if correction
         else {}
     )
     # Until a solid has been solved, the usual effect of the depth stands in for it.
-    allowed = TUNING.stress_aim / job.safety_factor / (1.0 if correction else TUNING.depth_stress)
+    allowed = 1 / job.safety_factor / (1.0 if correction else TUNING.solid_stress)
     scale = correction.fatigue_scale if correction else 1.0
     return {
         "states": len(plan),
@@ -284,13 +276,15 @@ def _plan_fields(domain: DesignDomain, plan: Plan, correction: Correction | None
         "stroke": plan.desired[:, job.driven],
         "load": plan.load,
         "source": plan.source,
-        "reach": plan.reach,
-        "watched": plan.watched,
-        "allowed_stress": allowed * job.strength,
+        "reach": plan.extrapolation,
+        "watched": plan.critical,
+        "allowed_stress": allowed * margins.of(SafetyFactor.name).aim * job.strength,
         "by_amplitude": scale / job.fatigue.strength if job.fatigue else 0.0,
         "by_mean": scale / job.fatigue.tensile if job.fatigue else 0.0,
-        "allowed_fatigue": allowed,
-        "least_buckling": TUNING.buckling_aim / (correction.buckling_scale if correction else 1.0),
+        "allowed_fatigue": allowed * margins.of(Fatigue.name).aim,
+        "least_buckling": LEAST_BUCKLING_FACTOR
+        / margins.of(Buckling.name).aim
+        / (correction.buckling_scale if correction else 1.0),
         "near": TUNING.near,
         **stresses,
     }

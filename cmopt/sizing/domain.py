@@ -10,12 +10,12 @@ import shapely
 from shapely import Geometry
 
 from cmopt.arrays import Floats, Ints, Mask
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import pieces, smooth_runs
+from cmopt.job.job import Job
 from cmopt.problem.pads import Pad
-from cmopt.problem.setup import Setup
-from cmopt.problem.space import Held, Space
+from cmopt.problem.space import Held
 from cmopt.sizing.layout import BOWS, PLACED, WIDTHS, BeamLayout
-from cmopt.sizing.rails import Rail, smooth_runs
+from cmopt.sizing.rails import Rail
 from cmopt.sizing.regions import pad_spine, spine
 from cmopt.sizing.tuning import TUNING
 
@@ -23,7 +23,6 @@ _GRID = 200
 """Steps of a distance field along the space. Distances from straight edges are exact on any grid."""
 _GRID_MARGIN = 0.15
 """Of the space's size: members may swing out of it."""
-_PATH_SAMPLES = 21
 _NO_FOOT = 1e-3
 """In walls: marks ground that needs no strip, being material already."""
 
@@ -44,27 +43,20 @@ class Field:
 
 
 class DesignDomain:
-    def __init__(self, setup: Setup) -> None:
-        assert setup.job is not None
-        self.setup, self.job, self.space = setup, setup.job, Space.of(setup)
-        self.extent, self.min_width = self.space.extent, self.job.min_thickness
+    def __init__(self, job: Job) -> None:
+        self.job, self.setup, self.spec, self.space = job, job.setup, job.spec, job.space
+        self.extent, self.min_width, self.points = job.extent, job.min_width, job.points
+        self.fillet, self.pad, self.foot = job.fillet, job.pad, job.foot
+        self.obstacles, self.posts = job.obstacles, job.posts
         self.bounds = np.reshape(self.space.room.bounds, (2, 2))
-        self.fillet = max(TUNING.fillet * self.min_width, TUNING.fillet_over_gap * self.job.min_gap)
-        self.pad, self.foot = TUNING.pad * self.min_width, TUNING.foot * self.min_width
         self.width_limits = (
             TUNING.thinnest * self.min_width,
             max(TUNING.widest * self.extent, 2 * self.min_width),
         )
-        self.points = np.array(list(self.job.places.values()))
-        """The first joints of every frame."""
 
         regions = pieces(self.space.solid)
         still = [region for region in regions if self._stands_still(region)]
         self.moving_regions = [region for region in regions if region not in still]
-        self.obstacles = self._off_mirrors(shapely.union_all([held.shape for held in self.space.stated]))
-        """The supports that are really there: all but the rollers that stand for the other half."""
-        self.posts = shapely.union_all(self._posts())
-        """The holes in the space through which something may pass, and which members keep out of."""
         self.rails = [rail for held in self.space.stated for rail in self._rails(held, still)]
         self.anchor_rails = range(len(self.rails))
         self.still_rails = [
@@ -105,25 +97,6 @@ class DesignDomain:
         return bool(region.dwithin(self.space.ground, hair)) and not region.dwithin(
             shapely.multipoints(self.points), hair
         )
-
-    def _posts(self) -> list[Geometry]:
-        """Not the holes of supports and solid regions, nor those that a point comes near or is to enter."""
-        setup, names = self.setup, list(self.job.places)
-        desired = setup.desired(setup.even_poses(_PATH_SAMPLES))
-        paths = np.repeat(self.points[None], len(desired), axis=0)
-        for dof, travel in zip(setup.dofs, desired.T, strict=True):
-            paths[:, names.index(dof.point), dof.axis] += travel
-        taken = [shapely.multipoints(paths.reshape(-1, 2)), self.space.solid, self.obstacles]
-        holes = [shapely.Polygon(ring) for piece in pieces(self.space.room) for ring in piece.interiors]
-        return [hole for hole in holes if not shapely.dwithin(hole, taken, 3 * self.pad).any()]
-
-    def _off_mirrors(self, shape: Geometry) -> Geometry:
-        parts = [
-            part
-            for part in shapely.get_parts(shape)
-            if not self.space.is_on_a_mirror(shapely.get_coordinates(part))
-        ]
-        return shapely.union_all([self.space.ground, *parts])
 
     def _rails(self, held: Held, still: list[Geometry]) -> Iterator[Rail]:
         hair, inset = self.space.hair, self.min_width + self.fillet

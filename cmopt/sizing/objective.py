@@ -1,148 +1,184 @@
-"""What the optimiser minimises: the squares of the requirements' rows, and a taste for plain members."""
+"""What the optimiser minimises: the requirements' squared residuals, and a regularisation of members."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
 
 from cmopt.arrays import Floats, Mask
-from cmopt.sizing.beams import BeamModel, Correction
-from cmopt.sizing.behaviour import SHAPE, Behaviour
+from cmopt.job.mirror_states import without_images
+from cmopt.job.requirements.base import Requirement, Residuals, Target
+from cmopt.job.requirements.motion import PathError
+from cmopt.job.requirements.shape import Clearance
+from cmopt.job.response import Jacobians, Response
+from cmopt.job.states import plan_for
+from cmopt.sizing.beams import BeamModel
+from cmopt.sizing.corrections import Correction, MountDeflection
 from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.half_plan import halved
 from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout
-from cmopt.sizing.plan import plan_for
-from cmopt.sizing.requirements import requirements_of
-from cmopt.sizing.requirements.base import Requirement, Rows
-from cmopt.sizing.tuning import TUNING, Detail
+from cmopt.sizing.margins import MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
+from cmopt.sizing.preferences import indentation_residuals, probe_gain, probe_loads, stiffness_residuals
+from cmopt.sizing.tuning import TUNING, Fidelity
 
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """The cost at one value of the variables, with the linear model of each of its rows."""
+    """The cost at one value of the design variables, with the linear model of each of its residuals."""
 
     total: float
-    value: Floats
-    rate: Floats
-    is_limit: Mask
-    taste_rate: Floats
-    """Half the gradient of the taste for plain members."""
-    behaviours: tuple[Behaviour, ...]
-    """For each of the judge's edges."""
+    residuals: Floats
+    jacobian: Floats
+    is_one_sided: Mask
+    regularisation_gradient: Floats
+    """Half the gradient of the regularisation."""
+    responses: tuple[Response, ...]
+    """The beam model's, for each of the objective's edge errors."""
 
     def change(self, step: Floats, curvature: Floats) -> float:
-        """The model's forecast for a step, where `curvature` is half the taste's second derivative."""
-        after = self.value + self.rate @ step
-        taste = float(step @ (2 * self.taste_rate + curvature * step))
-        return squares(after, self.is_limit) - squares(self.value, self.is_limit) + taste
+        """The forecast change for a step. `curvature` is half the regularisation's second derivative."""
+        after = self.residuals + self.jacobian @ step
+        regularisation = float(step @ (2 * self.regularisation_gradient + curvature * step))
+        return (
+            _squares(after, self.is_one_sided) - _squares(self.residuals, self.is_one_sided) + regularisation
+        )
 
 
-def squares(value: Floats, is_limit: Mask) -> float:
-    counted = value[~is_limit | (value > 0)]
+def _squares(residuals: Floats, is_one_sided: Mask) -> float:
+    counted = residuals[~is_one_sided | (residuals > 0)]
     return float(counted @ counted)
 
 
 class Objective:
-    """A job's requirements, looked at in some detail."""
+    """The states, the requirements and the weights by which all beam layouts of a job are compared."""
 
-    def __init__(self, domain: DesignDomain, detail: Detail) -> None:
-        self.domain, self.detail = domain, detail
-        self.plan = halved(
-            domain, plan_for(domain.setup, detail.positions, detail.loaded_positions, probes=True)
-        )
-        self.requirements = requirements_of(domain.setup)
-        job = domain.job
-        off = job.wall_tolerance if detail.is_whole else None
-        self.edges = (0.0, -off, off) if off else (0.0,)
+    def __init__(self, domain: DesignDomain, fidelity: Fidelity) -> None:
+        job, spec = domain.job, domain.spec
+        self.domain, self.fidelity, self.margins = domain, fidelity, MARGINS
+        plan = plan_for(job.setup, fidelity.positions, fidelity.loaded_positions, probe_loads(job))
+        self.plan = without_images(job, plan) if domain.core.twins[0] >= 0 else plan
+        error = spec.wall_tolerance if fidelity.is_complete else None
+        self.edges = (0.0, -error, error) if error else (0.0,)
         """How far out the cut edges lie in each part that must meet the job."""
-        self.at_rest = detail.is_whole and bool(job.out_of_plane_stiffness or job.frequency)
+        self.needs_modes = fidelity.is_complete and bool(spec.out_of_plane_stiffness or spec.frequency)
+        self._probe_gain = probe_gain(job)
+
         steps = np.diff(np.eye(WIDTHS), axis=0)
-        self.taste = np.zeros((BOWS + WIDTHS, BOWS + WIDTHS))
-        """The quadratic form of one member's shape, less `plainest`."""
-        self.taste[:BOWS, :BOWS] = TUNING.bow_cost * np.diag(np.arange(1, BOWS + 1) ** 2)
-        self.taste[BOWS:, BOWS:] = TUNING.unevenness_cost * steps.T @ steps + TUNING.bulk_cost * np.eye(
-            WIDTHS
-        )
+        self.regularisation = np.zeros((BOWS + WIDTHS, BOWS + WIDTHS))
+        """The quadratic form of one member's shape less `plainest`. It prefers straight and even members."""
+        self.regularisation[:BOWS, :BOWS] = TUNING.bow_cost * np.diag(np.arange(1, BOWS + 1) ** 2)
+        self.regularisation[BOWS:, BOWS:] = TUNING.unevenness_cost * steps.T @ steps
+        self.regularisation[BOWS:, BOWS:] += TUNING.bulk_cost * np.eye(WIDTHS)
         self.plainest = np.concatenate([np.zeros(BOWS), np.full(WIDTHS, np.log(domain.min_width))])
 
-    def asks_of(self, edge: float) -> list[Requirement]:
-        return [it for it in self.requirements if it.allows_for_edges or not edge]
+    def with_margins(self, margins: Margins) -> Objective:
+        other = copy.copy(self)
+        other.margins = margins
+        return other
 
-    def usage(self, behaviours: Sequence[Behaviour]) -> float:
-        """The largest share that the beam model uses of any limit.
+    def requirements_at(self, edge: float) -> list[Requirement]:
+        """Those that must hold with the cut edges this far out."""
+        return [it for it in self.domain.job.requirements if it.holds_with_edge_errors or not edge]
 
-        Over 1 too if its shape is unsound.
-        """
-        found = [(it, it.estimate(each)) for each in behaviours for it in self.asks_of(each.edge)]
-        along = [it.usage(value) for it, value in found if value is not None]
-        rates = behaviours[0].rates
-        crowding = rates.excess[rates.kind == SHAPE].max(initial=0.0) if rates else 0.0
-        return float(max(*along, crowding / TUNING.most_crowding))
+    def residuals(self, response: Response, mount: MountDeflection | None) -> Iterator[Residuals]:
+        jacobians = response.jacobians
+        assert jacobians is not None
+        for requirement in self.requirements_at(response.edge):
+            target = self._target(requirement.name, WITH_EDGE_ERRORS if response.edge else "")
+            yield from requirement.residuals(response, jacobians, target)
+            if mount and requirement.name == PathError.name:
+                yield from self._mounted_path(requirement, response, jacobians, mount)
+        yield from indentation_residuals(self.domain.job, response, jacobians, self.fidelity.loosest)
+        if not response.edge:
+            yield from stiffness_residuals(response, jacobians, self._probe_gain)
+
+    def usage(self, responses: Sequence[Response]) -> float:
+        """The largest share of any limit that the beam model uses. It is over 1 too if members crowd."""
+        found = [(it, it.value(each)) for each in responses for it in self.requirements_at(each.edge)]
+        jacobians = responses[0].jacobians
+        crowding = jacobians.near_limits[Clearance.name][0].max(initial=0.0) if jacobians else 0.0
+        shares = [it.usage(value) for it, value in found if value is not None]
+        return float(max(*shares, crowding / TUNING.most_crowding))
+
+    def _target(self, name: str, condition: str) -> Target:
+        fidelity, aim = self.fidelity, self.margins.of(name, condition).aim
+        return Target(aim, fidelity.limit_weight, fidelity.tolerance_weight, fidelity.loosest)
+
+    def _mounted_path(
+        self, path: Requirement, response: Response, jacobians: Jacobians, mount: MountDeflection
+    ) -> Iterator[Residuals]:
+        """The corrected path lies halfway between that at the supports and that on the bolts. Limit both."""
+        target = replace(self._target(path.name, MOUNTED), tolerance_weight=self.fidelity.limit_weight)
+        for side in (-0.5, 0.5):
+            _, *limits = path.residuals(
+                replace(response, displacement=response.displacement + side * mount.of(response.force)),
+                replace(jacobians, displacement=jacobians.displacement + side * mount.of(jacobians.force)),
+                target,
+            )
+            yield from limits
 
 
 class LayoutCost:
-    """The cost of one layout, as a function of its variables."""
+    """The cost of one beam layout, as a function of its design variables.
+
+    `corrections` has one entry for each of the objective's edge errors, or none. `step_cost` is the weight on
+    the squared distance from the given design, since a correction holds only near it.
+    """
 
     def __init__(
         self,
         objective: Objective,
         layout: BeamLayout,
         corrections: Sequence[Correction] = (),
-        stay: float = 0.0,
+        step_cost: float = 0.0,
     ) -> None:
-        self._objective, self._members, self._stay = objective, len(layout.ends), stay
+        self._objective, self._step_cost = objective, step_cost
         self.analyses = 0
+        """How often the cost has been evaluated."""
+        domain, plan, hinges = objective.domain, objective.plan, objective.fidelity.hinges
         self.models = [
             BeamModel(
-                objective.domain,
+                domain,
                 layout,
-                objective.plan,
-                objective.detail.hinges,
-                fix,
+                plan,
+                hinges,
+                correction,
                 edge,
-                objective.at_rest and not edge,
+                objective.needs_modes and not edge,
+                objective.margins,
             )
-            for edge, fix in zip_longest(objective.edges, corrections)
+            for edge, correction in zip_longest(objective.edges, corrections)
         ]
+        self._mount = corrections[0].mount if corrections else None
         self.variables = self.models[0].variables
-        # The two halves of a symmetric frame are one choice, as those of a half model are.
-        own = np.arange(self._members) >= len(objective.domain.core.ends)
-        self._weights = own[:, None] * (0.5 if layout.twins[0] >= 0 else 1.0)
-        self.curvature = stay + self.variables.by_variable(
-            self._weights * np.abs(objective.taste).sum(axis=0), power=2
-        )
-        """A diagonal that bounds half the second derivative of the taste."""
+        # The two halves of a symmetric layout are one choice, as those of a half model are.
+        is_own = np.arange(len(layout.ends)) >= len(domain.core.ends)
+        self._weights = is_own[:, None] * (0.5 if layout.twins[0] >= 0 else 1.0)
+        row_sums = self._weights * np.abs(objective.regularisation).sum(axis=0)
+        self.curvature = step_cost + self.variables.by_variable(row_sums, power=2)
+        """A diagonal that bounds half the second derivative of the regularisation."""
 
     def __call__(self, x: Floats) -> Cost | None:
+        """None if the beam model cannot solve this design."""
         objective = self._objective
         self.analyses += 1
-        behaviours, rows = [], list[Rows]()
+        responses, terms = [], list[Residuals]()
         for model in self.models:
-            behaviour = model.analyse(x)
-            if behaviour is None or behaviour.rates is None:
+            if (response := model.analyse(x)) is None:
                 return None
-            behaviours.append(behaviour)
-            for it in objective.asks_of(behaviour.edge):
-                rows += it.rows(behaviour, behaviour.rates, objective.detail)
-        value, rate = (
-            np.concatenate([part.value for part in rows]),
-            np.concatenate([part.rate for part in rows]),
-        )
-        is_limit = np.repeat([part.is_limit for part in rows], [len(part.value) for part in rows])
+            responses.append(response)
+            terms += objective.residuals(response, self._mount)
+        residuals = np.concatenate([term.value for term in terms])
+        jacobian = np.concatenate([term.jacobian for term in terms])
+        is_one_sided = np.repeat([term.is_one_sided for term in terms], [len(term.value) for term in terms])
         shapes = self.models[0].shapes - objective.plainest
-        pull = self._weights * (shapes @ objective.taste)
-        total = squares(value, is_limit) + np.vdot(pull, shapes) + TUNING.member_cost * self._weights.sum()
-        total += self._stay * x @ x
-        if not np.isfinite(total + rate.sum()):
+        gradient = self._weights * (shapes @ objective.regularisation)
+        total = _squares(residuals, is_one_sided) + np.vdot(gradient, shapes)
+        total += TUNING.member_cost * self._weights.sum() + self._step_cost * x @ x
+        if not np.isfinite(total + jacobian.sum()):
             return None
-        return Cost(
-            float(total),
-            value,
-            rate,
-            is_limit,
-            self.variables.by_variable(pull) + self._stay * x,
-            tuple(behaviours),
-        )
+        gradient = self.variables.by_variable(gradient) + self._step_cost * x
+        return Cost(float(total), residuals, jacobian, is_one_sided, gradient, tuple(responses))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from cmopt.arrays import Floats
-from cmopt.sizing.beams import Correction
+from cmopt.sizing.corrections import Correction
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import Cost, LayoutCost, Objective
 
@@ -45,13 +45,13 @@ def improve(
     start: Candidate,
     analyses: int,
     corrections: Sequence[Correction] = (),
-    stay: float = 0.0,
+    step_cost: float = 0.0,
 ) -> Candidate:
     """Spend so many analyses, or fewer if they gain nothing.
 
     `stay` is a cost on the squared distance moved.
     """
-    cost_of = LayoutCost(objective, start.layout, corrections, stay)
+    cost_of = LayoutCost(objective, start.layout, corrections, step_cost)
     x = cost_of.variables.start
     if (cost := cost_of(x)) is None:
         return Candidate(start.layout, start.family)
@@ -86,7 +86,7 @@ def improve(
             break
     damping = min(damping / cost.total, 10 * _FIRST_DAMPING)
     return Candidate(
-        cost_of.variables.layout(x), start.family, cost.total, objective.usage(cost.behaviours), damping
+        cost_of.variables.layout(x), start.family, cost.total, objective.usage(cost.responses), damping
     )
 
 
@@ -95,26 +95,26 @@ def _step(cost_of: LayoutCost, x: Floats, cost: Cost, damped_by: float) -> Float
 
     There are fewer pressing rows than variables, so each guess is solved for the rows' values.
     """
-    pressing = ~cost.is_limit | (cost.value > 0)
-    gradient, damping = cost.taste_rate, cost_of.curvature + damped_by
+    pressing = ~cost.is_one_sided | (cost.residuals > 0)
+    gradient, damping = cost.regularisation_gradient, cost_of.curvature + damped_by
     lowest, highest = cost_of.variables.lowest - x, cost_of.variables.highest - x
-    unbounded = -(gradient + cost.value[pressing] @ cost.rate[pressing])
+    unbounded = -(gradient + cost.residuals[pressing] @ cost.jacobian[pressing])
     step = np.zeros(len(damping))
     free = ~((lowest >= 0) & (unbounded < 0) | (highest <= 0) & (unbounded > 0))
     for change in range(_SET_CHANGES):
-        rate = cost.rate[pressing]
+        rate = cost.jacobian[pressing]
         base = np.where(free, -gradient / damping, step)
         scaled = rate * np.sqrt(free / damping)
         matrix = scaled @ scaled.T
         matrix.flat[:: len(matrix) + 1] += 1
         values = (
-            dposv(matrix, cost.value[pressing] + rate @ base, overwrite_a=True)[1]
+            dposv(matrix, cost.residuals[pressing] + rate @ base, overwrite_a=True)[1]
             if len(rate)
             else np.zeros(0)
         )
         unbounded = -(gradient + values @ rate) / damping
         step = np.where(free, unbounded, step).clip(lowest, highest)
-        now_pressing = ~cost.is_limit | (cost.value + cost.rate @ step > 0)
+        now_pressing = ~cost.is_one_sided | (cost.residuals + cost.jacobian @ step > 0)
         now_free = (unbounded > lowest) & (unbounded < highest)
         if change:  # from here on the sets only grow, so that they cannot cycle
             now_pressing |= pressing

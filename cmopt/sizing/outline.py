@@ -32,7 +32,7 @@ def outline_of(domain: DesignDomain, layout: BeamLayout, buried: Floats) -> Poly
     for pad in space.pads:
         widest[shapely.intersects_xy(pad.shape, *layout.places.T)] = min(pad.size)
     padded = {pad.point for pad in space.pads}
-    bare = [place for name, place in domain.job.places.items() if name not in padded]
+    bare = [place for name, place in domain.spec.places.items() if name not in padded]
     shapes = [
         *(_member(layout, member, buried[member], widest[layout.ends[member]]) for member in own),
         *(shapely.Point(place).buffer(domain.pad, quad_segs=_ARC_STEPS) for place in bare),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +10,6 @@ import shapely
 from shapely import Geometry
 
 from cmopt.arrays import Floats
-
-_CORNER = np.radians(30)
-"""A support is cut into separate rails where it turns by more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +73,3 @@ class Rail:
 
     def nearest(self, place: Floats) -> Floats:
         return self.at(self.station_of(place))[0][:2]
-
-
-def smooth_runs(lines: Geometry, tolerance: float) -> Iterator[Floats]:
-    """The vertices of each stretch of some lines that has no corner."""
-    for line in shapely.get_parts(shapely.simplify(shapely.line_merge(lines), tolerance)):
-        vertices = shapely.get_coordinates(line)
-        headings = np.diff(vertices, axis=0) @ [1, 1j]
-        corners = np.flatnonzero(np.abs(np.angle(headings[1:] / headings[:-1])) > _CORNER) + 1
-        for first, last in zip([0, *corners], [*corners, len(vertices) - 1], strict=True):
-            yield vertices[first : last + 1]

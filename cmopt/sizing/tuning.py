@@ -4,36 +4,29 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Detail:
-    """How closely the beam model looks at a frame, and how hard the limits press."""
+class Fidelity:
+    """How finely the beam model analyses a layout, and how hard the limits press on the optimiser."""
 
     hinges: int
+    """The bending springs of each member."""
     positions: int
     """Along the stroke. A range on both sides of a = 0 shares them, and a force curve gets twice as many."""
     loaded_positions: int
     """On each side of a = 0, under each load case. a = 0 is always one more."""
     loosest: float
     """No tolerance counts as tighter than this share of its stroke or force. A tight one makes a narrow
-    valley, in which a poor frame cannot travel far."""
-    pressure: float
+    valley in the cost, along which a poor design cannot travel far."""
+    limit_weight: float
     """The weight on a limit that is passed, against 1 on the preferences."""
-    precision: float
+    tolerance_weight: float
     """The same for the tolerance of the path or of a force curve, whose aim is far within its limit."""
-    is_whole: bool = True
-    """Whether it looks at edge errors, and out of the plane. Each takes longer than all the rest."""
+    is_complete: bool = True
+    """Whether it includes edge errors and the modes at rest. Each takes longer than all the rest."""
 
 
 @dataclass(frozen=True)
 class Tuning:
     # The drawn part, in walls (the least thickness) unless said otherwise.
-    fillet: float = 1.0
-    """At this radius a leaf's root sees about 1.2 times its nominal stress."""
-    fillet_over_gap: float = 0.55
-    """A little over half the least gap, so that the gap's disc fits into every notch."""
-    pad: float = 1.5
-    """The radius of the material round a point."""
-    foot: float = 1.1
-    """The height of the strip along a support, into which members are filleted."""
     thinnest: float = 1.02
     """Chords and offsets take up to 1 % off a curved member."""
     widest: float = 0.075
@@ -61,35 +54,15 @@ class Tuning:
     notch_factor: float = 0.12
     """The stress at a member's end rises by this much for each fillet radius of its width."""
 
-    depth_stress: float = 1.09
-    """The peak stress of a deep leaf over that in plane stress, until the part's own is known."""
+    solid_stress: float = 1.09
+    """The peak stress of a thick leaf over that in plane stress, until the part's own is known."""
 
-    # What the frame aims at, as shares of each limit. The rest is room for another solver, or a real part.
-    path_aim: float = 0.35
-    edge_path_aim: float = 0.7
-    """With the edges in or out, where the error is the tolerance's own and cannot be made to vanish."""
-    mounted_path_aim: float = 0.9
-    """Held by the supports or by the bolts. What lies between the two cannot be made to vanish either."""
-    rest_aim: float = 0.9
-    """Of a stiffness out of the plane, or a frequency."""
-    load_aim: float = 0.94
-    force_aim: float = 0.95
-    stress_aim: float = 0.9
-    least_buckling: float = 1.2
-    """The verdict's margin: the forces in all members may be this many times as large."""
-    buckling_aim: float = 1.45
     most_crowding: float = 0.3
     """In fillet radii: a frame that is shorter of room than this will not be drawn as it was modelled."""
     near: float = 0.15
     """A limit enters the step's model from this share below it, so that steps do not run into it blind."""
 
     # Preferences. A frame that uses its whole load tolerance costs 1.
-    usual_give: float = 0.03
-    """Of the stroke: stands in for a load tolerance that is not given."""
-    other_loads: float = 0.3
-    """Times the logarithm of 1 + the squared give under loads that the job does not name, over the usual."""
-    sinking: float = 1.5
-    """Times the force over E t: how much further a tip sinks in if it is a tenth of the size."""
     bow_cost: float = 0.5
     """Times a bow's square, as a share of the span, and its wave number's square: straight is better."""
     unevenness_cost: float = 2e-3
@@ -105,14 +78,20 @@ class Tuning:
     bow_unit: float = 0.08
     width_unit: float = 0.7
 
-    sketch: Detail = Detail(
-        hinges=7, positions=2, loaded_positions=1, loosest=0.025, pressure=1.0, precision=1.0, is_whole=False
+    sketch: Fidelity = Fidelity(
+        hinges=7,
+        positions=2,
+        loaded_positions=1,
+        loosest=0.025,
+        limit_weight=1.0,
+        tolerance_weight=1.0,
+        is_complete=False,
     )
-    draft: Detail = Detail(
-        hinges=9, positions=5, loaded_positions=1, loosest=0.002, pressure=3.0, precision=2.0
+    draft: Fidelity = Fidelity(
+        hinges=9, positions=5, loaded_positions=1, loosest=0.002, limit_weight=3.0, tolerance_weight=2.0
     )
-    final: Detail = Detail(
-        hinges=13, positions=10, loaded_positions=2, loosest=0.0, pressure=10.0, precision=4.0
+    final: Fidelity = Fidelity(
+        hinges=13, positions=10, loaded_positions=2, loosest=0.0, limit_weight=10.0, tolerance_weight=4.0
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.plan import plan_for
+from cmopt.job.states import plan_for
 
 ASKED = ("requirements.frequency=10", "material.density=1200", "domain.thickness=3")
 HALF = (

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.plan import plan_for
+from cmopt.job.states import plan_for
 from cmopt.sizing.tuning import TUNING
 
 ELASTICA = [(1, 0.30172, 0.05643), (2, 0.49346, 0.16064), (5, 0.71379, 0.38763), (10, 0.81061, 0.55500)]

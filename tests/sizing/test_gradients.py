@@ -103,7 +103,7 @@ def test_so_does_that_of_a_mounts_give(job_domain):
     layout = improve(
         objective, Candidate(random_layout(objective.domain, np.random.default_rng(3))), 20
     ).layout
-    plain = beams.Correction.none(objective.plan, len(layout.ends), objective.detail.hinges)
+    plain = beams.Correction.none(objective.plan, len(layout.ends), objective.fidelity.hinges)
     held = LayoutCost(objective, layout, [plain])
     cost = held(held.variables.start)
     per_force = np.full((1, len(objective.domain.setup.dofs)), 2.0 / np.abs(cost.behaviours[0].force).max())

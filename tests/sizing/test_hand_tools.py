@@ -68,7 +68,7 @@ def test_beams_and_solid_agree_on_a_tool_that_is_held_at_its_points(tools):
     domain = tools["whole"]
     layout = star(domain, [2.0] * 4)
     objective = Objective(domain, TUNING.draft)
-    model = BeamModel(domain, layout, objective.plan, objective.detail.hinges)
+    model = BeamModel(domain, layout, objective.plan, objective.fidelity.hinges)
     beams, solid = (
         model.analyse(model.variables.start),
         attempt(objective, layout).solved[0].evidence.behaviour,
@@ -89,4 +89,4 @@ def test_a_tiny_step_beside_the_line_of_symmetry_leaves_no_crease_on_it(job_doma
     domain = job_domain("pliers")
     side = [(44.3605, 0), (44.3511, 0.1445), (44.3464, 0.1677), (44.3477, 0.1679), (44.294, 0.5177)]
     root = shapely.Polygon([(42.8, 0), *side, (45.2319, 1.66), (45.4971, 2), (42.8, 2)])
-    assert narrowest_gap(domain, domain.space.whole(filleted(domain, root))) == 2 * domain.job.min_gap
+    assert narrowest_gap(domain, domain.space.whole(filleted(domain, root))) == 2 * domain.spec.min_gap

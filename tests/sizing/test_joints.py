@@ -6,7 +6,7 @@ import pytest
 from cmopt.part.job.solid import Solid
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.outline import outline_of
-from cmopt.sizing.plan import plan_for
+from cmopt.job.states import plan_for
 
 
 @pytest.mark.parametrize(

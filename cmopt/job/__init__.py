@@ -1,0 +1,1 @@
+"""What a job asks: its states, loads, responses and requirements. No solver is imported here."""

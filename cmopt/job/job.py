@@ -1,0 +1,75 @@
+"""A job as the verifier, the mount and the sizing all see it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from cmopt.arrays import Floats
+from cmopt.geometry.curves import pieces
+from cmopt.job.loads import Constraint, constraints_of
+from cmopt.job.requirements import requirements_of
+from cmopt.problem.setup import Setup
+from cmopt.problem.space import Space
+
+# The proportions of a designed part, in minimum widths.
+_FILLET = 1.0
+"""At this fillet radius, the root of a leaf sees about 1.2 times its nominal stress."""
+_PAD = 1.5
+"""The radius of the material round a point that states no pad. Loads are spread over this disc."""
+_FOOT = 1.1
+"""The height of the strip along a support, into which members are filleted."""
+FILLET_OVER_GAP = 0.55
+"""The least fillet radius over the least gap: a little over half, so that the gap fits into every notch."""
+_PATH_SAMPLES = 21
+"""The poses along each range at which the points' paths are compared with the holes of the space."""
+
+
+class Job:
+    """The set-up of a job, with its exact geometry, its constraints and its requirements.
+
+    `is_designed` says that cmopt designs the part, and so must keep the default limits on width and gap.
+    A user's own drawing is held to those limits only if the job states them.
+    """
+
+    def __init__(self, setup: Setup, is_designed: bool = True) -> None:
+        assert setup.job is not None
+        self.setup, self.spec, self.space = setup, setup.job, Space.of(setup)
+        self.requirements = requirements_of(setup, is_designed)
+        self.constraints: tuple[Constraint, ...] = constraints_of(setup)
+        self.extent = self.space.extent
+        """The longer side of the design space."""
+        self.min_width = self.spec.min_thickness
+        self.fillet = max(_FILLET * self.min_width, FILLET_OVER_GAP * self.spec.min_gap)
+        self.pad, self.foot = _PAD * self.min_width, _FOOT * self.min_width
+        self.points: Floats = np.array(list(self.spec.places.values()))
+        """Where the points are: points × 2."""
+
+    @cached_property
+    def obstacles(self) -> Geometry:
+        """The supports that are really there: all but the rollers that stand for a half model's image."""
+        stated = shapely.get_parts(shapely.union_all([held.shape for held in self.space.stated]))
+        off_mirrors = [
+            part for part in stated if not self.space.is_on_a_mirror(shapely.get_coordinates(part))
+        ]
+        return shapely.union_all([self.space.ground, *off_mirrors])
+
+    @cached_property
+    def posts(self) -> Geometry:
+        """The holes in the design space through which something may pass, such as a shaft.
+
+        A hole at a support or in a solid region is none, and neither is one that a point's path comes near.
+        """
+        setup, names = self.setup, list(self.spec.places)
+        desired = setup.desired(setup.even_poses(_PATH_SAMPLES))
+        paths = np.repeat(self.points[None], len(desired), axis=0)
+        for dof, travel in zip(setup.dofs, desired.T, strict=True):
+            paths[:, names.index(dof.point), dof.axis] += travel
+        taken = [shapely.multipoints(paths.reshape(-1, 2)), self.space.solid, self.obstacles]
+        holes = [shapely.Polygon(ring) for piece in pieces(self.space.room) for ring in piece.interiors]
+        return shapely.union_all(
+            [hole for hole in holes if not shapely.dwithin(hole, taken, 3 * self.pad).any()]
+        )

@@ -1,0 +1,154 @@
+"""What every requirement offers: its key, label, unit, limit and value, and its terms for an optimiser."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from cmopt.arrays import Floats
+from cmopt.job.response import Jacobians, Response
+from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.setup import Setup
+
+_ADVICE_ROOM = 1.05
+"""A limit that is advised lies this far beyond the value found, so that its rounding does no harm."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """What an optimiser asks of one requirement."""
+
+    aim: float
+    """The share of the limit to stay within."""
+    limit_weight: float
+    """The weight on passing the aim, against 1 on the preference that an error vanishes."""
+    tolerance_weight: float
+    """The same for the tolerance of the path or of a force curve, whose aim lies far within its limit."""
+    loosest: float
+    """No tolerance counts as tighter than this share of the stroke or the force."""
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Terms whose squares an optimiser adds up, with their Jacobian (terms × design variables)."""
+
+    value: Floats
+    jacobian: Floats
+    is_one_sided: bool
+    """A one-sided term is a limit, and costs only where it is positive."""
+
+
+class Requirement(ABC):
+    """One limit on a part's response. `is_designed` is False if the part is a user's own drawing."""
+
+    name: ClassVar[str]
+    """As part.json spells it: the key that sets the limit, where there is one."""
+    section: ClassVar[str] = "requirements"
+    """The table of the job's file that holds that key."""
+    label: ClassVar[str]
+    dimension: ClassVar[Literal["length", "force", "stiffness", "frequency", ""]] = ""
+    figure: ClassVar[str | None] = None
+    """The key of its value where part.json compares the analyses, if it is compared there."""
+    is_minimum: ClassVar[bool] = False
+    """Whether the limit is one to reach, and not one to stay below."""
+    is_per_state: ClassVar[bool] = True
+    """Whether `values` gives one value for each state, and not values of the part as a whole."""
+    holds_with_edge_errors: ClassVar[bool] = False
+    """Whether it must also hold with every edge in and out by `wall_tolerance`."""
+    needs_solid_model: ClassVar[bool] = False
+    """Whether only the analysis in three dimensions measures it."""
+    is_implied: ClassVar[bool] = False
+    """Whether the job has it without asking. `--quick` leaves out such a one if it needs the solid model."""
+
+    def __init__(self, setup: Setup, is_designed: bool = True) -> None:
+        assert setup.job is not None
+        self.setup, self.spec, self.is_designed = setup, setup.job, is_designed
+
+    @property
+    def applies(self) -> bool:
+        return True
+
+    @property
+    @abstractmethod
+    def limit(self) -> float | None:
+        """None if the job sets no limit, and the figure is only reported."""
+
+    @property
+    def ceiling(self) -> float:
+        """The value beyond which no analysis looks, since the requirement is then met with ease."""
+        return math.inf
+
+    @property
+    def unit(self) -> str:
+        units = self.setup.problem.units
+        force, length = UNIT_SETS[units].force, units.replace("um", "µm")
+        names = {"length": length, "force": force, "stiffness": f"{force}/{length}", "frequency": "Hz"}
+        return names.get(self.dimension, "")
+
+    @abstractmethod
+    def values(self, response: Response) -> Floats | float | None:
+        """The figure that is limited. It is NaN where nothing is asked, and None if it was not measured."""
+
+    def value(self, response: Response) -> float | None:
+        """The worst of the `values`."""
+        if (found := self.values(response)) is None:
+            return None
+        values = np.atleast_1d(found)
+        values = values[~np.isnan(values)]
+        return float(values.min(initial=self.ceiling) if self.is_minimum else values.max(initial=0.0))
+
+    def worst_state(self, response: Response) -> int | None:
+        """The number of the state with the worst value. None if no state has a finite one."""
+        if (
+            not self.is_per_state
+            or (values := self.values(response)) is None
+            or not np.isfinite(values).any()
+        ):
+            return None
+        return int(np.nanargmin(values) if self.is_minimum else np.nanargmax(values))
+
+    def usage(self, value: float) -> float:
+        """The share of the limit that a value uses. The requirement is met up to 1."""
+        if self.limit is None:
+            return 0.0
+        if self.is_minimum:
+            return self.limit / value if value > 0 else math.inf
+        return value / self.limit
+
+    def remedy(self, found: float) -> str:
+        """A sentence on the change that would let a part with this value pass."""
+        wider = found / _ADVICE_ROOM if self.is_minimum else found * _ADVICE_ROOM
+        return f"This part passes with {self.section}.{self.name} = {wider:.3g}."
+
+    def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
+        """The terms that this requirement adds to an optimiser's cost. Some are met by construction."""
+        yield from ()
+
+    def _near_limit_residuals(self, jacobians: Jacobians, weight: float) -> Residuals:
+        excess, jacobian = jacobians.near_limits[self.name]
+        return Residuals(weight * excess, weight * jacobian, is_one_sided=True)
+
+
+def tolerance_residuals(
+    error: Floats, jacobian: Floats, tolerance: float, aim: float | None, weight: float
+) -> Iterator[Residuals]:
+    """For errors (states × directions): the preference that they vanish, and a limit on each state's norm."""
+    error, jacobian = error / tolerance, jacobian / tolerance
+    scale = 1 / np.sqrt(len(error))
+    yield Residuals(scale * error.ravel(), scale * jacobian.reshape(error.size, -1), is_one_sided=False)
+    if aim is None:
+        return
+    size = np.sqrt((error * error).sum(axis=1)) + 1e-12
+    heading = error / size[:, None]
+    along = (heading[:, None] @ jacobian)[:, 0]
+    yield Residuals(weight * (size - aim), weight * along, is_one_sided=True)
+    if error.shape[1] > 1 and (passed := size > aim).any():
+        # A step across the error lengthens it too. These terms are zero, and give the model that curvature.
+        across = (jacobian - heading[:, :, None] * along[:, None])[passed]
+        across *= weight * np.sqrt(1 - aim / size[passed])[:, None, None]
+        yield Residuals(np.zeros(across[..., 0].size), across.reshape(-1, jacobian.shape[2]), False)

@@ -1,0 +1,59 @@
+"""The one table of margins: how far within each limit the sizing aims, and how near it accepts a part.
+
+Both are shares of the limit. What lies between the aim and the accepted share is for the error of the
+corrected beam model. What lies beyond is for a finer mesh, another solver and the made part.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Margin:
+    aim: float
+    """The optimiser presses on a value that uses more of its limit than this."""
+    accepted: float
+    """A verified part that uses more than this is sized again, while that still gains."""
+
+
+WITH_EDGE_ERRORS, MOUNTED = "with edge errors", "mounted"
+
+_TABLE: dict[tuple[str, str], Margin] = {
+    # These errors can be made to vanish, and they are the most sensitive to what no model sees.
+    ("path_tolerance", ""): Margin(0.35, 0.63),
+    ("force_tolerance", ""): Margin(0.35, 0.66),
+    # Edge errors move the path by an amount that no sizing removes, and so does the mount's deflection.
+    ("path_tolerance", WITH_EDGE_ERRORS): Margin(0.7, 0.9),
+    ("path_tolerance", MOUNTED): Margin(0.85, 0.9),
+    # Stiffness under load and a low drive force oppose each other, and a finer mesh changes either by 1 %.
+    ("load_tolerance", ""): Margin(0.94, 0.985),
+    ("max_force", ""): Margin(0.95, 0.985),
+    # A finer mesh finds a few per cent more stress in a fillet.
+    ("safety_factor", ""): Margin(0.9, 0.95),
+    ("fatigue_safety_factor", ""): Margin(0.9, 0.95),
+    # The beam model's buckling factor is corrected by one ratio for all states and modes.
+    ("buckling_factor", ""): Margin(0.83, 0.98),
+    # The beam model at rest is linear, and is corrected by one ratio for each point and one for all modes.
+    ("out_of_plane_stiffness", ""): Margin(0.9, 0.97),
+    ("frequency", ""): Margin(0.9, 0.98),
+}
+_NONE = Margin(1.0, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """The table, with the limits that one part's final verification has shown to need more room."""
+
+    tightening: Mapping[str, float] = field(default_factory=dict)
+    """By requirement: how many times more of its limit the final verification found than the coarse one."""
+
+    def of(self, name: str, condition: str = "") -> Margin:
+        """For a requirement's name, and for `WITH_EDGE_ERRORS` or `MOUNTED` if the table has such a row."""
+        margin = _TABLE.get((name, condition)) or _TABLE.get((name, ""), _NONE)
+        factor = self.tightening.get(name, 1.0)
+        return Margin(margin.aim / factor, margin.accepted / factor)
+
+
+MARGINS = Margins()
