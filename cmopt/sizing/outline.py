@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from shapely.ops import substring
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
 from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.interference import fillets_without_webs, flexible_parts
 from cmopt.sizing.layout import BeamLayout
 
 _SAMPLES, _BURIED_SAMPLES = 96, 24
@@ -39,27 +40,31 @@ def outline_of(domain: DesignDomain, layout: BeamLayout, buried: Floats) -> Poly
         *_feet(domain, layout, buried),
         space.solid,
     ]
+    flexible = flexible_parts(domain, layout, buried)
     part = max(
-        pieces(filleted(domain, shapely.union_all(shapes).intersection(space.room))),
+        pieces(filleted(domain, shapely.union_all(shapes).intersection(space.room), flexible)),
         key=lambda piece: -piece.distance(shapely.Point(domain.points[0])),
     )
     holes = [hole for hole in part.interiors if Polygon(hole).area > (domain.min_width / 10) ** 2]
     return shapely.orient_polygons(Polygon(part.exterior, holes).simplify(_CHORD_ERROR * domain.min_width))
 
 
-def filleted(domain: DesignDomain, share: Geometry) -> Geometry:
+def filleted(domain: DesignDomain, share: Geometry, flexible: Sequence[Geometry] = ()) -> Geometry:
     """The fillets are drawn on the whole part, so that those on a line of symmetry are round too.
 
     Shapely's offsets skip small details, and not alike on both sides of such a line. Where that leaves a
-    crease on it, a second pass rounds that.
+    crease on it, a second pass rounds that. No fillet may stiffen the `flexible` parts of the members.
     """
     space = domain.space
+    must_bend = space.whole(shapely.union_all(flexible))
+
+    def closing(shape: Geometry, radius: float) -> Geometry:
+        grown = shape.buffer(radius, quad_segs=_ARC_STEPS, join_style="mitre", mitre_limit=2)
+        return shapely.union_all([shape, grown.buffer(-radius, quad_segs=_ARC_STEPS)])
 
     def closed(share: Geometry) -> Geometry:
-        whole = space.whole(share)
-        grown = whole.buffer(domain.fillet, quad_segs=_ARC_STEPS, join_style="mitre", mitre_limit=2)
-        shrunk = grown.buffer(-domain.fillet, quad_segs=_ARC_STEPS)
-        return shapely.union_all([whole, shrunk]).intersection(space.room)
+        whole = fillets_without_webs(space.whole(share), domain.fillet, must_bend, closing)
+        return whole.intersection(space.room)
 
     once = closed(share)
     if not space.mirrors:

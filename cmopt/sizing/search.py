@@ -16,9 +16,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cmopt.parallel import deal_out
+from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.budget import BUDGET
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.edits import edited
+from cmopt.sizing.interference import has_interference
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate, improve
@@ -115,6 +117,8 @@ class Search:
             pool = self._improved(
                 self.final, _capped(memory.pool, 1)[: BUDGET.finalists[0]], BUDGET.finalists[1]
             )
+            # If all interfere, they stay, so that the verdict has a part on which to name the missed demand.
+            pool = [entry for entry in pool if not self._interferes(entry.layout)] or pool
         else:
             pool = self._bred()
         if any(self._comm.allgather(self._stopped())):
@@ -188,6 +192,11 @@ class Search:
             if len(kept) == count:
                 break
         return kept
+
+    def _interferes(self, layout: BeamLayout) -> bool:
+        model = BeamModel(self._domain, layout, self.final.plan, self.final.fidelity.hinges)
+        model.analyse(model.variables.start)
+        return has_interference(self._domain, layout, model.buried)
 
     def _scaled(self, count: int) -> int:
         return max(2, round(count * self._effort))
