@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -14,32 +13,14 @@ from cmopt.geometry.curves import pieces, smooth_runs
 from cmopt.job.job import Job
 from cmopt.problem.pads import Pad
 from cmopt.problem.space import Held
+from cmopt.sizing.distances import distance_fields
 from cmopt.sizing.layout import BOWS, PLACED, WIDTHS, BeamLayout
 from cmopt.sizing.rails import Rail
 from cmopt.sizing.regions import pad_spine, spine
 from cmopt.sizing.tuning import TUNING
 
-_GRID = 200
-"""Steps of a distance field along the space. Distances from straight edges are exact on any grid."""
-_GRID_MARGIN = 0.15
-"""Of the space's size: members may swing out of it."""
 _NO_FOOT = 1e-3
 """In walls: marks ground that needs no strip, being material already."""
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """Signed distances on an even grid."""
-
-    corner: Floats
-    spacing: float
-    distance: Floats
-
-    def at(self, places: Floats) -> Floats:
-        """At the nearest node, which is enough to choose layouts by."""
-        nodes = np.rint((places - self.corner) / self.spacing).astype(int)
-        rows, columns = self.distance.shape
-        return np.asarray(self.distance[nodes[..., 1].clip(0, rows - 1), nodes[..., 0].clip(0, columns - 1)])
 
 
 class DesignDomain:
@@ -72,7 +53,7 @@ class DesignDomain:
         self.stubs: set[int] = set()
         """The joints that only give a pad its size. No member of ours ends on one."""
         self.core, self.regions_of_members = self._core()
-        self.walls, self.ground = self._fields(shapely.union_all(still))
+        self.boundary_distance, self.obstacle_distance = distance_fields(job, shapely.union_all(still))
 
     def held_at(self, place: Floats) -> tuple[bool, bool, bool]:
         """How the supports hold a joint that the job places."""
@@ -87,7 +68,9 @@ class DesignDomain:
 
     def is_open(self, places: Floats, margin: float = 0.0) -> Mask:
         """Which places are in the space and off the ground."""
-        inside = (self.walls.at(places) >= margin) & (self.ground.at(places) >= margin + self.foot)
+        inside = (self.boundary_distance.at(places) >= margin) & (
+            self.obstacle_distance.at(places) >= margin + self.foot
+        )
         for line in self.space.mirrors:
             inside &= line.clearance(places) >= margin - self.space.hair
         return inside
@@ -165,28 +148,6 @@ class DesignDomain:
             }:
                 return twins
         return np.full(len(places), -1)
-
-    def _fields(self, still: Geometry) -> tuple[Field, Field]:
-        """Distances from the walls of the space, and from the ground. Negative beyond."""
-        space, spacing = self.space, self.extent / _GRID
-        low, high = self.bounds + _GRID_MARGIN * self.extent * np.array([[-1], [1]])
-        x, y = np.meshgrid(*(np.arange(first, last, spacing) for first, last in zip(low, high, strict=True)))
-        places, inside = shapely.points(x, y), shapely.intersects_xy(space.room, x, y)
-
-        def distance(shape: Geometry) -> Floats:
-            far = np.full(x.shape, 2 * self.extent)
-            return far if shape.is_empty else shapely.distance(shape.simplify(self.min_width / 50), places)
-
-        supports = shapely.union_all([held.shape for held in space.stated])
-        wall = distance(space.room.boundary.difference(supports.buffer(space.hair)))
-        from_rim, ground = distance(space.room.boundary), distance(self.obstacles)
-        slack = self.min_width / 10
-        wall = np.where(~inside & (wall <= from_rim + slack), -wall, wall)
-        ground = np.where(~inside & (ground <= from_rim + slack), -ground, ground)
-        for area in pieces(shapely.union_all([still, self.obstacles, self.posts])):
-            edge = distance(area.boundary)
-            ground = np.minimum(ground, np.where(shapely.contains_xy(area, x, y), -edge, edge))
-        return Field(low, spacing, wall), Field(low, spacing, ground)
 
 
 def _holds(held: Held, part: Geometry, hair: float) -> tuple[bool, bool, bool]:

@@ -45,9 +45,9 @@ class Tuning:
     """Of a member's span. The model takes that length as rigid, and the optimiser would live on the error."""
 
     # The joints of the beam model, fitted to the solid in tests/sizing/test_joints.py.
-    fillet_give: float = 0.4
+    bending_into_fillet: float = 0.4
     """A member bends on into its fillet by this share of the radius."""
-    root_give: float = 0.45
+    bending_into_joint: float = 0.45
     """And into the joint by this share of its own width."""
     neighbour_share: float = 0.6
     """Of a neighbour's width: what it adds to a member's section where the two run together."""
