@@ -1,36 +1,73 @@
-"""How wide and how long the search is."""
+"""How many beam layouts the search sizes in each round, for how long, and when it ends.
+
+The search begins by successive halving: each opening round sizes fewer layouts than the last, for longer.
+Generations of an evolutionary search follow, in which the best layouts are edited. A family is all the
+layouts that descend from one initial layout.
+
+The figures are for an effort of 1. The numbers of layouts but the finalists grow in proportion to the effort.
+The numbers of parents and of generations, and the work, grow with its square root.
+"""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Budget:
-    """How many frames each round sizes at an effort of 1, and how many analyses each gets."""
+class Batch:
+    """A number of layouts to size, and the number of beam analyses that the optimiser may spend on each."""
 
-    drawn: tuple[int, int] = (500, 7)
-    """One analysis hardly tells a layout's promise, and seven do."""
-    one_folded_in: int = 5
-    """Few jobs need a folded flexure, but those that do hardly find one by chance."""
-    sketched: tuple[int, int] = (150, 20)
-    drafted: tuple[int, int] = (48, 30)
-    founders: tuple[int, int] = (16, 70)
-    edits: tuple[int, int] = (56, 10)
-    """In each generation."""
-    kept_edits: tuple[int, int] = (14, 45)
-    parents: int = 6
-    """Families that breed at first. They become fewer as the search goes on."""
-    siblings: int = 3
-    """Frames of one family that are kept, so that one idea does not crowd out the rest."""
-    generations: tuple[int, int] = (5, 28)
-    """The fewest and the most."""
-    most_work: tuple[int, int] = (1300, 2600)
-    """Members times states of the leading frame, added up over the generations: once the job is met, and
-    while it is not. It bounds a large job's time."""
-    patience: tuple[int, int] = (3, 9)
-    """Generations without a gain after which it ends: once the job is met, and while it is not."""
-    gain: float = 0.06
-    """The share by which the best cost must fall to count as one."""
-    finalists: tuple[int, int] = (6, 120)
+    layouts: int
+    analyses: int
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """The generations end when either of these limits is reached."""
+
+    stalled_generations: int
+    """The number of generations in a row that have not lowered the best cost by `Budget.least_gain`."""
+    work: int
+    """The best layout's members times its states, summed over the generations. This bounds the time of a
+    large job without a clock, which would make the result depend on the machine."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    # The opening rounds.
+    initial: Batch = Batch(layouts=500, analyses=7)
+    """One analysis says little of how good a random layout can become, and seven are enough to rank it."""
+    first_selection: Batch = Batch(layouts=150, analyses=20)
+    second_selection: Batch = Batch(layouts=48, analyses=30)
+    third_selection: Batch = Batch(layouts=16, analyses=70)
+    """Each selection keeps about a third of the layouts. The third supplies the first parents."""
+    folded_every: int = 5
+    """One initial layout in so many has a folded flexure. Few jobs need one, but chance seldom makes one."""
+
+    # Each generation.
+    children: Batch = Batch(layouts=56, analyses=10)
+    """Edited copies of the parents. They inherit good dimensions, so a few analyses rank them."""
+    surviving_children: Batch = Batch(layouts=14, analyses=45)
+    """The best quarter of the children, which are sized for long enough to compete with their parents."""
+    parent_families: int = 6
+    """The families that have children in the first generation. Every second generation drops one, so that
+    the work goes more and more to the best."""
+    pool_size: int = 24
+    """The layouts that are kept for the next generation: enough to replace families that come to be alike."""
+    most_per_family: int = 3
+    """The layouts of one family in the pool, so that one kind of mechanism does not displace all others."""
+
+    # The end of the search.
+    least_gain: float = 0.06
+    """The share by which the best cost must fall to count as progress. Longer sizing alone gains a little."""
+    fewest_generations: int = 5
+    """Stalling does not end the search before this, since most single edits are no improvement."""
+    most_generations: int = 28
+    """This ends a search that keeps making small gains."""
+    once_met: StoppingRule = StoppingRule(stalled_generations=3, work=1300)
+    """The rule once the best layout meets the job in the beam model, when there is little left to win."""
+    while_unmet: StoppingRule = StoppingRule(stalled_generations=9, work=2600)
+    """The rule until then, when it is worth searching for longer."""
+    finalists: Batch = Batch(layouts=6, analyses=120)
+    """The best layouts of different families, which are sized on the finest beam model at any effort."""
 
 
 BUDGET = Budget()

@@ -1,156 +1,97 @@
-"""What all frames of one job share: its sizes, its rails, its own joints and members, and its clearances."""
+"""The design domain: where a job's beams may lie, where they may be supported, and what they must connect."""
 
 from __future__ import annotations
-
-from collections.abc import Iterator
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from cmopt.arrays import Floats, Ints, Mask
-from cmopt.geometry.curves import pieces, smooth_runs
+from cmopt.arrays import Floats, Mask
+from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
-from cmopt.problem.pads import Pad
-from cmopt.problem.space import Held
+from cmopt.sizing.core import core_of
 from cmopt.sizing.distances import distance_fields
-from cmopt.sizing.layout import BOWS, PLACED, WIDTHS, BeamLayout
-from cmopt.sizing.rails import Rail
-from cmopt.sizing.regions import pad_spine, spine
+from cmopt.sizing.rails import fixed_directions, rails_along
 from cmopt.sizing.tuning import TUNING
-
-_NO_FOOT = 1e-3
-"""In walls: marks ground that needs no strip, being material already."""
 
 
 class DesignDomain:
+    """What all beam layouts of one job share. Lengths are in the job's unit."""
+
     def __init__(self, job: Job) -> None:
         self.job, self.setup, self.spec, self.space = job, job.setup, job.spec, job.space
-        self.extent, self.min_width, self.points = job.extent, job.min_width, job.points
-        self.fillet, self.pad, self.foot = job.fillet, job.pad, job.foot
-        self.obstacles, self.posts = job.obstacles, job.posts
+        self.extent = job.extent
+        """The longer side of the design space."""
+        self.min_width = job.min_width
+        self.points = job.points
+        """Where the job's points are: points × 2."""
+        self.fillet = job.fillet
+        """The radius of inside corners."""
+        self.pad = job.pad
+        """The radius of the material round a point that states no pad."""
+        self.foot = job.foot
+        """The height of the strip of material along a support, into which members are filleted."""
+        self.obstacles = job.obstacles
+        """The supports, but for the rollers that stand for a half model's other half."""
         self.bounds = np.reshape(self.space.room.bounds, (2, 2))
+        """The lower left and the upper right corner of the design space."""
         self.width_limits = (
             TUNING.thinnest * self.min_width,
             max(TUNING.widest * self.extent, 2 * self.min_width),
         )
+        """The least and the greatest width of a member."""
 
         regions = pieces(self.space.solid)
-        still = [region for region in regions if self._stands_still(region)]
-        self.moving_regions = [region for region in regions if region not in still]
-        self.rails = [rail for held in self.space.stated for rail in self._rails(held, still)]
-        self.anchor_rails = range(len(self.rails))
-        self.still_rails = [
-            [
-                number
-                for number, rail in enumerate(self.rails)
-                if rail.foot and region.boundary.buffer(self.min_width / 10).covers(rail.shape)
-            ]
-            for region in still
-        ]
-        """For each solid region on the ground, the rails round it."""
+        fixed_regions = [region for region in regions if self._is_fixed(region)]
+        self.moving_regions = [region for region in regions if region not in fixed_regions]
+        """The solid regions and pads that are part of the mechanism. The others only extend a support."""
+        self.boundary_distance, self.obstacle_distance = distance_fields(
+            job, shapely.union_all(fixed_regions)
+        )
+
+        on_supports = [rail for held in self.space.stated for rail in rails_along(job, held, fixed_regions)]
+        core = core_of(job, self.moving_regions, first_rail=len(on_supports))
+        self.core = core.layout
+        """The joints and members with which every layout begins: the job's points and its moving regions."""
+        self.regions_of_members = core.regions_of_members
+        """For each member of the core, the number of its moving region, counted from 1."""
+        self.dummy_joints = core.dummy_joints
+        """The joints of the core that only give a pad its size. No other member may end on one."""
+
+        self.rails = on_supports + core.rails
+        """The lines along which the optimiser may move joints. A layout refers to them by number."""
+        self.support_rails = range(len(on_supports))
+        """The numbers of the rails along supports, which include a half model's lines of symmetry."""
+        self.fixed_region_rails = [self._rails_round(region) for region in fixed_regions]
+        """For each solid region that extends a support, the numbers of the rails along its edges."""
         self.has_ground = any(rail.foot for rail in self.rails)
-        self.stubs: set[int] = set()
-        """The joints that only give a pad its size. No member of ours ends on one."""
-        self.core, self.regions_of_members = self._core()
-        self.boundary_distance, self.obstacle_distance = distance_fields(job, shapely.union_all(still))
+        """Whether there is a real support for members to stand on. A hand tool has none."""
 
     def held_at(self, place: Floats) -> tuple[bool, bool, bool]:
-        """How the supports hold a joint that the job places."""
-        near = shapely.Point(place).buffer(self.pad)
-        found = [
-            _holds(held, held.shape.intersection(near), self.space.hair)
+        """Whether the supports fix a joint of the core at this place in x, in y, and in rotation."""
+        disc = shapely.Point(place).buffer(self.pad)
+        by_support = [
+            fixed_directions(held, held.shape.intersection(disc), self.space.hair)
             for held in self.space.supports
             if held.shape.dwithin(shapely.Point(place), 10 * self.space.hair)
         ]
-        x, y, turn = np.any([(False, False, False), *found], axis=0).tolist()
-        return x, y, turn
+        x, y, rotation = np.any([(False, False, False), *by_support], axis=0).tolist()
+        return x, y, rotation
 
-    def is_open(self, places: Floats, margin: float = 0.0) -> Mask:
-        """Which places are in the space and off the ground."""
-        inside = (self.boundary_distance.at(places) >= margin) & (
-            self.obstacle_distance.at(places) >= margin + self.foot
-        )
+    def is_clear(self, places: Floats, margin: float = 0.0) -> Mask:
+        """Which places (… × 2) lie in the design space and clear of obstacles, with `margin` to spare."""
+        clear = self.boundary_distance.at(places) >= margin
+        clear &= self.obstacle_distance.at(places) >= margin + self.foot
         for line in self.space.mirrors:
-            inside &= line.clearance(places) >= margin - self.space.hair
-        return inside
+            clear &= line.clearance(places) >= margin - self.space.hair
+        return clear
 
-    def _stands_still(self, region: Geometry) -> bool:
-        hair = 10 * self.space.hair
-        return bool(region.dwithin(self.space.ground, hair)) and not region.dwithin(
-            shapely.multipoints(self.points), hair
-        )
+    def _is_fixed(self, region: Geometry) -> bool:
+        """Whether a solid region touches a clamped support and holds none of the job's points."""
+        tolerance = 10 * self.space.hair
+        holds_a_point = region.dwithin(shapely.multipoints(self.points), tolerance)
+        return bool(region.dwithin(self.space.ground, tolerance)) and not holds_a_point
 
-    def _rails(self, held: Held, still: list[Geometry]) -> Iterator[Rail]:
-        hair, inset = self.space.hair, self.min_width + self.fillet
-        rim, covered = self.space.room.boundary.buffer(10 * hair), shapely.union_all(still).buffer(10 * hair)
-        parts = [(part, self.foot) for part in shapely.get_parts(held.shape)]
-        parts += [(region, _NO_FOOT * self.min_width) for region in still if all(held.axes)]
-        for part, foot in parts:
-            holds = _holds(held, part, hair)
-            if not part.length:
-                yield Rail(shapely.get_coordinates(part), holds, _NO_FOOT * self.min_width, 0.0)
-                continue
-            lines = part.boundary.difference(rim) if part.area else part
-            for vertices in smooth_runs(lines if part in still else lines.difference(covered), hair):
-                mirror = self.space.is_on_a_mirror(vertices) and not all(held.axes)
-                yield Rail(vertices, holds, 0.0 if mirror else foot, inset)
-
-    def _core(self) -> tuple[BeamLayout, Ints]:
-        """The points and the moving regions. Each beam of a region has a joint that slides along it."""
-        places, rails = list(self.points), [PLACED] * len(self.points)
-        ends: list[tuple[int, int]] = []
-        widths, owners = [], []
-        for number, region in enumerate(self.moving_regions, start=1):
-            joints = np.flatnonzero(
-                shapely.dwithin(region, shapely.points(self.points), self.min_width)
-            ).tolist()
-            if len(joints) == 1 and (pad := self._pad_that_is(region)):
-                its_places, beams, are_stubs = pad_spine(pad, self.space)
-                self.stubs.update(range(len(places), len(places) + are_stubs * (len(its_places) - 1)))
-            else:
-                its_places, beams = spine(region, self.points[joints])
-            for place in its_places[len(joints) :]:
-                joints.append(len(places))
-                places.append(place)
-                rails.append(PLACED)
-            for first, second, width in beams:
-                stops, line = [joints[first], joints[second]], its_places[[first, second]]
-                if np.hypot(*(line[1] - line[0])) > 2 * width:
-                    stops.insert(1, len(places))
-                    places.append(line.mean(axis=0))
-                    rails.append(len(self.rails))
-                    self.rails.append(Rail(line, (False, False, False), 0.0, width / 4))
-                ends += zip(stops, stops[1:], strict=False)
-                widths += [max(width, 2 * self.min_width)] * (len(stops) - 1)
-                owners += [number] * (len(stops) - 1)
-        shapes = np.hstack([np.zeros((len(ends), BOWS)), np.log(widths)[:, None].repeat(WIDTHS, axis=1)])
-        ends_array = np.array(ends, dtype=np.int64).reshape(-1, 2)
-        twins = self._twins(np.array(places), ends_array)
-        return BeamLayout(np.array(places), np.array(rails), twins, ends_array, shapes, ""), np.array(
-            owners, dtype=np.int64
-        )
-
-    def _pad_that_is(self, region: Geometry) -> Pad | None:
-        """Unless it is joined to a solid region, whose beams then stand for both."""
-        return next(
-            (pad for pad in self.space.pads if pad.shape.buffer(self.min_width / 10).covers(region)), None
-        )
-
-    def _twins(self, places: Floats, ends: Ints) -> Ints:
-        """All −1 unless the job is symmetric, and the beams of its regions are too."""
-        if line := self.space.symmetry:
-            gaps = np.linalg.norm(line.reflect(places)[:, None] - places, axis=2)
-            twins = gaps.argmin(axis=1)
-            members = {frozenset(pair) for pair in ends.tolist()}
-            if gaps.min(axis=1).max() < self.min_width and members == {
-                frozenset(pair) for pair in twins[ends].tolist()
-            }:
-                return twins
-        return np.full(len(places), -1)
-
-
-def _holds(held: Held, part: Geometry, hair: float) -> tuple[bool, bool, bool]:
-    """A support keeps a joint from turning if it is wide across a direction that it fixes."""
-    wide = np.ptp(shapely.get_coordinates(part), axis=0) > 10 * hair
-    return held.axes[0], held.axes[1], bool((wide[::-1] & held.axes).any())
+    def _rails_round(self, region: Geometry) -> list[int]:
+        edge = region.boundary.buffer(self.min_width / 10)
+        return [number for number, rail in enumerate(self.rails) if rail.foot and edge.covers(rail.shape)]

@@ -1,4 +1,9 @@
-"""Sizes one layout, by Levenberg and Marquardt's method with bounds and one-sided rows."""
+"""Sizes one beam layout: moves its joints and shapes its members so as to minimise the objective's cost.
+
+The cost is a sum of squared residuals plus a quadratic regularisation. A one-sided residual is the penalty on
+a limit, and counts only while it is positive. The method is Levenberg–Marquardt with Nielsen's update of the
+damping, second-order corrections, and an active set for the bounds and the one-sided residuals.
+"""
 
 from __future__ import annotations
 
@@ -14,30 +19,36 @@ from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import Cost, LayoutCost, Objective
 
 _FIRST_DAMPING = 0.3
-"""Times the cost: a first step of about one unit, if that would remove it all."""
+"""The first damping over the cost. It allows a step of about one unit, if that would remove all cost."""
+_MOST_RESUMED_DAMPING = 10 * _FIRST_DAMPING
+"""Rejected steps raise the damping without bound. A later sizing that began with it could not move."""
 _LONGEST_STEP = 1.0
-"""In any one variable's units."""
-_GOOD_GAIN = 0.4
-"""Of the forecast. A step that gains less is corrected."""
-_CORRECTIONS, _CORRECTION_DAMPING = 2, 6.0
-"""The steps back down a valley's side, and their damping over the first step's."""
-_SET_CHANGES = 5
-"""Of the rows and bounds that a step presses on. It is only a model, so it need not be solved to the end."""
-_QUIET_STEPS, _QUIET_GAIN = 10, 2e-3
-"""A frame whose cost falls by less than this share in so many steps is done."""
+"""The greatest change of any scaled variable in one step. The linear model does not hold much further."""
+_GOOD_GAIN_RATIO = 0.4
+"""A step that achieves less than this share of its predicted gain gets second-order corrections."""
+_SECOND_ORDER_STEPS = 2
+"""The most second-order corrections of one step. Each takes an analysis."""
+_SECOND_ORDER_DAMPING = 6.0
+"""The damping of a second-order correction over that of its step, which keeps the correction short."""
+_ACTIVE_SET_ITERATIONS = 5
+"""The linear model is only an approximation, so its minimum need not be found exactly."""
+_STALL_STEPS, _STALL_GAIN = 10, 2e-3
+"""The sizing has converged once so many steps together lower the cost by less than this share."""
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """A beam layout, with the results of its last sizing."""
+
     layout: BeamLayout
     family: int = 0
-    """The same for all frames that were edited from one first layout."""
+    """A number that all layouts share which descend from one initial layout by edits."""
     cost: float = np.inf
-    """Infinite if the frame has not been sized, or could not be solved."""
+    """Infinite if the layout has not been sized, or could not be solved."""
     usage: float = np.inf
-    """The largest share of a limit that the beam model finds it to use."""
+    """The largest share of any limit that the layout uses in the beam model. Up to 1, it meets the job."""
     damping: float = 0.0
-    """Over the cost, where the sizing stopped: the next sitting goes on with steps of that length."""
+    """The damping over the cost when the sizing stopped, from which the next sizing goes on. 0 at first."""
 
 
 def improve(
@@ -47,9 +58,11 @@ def improve(
     corrections: Sequence[Correction] = (),
     step_cost: float = 0.0,
 ) -> Candidate:
-    """Spend so many analyses, or fewer if they gain nothing.
+    """Size a candidate with about so many beam analyses, or fewer if it converges.
 
-    `stay` is a cost on the squared distance moved.
+    `corrections` turn the beam model's figures into those of the finite element model. They hold only near
+    `start`, so `step_cost` is a weight on the squared distance from there. The result has an infinite cost if
+    the beam model cannot solve `start`.
     """
     cost_of = LayoutCost(objective, start.layout, corrections, step_cost)
     x = cost_of.variables.start
@@ -57,69 +70,85 @@ def improve(
         return Candidate(start.layout, start.family)
     damping, growth = (start.damping or _FIRST_DAMPING) * cost.total, 2.0
     history = [cost.total]
-    while cost_of.analyses <= analyses:
-        step = _step(cost_of, x, cost, damping)
-        forecast = cost.change(step, cost_of.curvature)
-        reached, tried = x + step, cost_of(x + step) if forecast < 0 else None
-        # Tight tolerances make a narrow, curved valley. A step along it climbs its side, and comes back down
-        # by a short step across, which is far better than many steps short enough not to climb.
-        for _ in range(_CORRECTIONS):
-            if tried is None or tried.total < cost.total + _GOOD_GAIN * forecast:
-                break
-            back = _step(cost_of, reached, tried, _CORRECTION_DAMPING * damping)
-            hoped = tried.total + tried.change(back, cost_of.curvature)
-            if (
-                hoped > cost.total
-                or (better := cost_of(reached + back)) is None
-                or better.total > tried.total
-            ):
-                break
-            reached, tried = reached + back, better
-        if tried and tried.total < cost.total:
-            gain = (tried.total - cost.total) / forecast
-            x, cost = reached, tried
-            damping, growth = damping * max(1 / 3, 1 - (2 * gain - 1) ** 3), 2.0
+    while cost_of.analyses <= analyses and not _has_stalled(history):
+        step = _damped_step(cost_of, x, cost, damping)
+        predicted_change = cost.change(step, cost_of.curvature)
+        trial_x = x + step
+        trial = cost_of(trial_x) if predicted_change < 0 else None
+        if trial:
+            good_cost = cost.total + _GOOD_GAIN_RATIO * predicted_change
+            trial_x, trial = _second_order_corrected(cost_of, trial_x, trial, damping, good_cost, cost.total)
+        if trial and trial.total < cost.total:
+            gain_ratio = (trial.total - cost.total) / predicted_change
+            x, cost = trial_x, trial
+            damping, growth = damping * max(1 / 3, 1 - (2 * gain_ratio - 1) ** 3), 2.0
         else:
             damping, growth = damping * growth, 2 * growth
         history.append(cost.total)
-        if len(history) > _QUIET_STEPS and history[-1 - _QUIET_STEPS] - cost.total < _QUIET_GAIN * cost.total:
-            break
-    damping = min(damping / cost.total, 10 * _FIRST_DAMPING)
     return Candidate(
-        cost_of.variables.layout(x), start.family, cost.total, objective.usage(cost.responses), damping
+        cost_of.variables.layout(x),
+        start.family,
+        cost.total,
+        objective.usage(cost.responses),
+        min(damping / cost.total, _MOST_RESUMED_DAMPING),
     )
 
 
-def _step(cost_of: LayoutCost, x: Floats, cost: Cost, damped_by: float) -> Floats:
-    """Minimise the linear model, by guessing which limits and bounds press until the guess holds.
+def _has_stalled(costs: list[float]) -> bool:
+    return len(costs) > _STALL_STEPS and costs[-1 - _STALL_STEPS] - costs[-1] < _STALL_GAIN * costs[-1]
 
-    There are fewer pressing rows than variables, so each guess is solved for the rows' values.
+
+def _second_order_corrected(
+    cost_of: LayoutCost, x: Floats, cost: Cost, damping: float, good_cost: float, previous_cost: float
+) -> tuple[Floats, Cost]:
+    """The trial design `x` and its cost, after short further steps that try to bring it below `good_cost`.
+
+    Tight tolerances make a narrow, curved valley in the cost, and a straight step along it climbs its side.
+    A short step back across the valley takes far fewer analyses than many steps too short to climb. No
+    correction is analysed that is not predicted to beat `previous_cost`, the cost before the trial.
     """
-    pressing = ~cost.is_one_sided | (cost.residuals > 0)
-    gradient, damping = cost.regularisation_gradient, cost_of.curvature + damped_by
+    for _ in range(_SECOND_ORDER_STEPS):
+        if cost.total < good_cost:
+            break
+        step = _damped_step(cost_of, x, cost, _SECOND_ORDER_DAMPING * damping)
+        if cost.total + cost.change(step, cost_of.curvature) > previous_cost:
+            break
+        corrected = cost_of(x + step)
+        if corrected is None or corrected.total > cost.total:
+            break
+        x, cost = x + step, corrected
+    return x, cost
+
+
+def _damped_step(cost_of: LayoutCost, x: Floats, cost: Cost, damping: float) -> Floats:
+    """The step s from `x`, within the variables' bounds, that minimises |r + J s|² + 2 gᵀs + sᵀD s.
+
+    r and J are the active residuals and their Jacobian, g is half the regularisation's gradient, and the
+    diagonal D is its curvature plus the damping. There are fewer active residuals than variables, so the
+    system is solved for the residuals v after the step: (I + J D⁻¹ Jᵀ) v = r − J D⁻¹ g, and then
+    s = −D⁻¹ (g + Jᵀ v). Variables at a bound are held there.
+    """
+    gradient, diagonal = cost.regularisation_gradient, cost_of.curvature + damping
     lowest, highest = cost_of.variables.lowest - x, cost_of.variables.highest - x
-    unbounded = -(gradient + cost.residuals[pressing] @ cost.jacobian[pressing])
-    step = np.zeros(len(damping))
-    free = ~((lowest >= 0) & (unbounded < 0) | (highest <= 0) & (unbounded > 0))
-    for change in range(_SET_CHANGES):
-        rate = cost.jacobian[pressing]
-        base = np.where(free, -gradient / damping, step)
-        scaled = rate * np.sqrt(free / damping)
+    active = ~cost.is_one_sided | (cost.residuals > 0)
+    descent = -(gradient + cost.residuals[active] @ cost.jacobian[active])
+    free = ~((lowest >= 0) & (descent < 0) | (highest <= 0) & (descent > 0))
+    step = np.zeros(len(diagonal))
+    for iteration in range(_ACTIVE_SET_ITERATIONS):
+        jacobian = cost.jacobian[active]
+        scaled = jacobian * np.sqrt(free / diagonal)
         matrix = scaled @ scaled.T
         matrix.flat[:: len(matrix) + 1] += 1
-        values = (
-            dposv(matrix, cost.residuals[pressing] + rate @ base, overwrite_a=True)[1]
-            if len(rate)
-            else np.zeros(0)
-        )
-        unbounded = -(gradient + values @ rate) / damping
+        right_side = cost.residuals[active] + jacobian @ np.where(free, -gradient / diagonal, step)
+        residuals = dposv(matrix, right_side, overwrite_a=True)[1] if len(jacobian) else np.zeros(0)
+        unbounded = -(gradient + residuals @ jacobian) / diagonal
         step = np.where(free, unbounded, step).clip(lowest, highest)
-        now_pressing = ~cost.is_one_sided | (cost.residuals + cost.jacobian @ step > 0)
+        now_active = ~cost.is_one_sided | (cost.residuals + cost.jacobian @ step > 0)
         now_free = (unbounded > lowest) & (unbounded < highest)
-        if change:  # from here on the sets only grow, so that they cannot cycle
-            now_pressing |= pressing
+        if iteration:  # from here on no residual or bound is released, so that the sets cannot cycle
+            now_active |= active
             now_free &= free
-        if (now_pressing == pressing).all() and (now_free == free).all():
+        if (now_active == active).all() and (now_free == free).all():
             break
-        pressing, free = now_pressing, now_free
+        active, free = now_active, now_free
     return np.asarray(step * min(1.0, _LONGEST_STEP / (np.abs(step).max() or 1.0)))

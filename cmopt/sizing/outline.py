@@ -1,4 +1,8 @@
-"""The outline of a frame: its members, pads, feet and solid regions, joined with fillets."""
+"""Draws a beam layout as a polygon: its members, pads, feet and solid regions, joined with fillets.
+
+A foot is the strip of material along a support on which members stand. A member's buried ends are the
+stretches of it that lie within its joints, and its flexible length is the rest.
+"""
 
 from __future__ import annotations
 
@@ -15,45 +19,52 @@ from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.interference import fillets_without_webs, flexible_parts
 from cmopt.sizing.layout import BeamLayout
 
-_SAMPLES, _BURIED_SAMPLES = 96, 24
-"""Along a member's free length and each buried end, before the outline is thinned."""
+_FLEXIBLE_SAMPLES, _BURIED_SAMPLES = 96, 24
+"""The vertices along a member's flexible length and each buried end. Needless ones are removed later."""
 _ARC_STEPS = 12
-"""In a quarter of a fillet. Its corners then raise the stress by less than the mesh resolves."""
-_CREASE = 0.006
-"""In fillet radii: a fillet that would add less depth is within the error of its own chords."""
+"""The chords in a quarter of a circle. A fillet's corners then add less stress than the mesh resolves."""
+_LEAST_CREASE = 0.006
+"""In fillet radii. A notch that is shallower than this is within the error of a fillet's own chords."""
 _CHORD_ERROR = 5e-4
-"""In walls. A leaf's stiffness changes by three times as much."""
+"""How far the simplified outline may stray, in minimum widths. A leaf's stiffness changes thrice as much."""
 
 
 def outline_of(domain: DesignDomain, layout: BeamLayout, buried: Floats) -> Polygon:
-    """The model's share of the part: a half model's half. `buried` is the beam model's."""
+    """The outline of the modelled part, without a frame or pin holes. For a half model, it is that half.
+
+    `buried` (members × 2) comes from the beam model: the shares of each member's span within its two joints.
+    If the material falls into several pieces, only the one nearest to the job's first point is returned.
+    """
     space = domain.space
-    own = range(len(domain.core.ends), len(layout.ends))
-    widest = np.full(len(layout.places), np.inf)
+    greatest_widths = np.full(len(layout.places), np.inf)
     for pad in space.pads:
-        widest[shapely.intersects_xy(pad.shape, *layout.places.T)] = min(pad.size)
-    padded = {pad.point for pad in space.pads}
-    bare = [place for name, place in domain.spec.places.items() if name not in padded]
-    shapes = [
-        *(_member(layout, member, buried[member], widest[layout.ends[member]]) for member in own),
-        *(shapely.Point(place).buffer(domain.pad, quad_segs=_ARC_STEPS) for place in bare),
-        *_feet(domain, layout, buried),
-        space.solid,
+        greatest_widths[shapely.intersects_xy(pad.shape, *layout.places.T)] = min(pad.size)
+    members = [
+        _member_outline(layout, member, buried[member], greatest_widths[layout.ends[member]])
+        for member in range(len(domain.core.ends), len(layout.ends))  # the earlier ones are solid regions
     ]
-    flexible = flexible_parts(domain, layout, buried)
-    part = max(
-        pieces(filleted(domain, shapely.union_all(shapes).intersection(space.room), flexible)),
-        key=lambda piece: -piece.distance(shapely.Point(domain.points[0])),
-    )
+    padded = {pad.point for pad in space.pads}
+    default_pads = [
+        shapely.Point(place).buffer(domain.pad, quad_segs=_ARC_STEPS)
+        for name, place in domain.spec.places.items()
+        if name not in padded
+    ]
+    material = shapely.union_all([*members, *default_pads, *_feet(domain, layout, buried), space.solid])
+    material = filleted(domain, material.intersection(space.room), flexible_parts(domain, layout, buried))
+    part = min(pieces(material), key=shapely.Point(domain.points[0]).distance)
+    # Smaller holes are slivers that the union leaves where edges nearly coincide.
     holes = [hole for hole in part.interiors if Polygon(hole).area > (domain.min_width / 10) ** 2]
     return shapely.orient_polygons(Polygon(part.exterior, holes).simplify(_CHORD_ERROR * domain.min_width))
 
 
-def filleted(domain: DesignDomain, share: Geometry, flexible: Sequence[Geometry] = ()) -> Geometry:
-    """The fillets are drawn on the whole part, so that those on a line of symmetry are round too.
+def filleted(domain: DesignDomain, material: Geometry, flexible: Sequence[Geometry] = ()) -> Geometry:
+    """The material with its inside corners rounded, by an offset outwards and back by the fillet radius.
 
-    Shapely's offsets skip small details, and not alike on both sides of such a line. Where that leaves a
-    crease on it, a second pass rounds that. No fillet may stiffen the `flexible` parts of the members.
+    `flexible` are the stretches of the members that must bend, which no fillet may stiffen.
+
+    A half model is joined to its mirror image for this, so that corners on the line of symmetry are rounded
+    too. Shapely's offsets skip small details, and not alike on both sides of that line. Where this leaves a
+    crease on the line, a second pass rounds it.
     """
     space = domain.space
     must_bend = space.whole(shapely.union_all(flexible))
@@ -62,71 +73,79 @@ def filleted(domain: DesignDomain, share: Geometry, flexible: Sequence[Geometry]
         grown = shape.buffer(radius, quad_segs=_ARC_STEPS, join_style="mitre", mitre_limit=2)
         return shapely.union_all([shape, grown.buffer(-radius, quad_segs=_ARC_STEPS)])
 
-    def closed(share: Geometry) -> Geometry:
-        whole = fillets_without_webs(space.whole(share), domain.fillet, must_bend, closing)
+    def rounded(shape: Geometry) -> Geometry:
+        whole = fillets_without_webs(space.whole(shape), domain.fillet, must_bend, closing)
         return whole.intersection(space.room)
 
-    once = closed(share)
+    once = rounded(material)
     if not space.mirrors:
         return once
-    twice = closed(once)
-    added = shapely.get_coordinates(twice.difference(once.buffer(_CREASE * domain.fillet)))
+    twice = rounded(once)
+    added = shapely.get_coordinates(twice.difference(once.buffer(_LEAST_CREASE * domain.fillet)))
     return twice if any((line.clearance(added) <= space.hair).any() for line in space.mirrors) else once
 
 
-def _member(layout: BeamLayout, member: int, buried: Floats, widest: Floats) -> Geometry:
-    """It narrows within its joints to the `widest` that each end may be, so as not to break a pad's face."""
-    free = np.linspace(0, 1, _SAMPLES)
+def _member_outline(layout: BeamLayout, member: int, buried: Floats, greatest_widths: Floats) -> Geometry:
+    """One member with round ends. `buried` and `greatest_widths` have a value for each end.
+
+    A buried end tapers to its greatest width, so that a wide member does not stick out of a narrow pad.
+    """
+    flexible = np.linspace(0, 1, _FLEXIBLE_SAMPLES)
     along = np.concatenate(
         [
             np.linspace(0, buried[0], _BURIED_SAMPLES + 1)[:-1],
-            buried[0] + free * (1 - buried.sum()),
+            buried[0] + flexible * (1 - buried.sum()),
             np.linspace(1 - buried[1], 1, _BURIED_SAMPLES + 1)[1:],
         ]
     )
-    radii = layout.widths(member, np.pad(free, _BURIED_SAMPLES, mode="edge"))[:, None] / 2
-    for end, width in zip((radii, radii[::-1]), widest, strict=True):
-        if width < 2 * end[0, 0]:
-            end[:_BURIED_SAMPLES] = np.linspace(width / 2, end[0], _BURIED_SAMPLES, endpoint=False)
+    half_widths = layout.widths(member, np.pad(flexible, _BURIED_SAMPLES, mode="edge"))[:, None] / 2
+    for from_end, greatest in zip((half_widths, half_widths[::-1]), greatest_widths, strict=True):
+        if greatest < 2 * from_end[0, 0]:
+            from_end[:_BURIED_SAMPLES] = np.linspace(
+                greatest / 2, from_end[0], _BURIED_SAMPLES, endpoint=False
+            )
     line = layout.centreline(member, along)
-    ahead = layout.centreline(member, along + 1e-6) - line
-    across = radii * ahead[:, ::-1] * [-1, 1] / np.hypot(*ahead.T)[:, None]
-    body = shapely.make_valid(Polygon(np.vstack([line + across, (line - across)[::-1]])), method="structure")
-    caps = shapely.buffer(shapely.points(line[[0, -1]]), radii[[0, -1], 0], quad_segs=_ARC_STEPS)
+    tangent = layout.centreline(member, along + 1e-6) - line
+    offset = half_widths * tangent[:, ::-1] * [-1, 1] / np.hypot(*tangent.T)[:, None]
+    body = shapely.make_valid(Polygon(np.vstack([line + offset, (line - offset)[::-1]])), method="structure")
+    caps = shapely.buffer(shapely.points(line[[0, -1]]), half_widths[[0, -1], 0], quad_segs=_ARC_STEPS)
     return shapely.union_all([body, *caps])
 
 
 def _feet(domain: DesignDomain, layout: BeamLayout, buried: Floats) -> Iterator[Geometry]:
-    """A strip along each support that is used, long enough for its members' fillets."""
-    for number in domain.anchor_rails:
-        rail, reaches = domain.rails[number], []
-        for member, end in np.argwhere(layout.rails[layout.ends] == number).tolist():
-            start, other = layout.places[layout.ends[member, [end, 1 - end]]]
-            width = layout.widths(member, np.array([float(end)]))[0]
-            station, reach = rail.station_of(start), width / 2 + domain.fillet + domain.min_width
-            # A member that leans has its fillet further along.
-            lean = (
-                (other - start)
-                / np.hypot(*(other - start))
-                * (buried[member, end] * np.hypot(*(other - start)) + reach)
-            )
-            leaning = station + lean @ rail.at(station)[1][:2]
-            reaches.append((min(station, leaning) - reach, max(station, leaning) + reach))
-        if not reaches or not rail.foot:
+    """The material along each stretch of a real support (a rail) on which members stand."""
+    for number in domain.support_rails:
+        rail, intervals = domain.rails[number], _foot_intervals(domain, layout, buried, number)
+        if not intervals or not rail.foot:
             continue
-        if not rail.length:
+        if not rail.length:  # a pin
             yield rail.shape.buffer(domain.pad, quad_segs=_ARC_STEPS)
         elif rail.closed:
             yield rail.shape.buffer(rail.foot, quad_segs=_ARC_STEPS)
         else:
-            # Feet on rollers slide apart from each other, and those on the ground stand on one base.
-            spans = [(np.min(reaches), np.max(reaches))] if all(rail.held) else reaches
-            for low, high in np.clip(spans, 0, rail.length):
-                yield substring(rail.shape, low, high).buffer(
-                    rail.foot, quad_segs=_ARC_STEPS, cap_style="flat"
-                )
-        yield from (
-            area.buffer(rail.foot, quad_segs=_ARC_STEPS)
-            for area in pieces(domain.obstacles)
-            if area.dwithin(rail.shape, domain.space.hair)
-        )
+            # Members on a clamped support share one foot. Those on rollers must be free to slide apart.
+            feet = [(np.min(intervals), np.max(intervals))] if all(rail.held) else intervals
+            for low, high in np.clip(feet, 0, rail.length):
+                stretch = substring(rail.shape, low, high)
+                yield stretch.buffer(rail.foot, quad_segs=_ARC_STEPS, cap_style="flat")
+        # A support that is an area is kept whole.
+        for area in pieces(domain.obstacles):
+            if area.dwithin(rail.shape, domain.space.hair):
+                yield area.buffer(rail.foot, quad_segs=_ARC_STEPS)
+
+
+def _foot_intervals(
+    domain: DesignDomain, layout: BeamLayout, buried: Floats, rail_number: int
+) -> list[tuple[float, float]]:
+    """For each member that ends on a rail, the distances along the rail between which its fillets lie."""
+    rail, intervals = domain.rails[rail_number], []
+    for member, end in np.argwhere(layout.rails[layout.ends] == rail_number).tolist():
+        root, tip = layout.places[layout.ends[member, [end, 1 - end]]]
+        width = layout.widths(member, np.array([float(end)]))[0]
+        station, reach = rail.station_of(root), width / 2 + domain.fillet + domain.min_width
+        # A member that leans has its fillet further along the rail.
+        span = np.hypot(*(tip - root))
+        to_fillet = (tip - root) / span * (buried[member, end] * span + reach)
+        fillet_station = station + to_fillet @ rail.at(station)[1][:2]
+        intervals.append((min(station, fillet_station) - reach, max(station, fillet_station) + reach))
+    return intervals

@@ -1,168 +1,143 @@
-"""Layouts drawn by lot: part of a triangulation of the points, some anchors and some free joints."""
+"""Random beam layouts, with which the search begins.
+
+Random joints are added to the core, which is the joints and members that the job itself fixes. Members are
+then chosen from the edges of a Delaunay triangulation of all joints. An anchor is a joint on a support.
+"""
 
 from __future__ import annotations
 
 from itertools import combinations
 
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial import Delaunay, QhullError
 
 from cmopt.arrays import Floats
+from cmopt.sizing.builder import LayoutBuilder, Pair
 from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.draft import Draft
-from cmopt.sizing.layout import BOWS, FREE, BeamLayout
+from cmopt.sizing.folded_flexure import fold_a_member
+from cmopt.sizing.layout import BOWS, BeamLayout
 
 ORIGIN, FOLDED = "a random layout", "a folded flexure"
-_MOST_FREE_JOINTS, _MOST_ANCHORS = 5, 4
-"""Of one side. Edits can add more later, where they earn their place."""
-_MOST_SLACK = 0.5
-"""The share of a rigid truss's members that a layout may lack. With one short, pin joints would leave it one
-motion. With more, some members must be stiff in bending, as the frames of folded flexures are."""
-_STOUT_ODDS = 0.3
-"""How often a member starts stout. From leaves alone, stiff designs are too far to find."""
-_ANCHORS_ON_MIRRORS = 0.4
-"""On average: joints on a line of symmetry, where a member goes on into the other half."""
-_FIRST_BOW = 0.02
-"""Of the span. A straight strut that is pushed would have no side to give way to."""
-_WIDEST_FOLD = 0.06
-"""Of the space's size: how much further apart than they must be the leaves of a fold may start."""
+"""How a report names the source of a layout."""
+_MOST_ANCHORS, _MOST_FREE_JOINTS = 4, 5
+"""A symmetric layout has one fewer of each on either side. Edits add more where they lower the cost."""
+_MOST_ANCHORS_BEFORE_FOLDING, _MOST_FREE_JOINTS_BEFORE_FOLDING = 2, 1
+"""A fold adds five joints, and needs room."""
+_MEAN_JOINTS_ON_MIRRORS = 0.4
+"""The mean number of joints on a half model's line of symmetry. They let a member cross to the other half."""
+_MOST_MISSING_MEMBERS = 0.5
+"""The share of a pin-jointed mechanism's members that a layout may lack. With fewer members than such a
+mechanism, some must be stiff in bending, as the links of a folded flexure are."""
+_STIFF_CHANCE = 0.3
+"""How often a member starts stiff. From thin leaves alone, the optimiser seldom reaches a stiff design."""
+_INITIAL_BOW = 0.02
+"""The standard deviation of a member's bow, over its span. A straight strut has no side to buckle to."""
+_LEAST_ASPECT = 0.3
+"""The joints are squeezed by up to this factor before they are triangulated, so that long members occur."""
 _ATTEMPTS = 20
+"""Many random layouts are not one supported piece, and another attempt costs far less than an analysis."""
+_PLACE_ATTEMPTS = 50
+"""Enough to find a clear place, nearly always, even if voids take up most of the design space."""
 
 
-def random_layout(domain: DesignDomain, lot: np.random.Generator) -> BeamLayout | None:
+def random_layout(domain: DesignDomain, rng: Generator) -> BeamLayout | None:
+    """A random layout, or None if no attempt gave a valid one."""
     for _ in range(_ATTEMPTS):
-        if layout := _attempt(domain, lot):
+        if layout := _attempt(domain, rng, _MOST_ANCHORS, _MOST_FREE_JOINTS):
             return layout
     return None
 
 
-def folded_layout(domain: DesignDomain, lot: np.random.Generator) -> BeamLayout | None:
-    """A layout of few members, with one of those on the ground folded back on itself."""
+def folded_layout(domain: DesignDomain, rng: Generator) -> BeamLayout | None:
+    """A random layout of few members, of which one is replaced by a folded flexure. None if none fits."""
     for _ in range(_ATTEMPTS):
-        if (layout := _attempt(domain, lot, sparse=True)) and fold(draft := Draft(domain, layout), lot):
-            return draft.layout(FOLDED)
+        layout = _attempt(domain, rng, _MOST_ANCHORS_BEFORE_FOLDING, _MOST_FREE_JOINTS_BEFORE_FOLDING)
+        if layout and fold_a_member(builder := LayoutBuilder(domain, layout), rng):
+            return builder.build(FOLDED)
     return None
 
 
-def fold(draft: Draft, lot: np.random.Generator) -> bool:
-    """Make two leaves in series of one on the ground: out to a free link, and back up to a stout post.
+def random_clear_place(domain: DesignDomain, rng: Generator) -> Floats:
+    """x and y within the design space's bounds, and clear of its edges and obstacles if that can be found."""
+    places = rng.uniform(*domain.bounds, size=(_PLACE_ATTEMPTS, 2))
+    return np.asarray(places[domain.is_clear(places, 2 * domain.min_width).argmax()])
 
-    Each then makes half of the stroke, and the arc of one cancels that of the other. In a hand tool any
-    member may be folded, and the post comes back to its other end.
+
+def add_random_support_joint(builder: LayoutBuilder, rng: Generator, on_mirror: bool) -> int | None:
+    """Add and return a joint on a real support, or on a half model's line of symmetry. None if there is none.
+
+    The chance of each stretch grows with the square root of its length, so that short ones are tried too.
     """
-    domain = draft.domain
-    pairs = [pair[::way] for pair in draft.own for way in (1, -1)]
-    grounded = [pair for pair in pairs if draft.is_anchor(pair[1]) or domain.space.holds]
-    if not grounded:
-        return False
-    top, anchor = grounded[lot.integers(len(grounded))]
-    start, down = draft.places[top], (draft.places[anchor] - draft.places[top]) * lot.uniform(0.6, 0.9)
-    gap = 4.2 * (domain.min_width + domain.fillet) + lot.uniform(0, _WIDEST_FOLD * domain.extent)
-    aside = lot.choice([-1, 1]) * gap * np.array([down[1], -down[0]]) / np.hypot(*down)
-    spread = lot.uniform(1, 2)
-    places = [start + down, start + down + spread * aside, start + aside, start + 2 * aside]
-    if not domain.is_open(np.array(places), domain.min_width).all():
-        return False
-    draft.remove_member(top, anchor)
-    path = [top, *(draft.add_joint(place) for place in places)]
-    foot = draft.places[anchor] + (spread + 1) * aside
-    if domain.has_ground:
-        rails = [rail for rail in domain.anchor_rails if domain.rails[rail].foot]
-        path.append(draft.add_joint(foot, draft.rail_near(foot, rails)))
-    else:
-        path += [draft.add_joint(foot), anchor]
-    for number, pair in enumerate(zip(path, path[1:], strict=False)):
-        if not draft.may_join(*pair):
-            return False
-        draft.add_member(*pair, None if number in (0, 2) else draft.stout)
-    # In a symmetric part, the two free links are best made one.
-    for joint in path[1:3]:
-        if (
-            draft.line
-            and draft.twins[joint] != joint
-            and draft.may_join(joint, draft.twins[joint])
-            and lot.random() < 0.8
-        ):
-            draft.add_member(joint, draft.twins[joint], draft.stout)
-    return True
-
-
-def open_place(domain: DesignDomain, lot: np.random.Generator) -> Floats:
-    """Somewhere in the space, clear of its walls if that can be had."""
-    places = lot.uniform(*domain.bounds, size=(50, 2))
-    return np.asarray(places[domain.is_open(places, 2 * domain.min_width).argmax()])
-
-
-def add_anchor(draft: Draft, lot: np.random.Generator, ground: bool = True) -> int | None:
-    """A joint on a support, or on a line of symmetry. Longer rails are likelier, but not in proportion."""
-    domain = draft.domain
-    rails = [number for number in domain.anchor_rails if (domain.rails[number].foot > 0) == ground]
-    if not rails:
+    domain = builder.domain
+    numbers = [number for number in domain.support_rails if (domain.rails[number].foot == 0) == on_mirror]
+    if not numbers:
         return None
-    odds = np.sqrt([domain.rails[number].length + domain.min_width for number in rails])
-    number = rails[lot.choice(len(rails), p=odds / odds.sum())]
-    return draft.add_joint(
-        domain.rails[number].at(lot.uniform(0, domain.rails[number].length))[0][:2], number
-    )
+    weights = np.sqrt([domain.rails[number].length + domain.min_width for number in numbers])
+    number = numbers[rng.choice(len(numbers), p=weights / weights.sum())]
+    rail = domain.rails[number]
+    return builder.add_joint(rail.at(rng.uniform(0, rail.length))[0][:2], number)
 
 
-def _attempt(domain: DesignDomain, lot: np.random.Generator, sparse: bool = False) -> BeamLayout | None:
-    draft = Draft(domain, domain.core)
-    for _ in range(lot.integers(1, (2 if sparse else _MOST_ANCHORS) + 1 - bool(draft.line))):
-        # A half of a hand tool stands on the other half alone.
-        add_anchor(draft, lot, ground=not domain.space.holds)
-    for _ in range(lot.poisson(_ANCHORS_ON_MIRRORS)):
-        add_anchor(draft, lot, ground=False)
-    for _ in range(lot.integers(0, (1 if sparse else _MOST_FREE_JOINTS) + 1 - bool(draft.line))):
-        draft.add_joint(open_place(domain, lot))
-    joints = [joint for joint in range(len(draft.places)) if joint not in domain.stubs]
-    pairs = [
-        (joints[one], joints[other]) for one, other in _nearby_pairs(np.array(draft.places)[joints], lot)
-    ]
-    wanted = round((_freedom(draft) - 1) * (1 - _MOST_SLACK * lot.random()))
-    # Joints that still lack members come first, so that few are left to dangle.
-    while pairs and len(draft.own) < wanted:
-        lack = [
-            max(0, 2 - draft.is_anchor(joint) - len(draft.neighbours(joint)))
-            for joint in range(len(draft.places))
-        ]
-        first, second = pairs.pop(
-            max(range(len(pairs)), key=lambda n: lack[pairs[n][0]] + lack[pairs[n][1]] > 0)
-        )
-        if draft.may_join(first, second):
-            draft.add_member(first, second)
-    for pair in draft.own:
-        draft.members[pair][:BOWS] = lot.normal(0, _FIRST_BOW, BOWS) / np.arange(1, BOWS + 1)
-        if lot.random() < _STOUT_ODDS:
-            draft.members[pair][BOWS:] = draft.stout[BOWS:]
-    return draft.layout(ORIGIN)
+def _attempt(domain: DesignDomain, rng: Generator, most_anchors: int, most_free: int) -> BeamLayout | None:
+    builder = LayoutBuilder(domain, domain.core)
+    _add_joints(builder, rng, most_anchors, most_free)
+    _add_members(builder, rng)
+    for pair in builder.designed_members:
+        builder.members[pair][:BOWS] = rng.normal(0, _INITIAL_BOW, BOWS) / np.arange(1, BOWS + 1)
+        if rng.random() < _STIFF_CHANCE:
+            builder.members[pair][BOWS:] = builder.stiff_shape[BOWS:]
+    return builder.build(ORIGIN)
 
 
-def _nearby_pairs(places: Floats, lot: np.random.Generator) -> list[tuple[int, int]]:
-    """The edges of a triangulation, in any order. It is stretched by lot, so that long members occur too."""
-    turn = lot.uniform(0, np.pi)
-    stretched = (
-        places
-        @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
-        * [1, lot.uniform(0.3, 1)]
-    )
+def _add_joints(builder: LayoutBuilder, rng: Generator, most_anchors: int, most_free: int) -> None:
+    domain, fewer = builder.domain, int(builder.symmetry is not None)
+    for _ in range(rng.integers(1, most_anchors + 1 - fewer)):
+        # A half of a hand tool is supported by the other half alone.
+        add_random_support_joint(builder, rng, on_mirror=bool(domain.space.holds))
+    for _ in range(rng.poisson(_MEAN_JOINTS_ON_MIRRORS)):
+        add_random_support_joint(builder, rng, on_mirror=True)
+    for _ in range(rng.integers(0, most_free + 1 - fewer)):
+        builder.add_joint(random_clear_place(domain, rng))
+
+
+def _add_members(builder: LayoutBuilder, rng: Generator) -> None:
+    """Join nearby joints, with at most as many members as would leave a pin-jointed truss one motion."""
+    joints = [joint for joint in range(len(builder.places)) if joint not in builder.domain.dummy_joints]
+    edges = _triangulation_edges(np.array(builder.places)[joints], rng)
+    pairs = [(joints[first], joints[second]) for first, second in edges]
+    wanted = round((_degrees_of_freedom(builder) - 1) * (1 - _MOST_MISSING_MEMBERS * rng.random()))
+    while pairs and len(builder.designed_members) < wanted:
+        # Joints that still lack members come first, so that few members are left to dangle.
+        lacking = {joint for joint in joints if len(builder.neighbours(joint)) + builder.is_anchor(joint) < 2}
+        pair = next((pair for pair in pairs if not lacking.isdisjoint(pair)), pairs[0])
+        pairs.remove(pair)
+        if builder.may_join(*pair):
+            builder.add_member(*pair)
+
+
+def _triangulation_edges(places: Floats, rng: Generator) -> list[Pair]:
+    """The edges of a triangulation of places (n × 2) that are squeezed in a random direction, shuffled."""
+    angle = rng.uniform(0, np.pi)
+    rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    squeezed = places @ rotation * [1, rng.uniform(_LEAST_ASPECT, 1)]
     try:
-        cells = np.sort(Delaunay(stretched).simplices).tolist()
-    except (QhullError, ValueError):  # too few, or all on one line
+        cells = np.sort(Delaunay(squeezed).simplices).tolist()
+    except (QhullError, ValueError):  # too few places, or all on one line
         cells = [list(range(len(places)))]
-    pairs = sorted({pair for cell in cells for pair in combinations(cell, 2)})
-    return [pairs[number] for number in lot.permutation(len(pairs))]
+    edges = sorted({pair for cell in cells for pair in combinations(cell, 2)})
+    return [edges[number] for number in rng.permutation(len(edges))]
 
 
-def _freedom(draft: Draft) -> int:
-    """The motions of the joints and the solid regions, if there were no members."""
-    domain = draft.domain
-    # A pad without arms turns freely, like a bare point.
-    beams = [number for number, pair in enumerate(draft.kept) if domain.stubs.isdisjoint(pair)]
-    in_regions = {joint for number in beams for joint in draft.kept[number]} | domain.stubs
-    joints = sum(
+def _degrees_of_freedom(builder: LayoutBuilder) -> int:
+    """Those of the joints as pins and of the moving solid regions as rigid bodies, without any members."""
+    domain, core = builder.domain, builder.core_members
+    # A pad that takes members only at its point counts as a pin, since its rotation moves no member's end.
+    beams = [number for number, pair in enumerate(core) if domain.dummy_joints.isdisjoint(pair)]
+    in_bodies = {joint for number in beams for joint in core[number]} | domain.dummy_joints
+    of_joints = sum(
         1 if domain.space.on_mirrors(place) else 2
-        for joint, place in enumerate(draft.places)
-        if joint not in in_regions and (draft.rails[joint] <= FREE or not draft.is_anchor(joint))
+        for joint, place in enumerate(builder.places)
+        if joint not in in_bodies and not builder.is_anchor(joint)
     )
-    return 3 * len(set(domain.regions_of_members[beams])) + joints - len(domain.space.holds)
+    return 3 * len(set(domain.regions_of_members[beams])) + of_joints - len(domain.space.holds)

@@ -1,70 +1,59 @@
-"""The search over layouts: size many briefly, keep the best, and edit those until they stop gaining.
+"""The search for the beam layout that meets a job best. It goes in rounds, and can resume after any of them.
 
-Every task is a pure function of the job and its own number, so the result is the same on any number of ranks.
+1. The first round generates many layouts, at random and by topology optimisation, and sizes each briefly.
+   To size a layout is to optimise the places of its joints and the shapes of its members.
+2. Three selection rounds each keep about the best third, and size those for longer.
+3. In each generation, the best layouts are parents. Their children are copies with one random edit, and
+   compete with them. A family is all the layouts that descend from one initial layout.
+4. Once the generations stop gaining, a last round sizes the best families on the finest beam model.
+
+Each task depends only on the job and on its own number, so the result is the same on any number of ranks.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cmopt.parallel import deal_out
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.budget import BUDGET
+from cmopt.sizing.budget import BUDGET, Batch, StoppingRule
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.edits import edited
 from cmopt.sizing.interference import has_interference
 from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.memory import Memory
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate, improve
 from cmopt.sizing.paper_layouts import ORIGIN as PAPER
-from cmopt.sizing.paper_layouts import PROPOSALS, Proposal, paper_layouts
+from cmopt.sizing.paper_layouts import PROPOSALS, paper_layouts
 from cmopt.sizing.random_layouts import folded_layout, random_layout
+from cmopt.sizing.selection import best_distinct, best_of_each_family, ranked
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
-_LIKE_SHAPE, _LIKE_COST = 0.045, 1.3
-"""Frames are alike if their members lie within this share of the space's size, and their costs this ratio."""
+__all__ = ["Memory", "Search"]
+
+type _Task = Callable[[], list[Candidate]]
+
 _OPENING = ("Drawing layouts", "Sizing the likely ones", "Sizing the better ones", "Sizing the best")
-
-
-@dataclass(frozen=True)
-class Memory:
-    """All that the search needs to go on."""
-
-    rounds: int = 0
-    pool: tuple[Candidate, ...] = ()
-    """The best first."""
-    sized: int = 0
-    """Layouts so far."""
-    milestone: float = math.inf
-    quiet: int = 0
-    work: int = 0
-    finished: bool = False
-
-    def as_plain(self) -> dict[str, Any]:
-        """JSON values for the checkpoint, whose format stores each beam layout under the key "frame"."""
-        pool = [vars(entry) | {"frame": entry.layout.as_plain()} for entry in self.pool]
-        return vars(self) | {"pool": [{k: v for k, v in entry.items() if k != "layout"} for entry in pool]}
-
-    @staticmethod
-    def of_plain(plain: dict[str, Any]) -> Memory:
-        pool = tuple(
-            Candidate(BeamLayout.of_plain(entry["frame"]), **{k: v for k, v in entry.items() if k != "frame"})
-            for entry in plain["pool"]
-        )
-        return replace(Memory(**plain), pool=pool)
+"""What the user is told of the rounds before the first generation."""
+_OPENING_DURATION, _CLOSING_DURATION = 6, 2
+"""For the progress bar: about how long the opening rounds and the last round take, in generations."""
+_FEWEST = 2
+"""However low the effort, a choice keeps so many layouts or families, so that there is an alternative."""
 
 
 class Search:
-    """Every call is collective. `stopped` is asked between tasks, on each rank."""
+    """The search for one job. All ranks of `comm` must call `advance` together.
+
+    `effort` scales the number of layouts and generations. Each rank asks `stopped` between its tasks whether
+    to give up the round. `memory` is that of an earlier search, from which this one resumes.
+    """
 
     def __init__(
         self,
@@ -76,201 +65,174 @@ class Search:
     ) -> None:
         self._domain, self._effort, self._comm, self._stopped = domain, effort, comm, stopped
         self.memory = memory or Memory()
-        self._unfinished: tuple[Candidate, ...] = ()
-        self._sketch, self._draft, self.final = (
-            Objective(domain, detail) for detail in (TUNING.sketch, TUNING.draft, TUNING.final)
-        )
-
-    @property
-    def activity(self) -> str:
-        """What the next round does."""
-        if self.memory.rounds < len(_OPENING):
-            return _OPENING[self.memory.rounds]
-        return "Refining the finalists" if self._has_settled else "Editing the best layouts"
-
-    @property
-    def best_so_far(self) -> tuple[Candidate, ...]:
-        """The pool, or what a first round that was stopped had found."""
-        return self.memory.pool or self._unfinished
-
-    @property
-    def progress(self) -> float:
-        """The share of the expected work that is done, where the opening is worth six generations."""
-        opening = 6 * min(self.memory.rounds / len(_OPENING), 1)
-        left = max(self._patience - self.memory.quiet, BUDGET.generations[0] - self._generation, 0) + 2
-        return 1.0 if self.memory.finished else (opening + self._generation) / (6 + self._generation + left)
+        self._interrupted_pool: tuple[Candidate, ...] = ()
+        self._screening, self._draft = Objective(domain, TUNING.screening), Objective(domain, TUNING.draft)
+        self.final = Objective(domain, TUNING.final)
+        """The objective on the finest beam model, by which the last round ranks the finalists."""
 
     def advance(self) -> bool:
-        """One round. If it is stopped, it leaves the memory as it was and returns False."""
-        memory, rounds = self.memory, self.memory.rounds
-        finishing = rounds >= len(_OPENING) and self._has_settled
-        if rounds == 0:
-            pool = self._drawn()
-        elif rounds < len(_OPENING):
-            objective = self._sketch if rounds == 1 else self._draft
-            count, analyses = (BUDGET.sketched, BUDGET.drafted, BUDGET.founders)[rounds - 1]
-            chosen = self._unlike(memory.pool, self._scaled(count))
-            # The paper's layouts come with no dimensions worth judging them by, so they get every round.
-            chosen += [entry for entry in memory.pool if entry.layout.origin == PAPER and entry not in chosen]
-            pool = self._improved(objective, chosen, analyses)
-        elif finishing:
-            pool = self._improved(
-                self.final, _capped(memory.pool, 1)[: BUDGET.finalists[0]], BUDGET.finalists[1]
-            )
-            # If all interfere, they stay, so that the verdict has a part on which to name the missed demand.
-            pool = [entry for entry in pool if not self._interferes(entry.layout)] or pool
+        """Do the next round. If it is stopped, leave the memory as it was and return False."""
+        if self.memory.rounds == 0:
+            after = self._generate_layouts()
+        elif self.memory.rounds < len(_OPENING):
+            after = self._select_layouts()
+        elif not self._should_finish:
+            after = self._evolve_layouts()
         else:
-            pool = self._bred()
+            after = self._size_finalists()
         if any(self._comm.allgather(self._stopped())):
-            self._unfinished = tuple(pool)
+            self._interrupted_pool = after.pool
             return False
-        gained = (
-            bool(pool) and rounds >= len(_OPENING) - 1 and pool[0].cost < (1 - BUDGET.gain) * memory.milestone
-        )
-        drawn = (
-            len(pool)
-            if rounds == 0
-            else self._scaled(BUDGET.edits[0]) * (rounds >= len(_OPENING) and not finishing)
-        )
-        self.memory = Memory(
-            rounds + 1,
-            tuple(pool),
-            memory.sized + drawn,
-            pool[0].cost if gained else memory.milestone,
-            0 if gained or rounds < len(_OPENING) else memory.quiet + 1,
-            memory.work
-            + (len(pool[0].layout.ends) * len(self._draft.plan) if pool and rounds >= len(_OPENING) else 0),
-            finished=finishing or not pool,
-        )
+        self.memory = replace(after, rounds=after.rounds + 1, finished=after.finished or not after.pool)
         return True
 
     @property
-    def _generation(self) -> int:
-        return max(0, self.memory.rounds - len(_OPENING))
+    def activity(self) -> str:
+        """What the next round does, in words for the user."""
+        if self.memory.rounds < len(_OPENING):
+            return _OPENING[self.memory.rounds]
+        return "Refining the finalists" if self._should_finish else "Editing the best layouts"
 
     @property
-    def _is_unmet(self) -> bool:
-        return not (self.memory.pool and self.memory.pool[0].usage <= 1)
+    def best_so_far(self) -> tuple[Candidate, ...]:
+        """The candidates of the last finished round, or else of a stopped first round. The best is first."""
+        return self.memory.pool or self._interrupted_pool
 
     @property
-    def _patience(self) -> int:
-        return BUDGET.patience[self._is_unmet]
+    def progress(self) -> float:
+        """The share of the search that is done, if no later generation gains."""
+        if self.memory.finished:
+            return 1.0
+        done = _OPENING_DURATION * min(self.memory.rounds / len(_OPENING), 1) + self._generations
+        until_stalled = self._stopping_rule.stalled_generations - self.memory.stalled_generations
+        remaining = max(until_stalled, BUDGET.fewest_generations - self._generations, 0)
+        return done / (_OPENING_DURATION + self._generations + remaining + _CLOSING_DURATION)
 
-    @property
-    def _has_settled(self) -> bool:
-        fewest, most = (count * math.sqrt(self._effort) for count in BUDGET.generations)
-        spent = self.memory.work >= BUDGET.most_work[self._is_unmet] * math.sqrt(self._effort)
-        return (
-            spent
-            or self._generation >= most
-            or (self._generation >= fewest and self.memory.quiet >= self._patience)
-        )
+    # The four kinds of round. Each returns the memory with its results, and `advance` counts the round.
 
-    def _unlike(self, entries: Sequence[Candidate], count: int) -> list[Candidate]:
-        """The best that do not look like a better one. Many layouts are sized into the same part."""
-        along = np.linspace(0.1, 0.9, 5)
-        kept: list[Candidate] = []
-        traces: list[KDTree] = []
-        for entry in entries:
-            trace = KDTree(
-                np.vstack(
-                    [entry.layout.centreline(member, along) for member in range(len(entry.layout.ends))]
-                )
-            )
-            near = [
-                other
-                for other, better in zip(traces, kept, strict=True)
-                if entry.cost < _LIKE_COST * better.cost
-            ]
-            if all(
-                max(trace.query(other.data)[0].mean(), other.query(trace.data)[0].mean())
-                > _LIKE_SHAPE * self._domain.extent
-                for other in near
-            ):
-                kept.append(entry)
-                traces.append(trace)
-            if len(kept) == count:
-                break
-        return kept
+    def _generate_layouts(self) -> Memory:
+        tasks = [partial(self._synthesised_candidates, number) for number in range(len(PROPOSALS))]
+        tasks += [partial(self._random_candidate, number) for number in range(self._count(BUDGET.initial))]
+        pool = self._run(tasks)
+        return replace(self.memory, pool=tuple(pool), sized=len(pool))
+
+    def _select_layouts(self) -> Memory:
+        memory = self.memory
+        objective, batch = (
+            (self._screening, BUDGET.first_selection),
+            (self._draft, BUDGET.second_selection),
+            (self._draft, BUDGET.third_selection),
+        )[memory.rounds - 1]
+        chosen = best_distinct(memory.pool, self._count(batch), self._domain.extent)
+        # Topology optimisation gives no widths, so an early cost says little of its layouts. All are kept.
+        chosen += [each for each in memory.pool if each.layout.origin == PAPER and each not in chosen]
+        pool = self._sized(objective, chosen, batch)
+        is_last = memory.rounds == len(_OPENING) - 1
+        reference_cost = pool[0].cost if pool and is_last else memory.reference_cost
+        return replace(memory, pool=tuple(pool), reference_cost=reference_cost)
+
+    def _evolve_layouts(self) -> Memory:
+        """One generation."""
+        pool = self.memory.pool
+        families = round(BUDGET.parent_families * math.sqrt(self._effort)) - self._generations // 2
+        leaders = best_distinct(best_of_each_family(pool), max(_FEWEST, families), self._domain.extent)
+        # The two best layouts are parents once more, whatever their family, and so have the most children.
+        parents = [*pool[:2], *leaders]
+        births = self._count(BUDGET.children)
+        children = self._run([partial(self._child, parents[n % len(parents)], n) for n in range(births)])
+
+        # One family may take no more than a third of the surviving children's places.
+        places = self._count(BUDGET.surviving_children)
+        survivors = best_of_each_family(children, max(_FEWEST, places // 3))[:places]
+        # The leaders are sized further too, or a child would win merely by having been sized for longer.
+        resized = self._sized(self._draft, [*survivors, *leaders], BUDGET.surviving_children)
+        others = [each for each in pool if each not in leaders]
+        kept = best_of_each_family(ranked([*resized, *others]), BUDGET.most_per_family)[: BUDGET.pool_size]
+        return replace(self._with_gain_recorded(kept or pool), sized=self.memory.sized + births)
+
+    def _size_finalists(self) -> Memory:
+        finalists = best_of_each_family(self.memory.pool)[: BUDGET.finalists.layouts]
+        pool = self._sized(self.final, finalists, BUDGET.finalists)
+        # If all interfere, they stay, so that the verdict has a part on which to name the missed demand.
+        pool = [each for each in pool if not self._interferes(each.layout)] or pool
+        return replace(self._with_gain_recorded(pool), finished=True)
 
     def _interferes(self, layout: BeamLayout) -> bool:
+        """Whether the members, as they would be drawn, overlap or are cut by the design space's boundary."""
         model = BeamModel(self._domain, layout, self.final.plan, self.final.fidelity.hinges)
         model.analyse(model.variables.start)
         return has_interference(self._domain, layout, model.buried)
 
-    def _scaled(self, count: int) -> int:
-        return max(2, round(count * self._effort))
+    # When the generations end.
 
-    def _run(self, tasks: Sequence[Callable[[], list[Candidate]]]) -> list[Candidate]:
-        """The candidates that could be solved, the best first."""
-        found = deal_out(self._comm, [partial(self._unless_stopped, task) for task in tasks])
-        return sorted(
-            (entry for part in found for entry in part if entry.cost < math.inf), key=lambda entry: entry.cost
+    @property
+    def _generations(self) -> int:
+        """The number of finished generations."""
+        return max(0, self.memory.rounds - len(_OPENING))
+
+    @property
+    def _stopping_rule(self) -> StoppingRule:
+        is_met = self.memory.pool and self.memory.pool[0].usage <= 1
+        return BUDGET.once_met if is_met else BUDGET.while_unmet
+
+    @property
+    def _should_finish(self) -> bool:
+        rule, scale = self._stopping_rule, math.sqrt(self._effort)
+        has_stalled = self.memory.stalled_generations >= rule.stalled_generations
+        return (
+            self.memory.work >= rule.work * scale
+            or self._generations >= BUDGET.most_generations * scale
+            or (self._generations >= BUDGET.fewest_generations * scale and has_stalled)
         )
 
-    def _unless_stopped(self, task: Callable[[], list[Candidate]]) -> list[Candidate]:
-        return [] if self._stopped() else task()
+    def _with_gain_recorded(self, pool: Sequence[Candidate]) -> Memory:
+        """The memory with a new pool, and with up-to-date figures for the stopping rule."""
+        memory = self.memory
+        work = len(pool[0].layout.ends) * len(self._draft.plan) if pool else 0
+        memory = replace(memory, pool=tuple(pool), work=memory.work + work)
+        if pool and pool[0].cost < (1 - BUDGET.least_gain) * memory.reference_cost:
+            return replace(memory, reference_cost=pool[0].cost, stalled_generations=0)
+        return replace(memory, stalled_generations=memory.stalled_generations + 1)
 
-    def _improved(self, objective: Objective, entries: Sequence[Candidate], analyses: int) -> list[Candidate]:
-        def task(entry: Candidate) -> list[Candidate]:
-            return [improve(objective, entry, analyses)]
+    # The tasks, each of which runs on one rank.
 
-        return self._run([partial(task, entry) for entry in entries])
+    def _synthesised_candidates(self, number: int) -> list[Candidate]:
+        layouts = paper_layouts(self._domain, PROPOSALS[number], self._stopped)
+        return [self._screened(layout, family=-1 - number) for layout in layouts]
 
-    def _drawn(self) -> list[Candidate]:
-        def first_look(layouts: Sequence[BeamLayout | None], family: int) -> list[Candidate]:
-            return [
-                improve(self._sketch, Candidate(layout, family), BUDGET.drawn[1])
-                for layout in layouts
-                if layout
-            ]
+    def _random_candidate(self, number: int) -> list[Candidate]:
+        generate = folded_layout if number % BUDGET.folded_every == 0 else random_layout
+        layout = generate(self._domain, np.random.default_rng([0, number]))
+        return [self._screened(layout, family=number)] if layout else []
 
-        def proposed(number: int, proposal: Proposal) -> list[Candidate]:
-            return first_look(paper_layouts(self._domain, proposal, self._stopped), -1 - number)
+    def _screened(self, layout: BeamLayout, family: int) -> Candidate:
+        return improve(self._screening, Candidate(layout, family), BUDGET.initial.analyses)
 
-        def drawn(number: int) -> list[Candidate]:
-            return first_look(
-                [
-                    (folded_layout if number % BUDGET.one_folded_in == 0 else random_layout)(
-                        self._domain, np.random.default_rng([0, number])
-                    )
-                ],
-                number,
-            )
+    def _child(self, parent: Candidate, number: int) -> list[Candidate]:
+        layout = edited(self._domain, parent.layout, np.random.default_rng([1 + self._generations, number]))
+        if layout is None:
+            return []
+        return [improve(self._draft, Candidate(layout, parent.family), BUDGET.children.analyses)]
 
-        tasks = [partial(proposed, *numbered) for numbered in enumerate(PROPOSALS)]
-        return self._run(
-            [*tasks, *(partial(drawn, number) for number in range(self._scaled(BUDGET.drawn[0])))]
-        )
+    # Sharing the tasks among the ranks.
 
-    def _bred(self) -> list[Candidate]:
-        pool, generation = self.memory.pool, self._generation
-        families = max(2, round(BUDGET.parents * math.sqrt(self._effort)) - generation // 2)
-        # The best frames breed whatever their family, so the leading family breeds twice.
-        leaders = self._unlike(_capped(pool, 1), families)
-        parents = [*pool[:2], *leaders]
+    def _count(self, batch: Batch) -> int:
+        """The number of layouts in a batch at this search's effort."""
+        return max(_FEWEST, round(batch.layouts * self._effort))
 
-        def child(number: int) -> list[Candidate]:
-            parent = parents[number % len(parents)]
-            layout = edited(self._domain, parent.layout, np.random.default_rng([1 + generation, number]))
-            return [improve(self._draft, Candidate(layout, parent.family), BUDGET.edits[1])] if layout else []
+    def _sized(self, objective: Objective, candidates: Sequence[Candidate], batch: Batch) -> list[Candidate]:
+        """The candidates, ranked after each has been sized with the batch's number of analyses."""
 
-        children = self._run([partial(child, number) for number in range(self._scaled(BUDGET.edits[0]))])
-        count = self._scaled(BUDGET.kept_edits[0])
-        chosen = _capped(children, max(2, count // 3))[:count]
-        # The parents go on too, or a child would win merely by having been sized for longer.
-        grown = self._improved(self._draft, [*chosen, *leaders], BUDGET.kept_edits[1])
-        rest = [entry for entry in pool if all(entry is not leader for leader in leaders)]
-        return _capped(sorted([*grown, *rest], key=lambda entry: entry.cost), BUDGET.siblings)[
-            : 4 * BUDGET.parents
-        ] or list(pool)
+        def size(candidate: Candidate) -> list[Candidate]:
+            return [improve(objective, candidate, batch.analyses)]
 
+        return self._run([partial(size, candidate) for candidate in candidates])
 
-def _capped(entries: Sequence[Candidate], most: int) -> list[Candidate]:
-    """At most so many of each family."""
-    seen: Counter[int] = Counter()
-    kept = []
-    for entry in entries:
-        seen[entry.family] += 1
-        kept += [entry] * (seen[entry.family] <= most)
-    return kept
+    def _run(self, tasks: Sequence[_Task]) -> list[Candidate]:
+        """Do the tasks side by side, and give every rank their solved candidates in order of rising cost."""
+
+        def unless_stopped(task: _Task) -> list[Candidate]:
+            return [] if self._stopped() else task()
+
+        results = deal_out(self._comm, [partial(unless_stopped, task) for task in tasks])
+        return ranked(candidate for result in results for candidate in result)

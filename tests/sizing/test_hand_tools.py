@@ -6,12 +6,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cmopt.part.job.attempt import attempt
-from cmopt.part.job.clearance import narrowest_gap
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.draft import Draft
+from cmopt.sizing.builder import LayoutBuilder, straight_shape
 from cmopt.sizing.edits import edited
-from cmopt.sizing.layout import BOWS, WIDTHS
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.outline import filleted, outline_of
 from cmopt.sizing.random_layouts import folded_layout, random_layout
@@ -39,23 +36,23 @@ def tools(job_domain):
 
 def star(domain, widths, centre=(50, 30)):
     """Straight members from each point to one joint."""
-    draft = Draft(domain, domain.core)
-    joint = draft.add_joint(np.array(centre, dtype=float))
+    builder = LayoutBuilder(domain, domain.core)
+    joint = builder.add_joint(np.array(centre, dtype=float))
     for point, width in enumerate(widths):
-        draft.add_member(point, joint, np.repeat([0.0, np.log(width)], [BOWS, WIDTHS]))
-    return draft.layout("a test")
+        builder.add_member(point, joint, straight_shape(width))
+    return builder.build("a test")
 
 
 @settings(max_examples=30)
 @given(st.sampled_from(["whole", "half"]), st.integers(0, 10_000), st.integers(0, 3))
-def test_a_hand_tools_layouts_are_one_piece_without_a_tail(tools, name, seed, edits):
-    domain, lot = tools[name], np.random.default_rng(seed)
-    layout = random_layout(domain, lot)
+def test_a_hand_tools_layouts_are_one_piece_without_a_dangling_member(tools, name, seed, edits):
+    domain, rng = tools[name], np.random.default_rng(seed)
+    layout = random_layout(domain, rng)
     for _ in range(edits):
-        layout = edited(domain, layout, lot) or layout
+        layout = edited(domain, layout, rng) or layout
     lines = shapely.linestrings(layout.places[layout.ends])
     assert shapely.union_all(shapely.buffer(lines, 1e-3)).geom_type == "Polygon"
-    assert domain.stubs.isdisjoint(layout.ends[len(domain.core.ends) :].ravel())
+    assert domain.dummy_joints.isdisjoint(layout.ends[len(domain.core.ends) :].ravel())
     for joint in range(len(domain.core.places), len(layout.places)):
         assert (layout.ends == joint).sum() >= 2 or domain.space.on_mirrors(layout.places[joint])
 
@@ -65,6 +62,8 @@ def test_a_hand_tool_can_have_a_folded_leaf(tools):
 
 
 def test_beams_and_solid_agree_on_a_tool_that_is_held_at_its_points(tools):
+    from cmopt.part.job.attempt import attempt
+
     domain = tools["whole"]
     layout = star(domain, [2.0] * 4)
     objective = Objective(domain, TUNING.draft)
@@ -86,6 +85,8 @@ def test_a_wide_member_does_not_break_the_far_face_of_a_pad(tools):
 
 
 def test_a_tiny_step_beside_the_line_of_symmetry_leaves_no_crease_on_it(job_domain):
+    from cmopt.part.job.clearance import narrowest_gap
+
     domain = job_domain("pliers")
     side = [(44.3605, 0), (44.3511, 0.1445), (44.3464, 0.1677), (44.3477, 0.1679), (44.294, 0.5177)]
     root = shapely.Polygon([(42.8, 0), *side, (45.2319, 1.66), (45.4971, 2), (42.8, 2)])
