@@ -35,6 +35,12 @@ def resampled(ring: Floats, spacing: float) -> Floats:
     return np.column_stack([np.interp(wanted, stations, axis) for axis in closed.T])
 
 
+def turns(ring: Floats) -> Floats:
+    """The angle by which a ring turns left at each vertex. It is negative at an inside corner of `rings`."""
+    ahead = (np.roll(ring, -1, axis=0) - ring) @ [1, 1j]
+    return np.asarray(np.angle(ahead * np.roll(ahead, 1).conj()))
+
+
 def outward_normals(ring: Floats) -> Floats:
     along = np.roll(ring, -1, axis=0) - np.roll(ring, 1, axis=0)
     lengths = np.hypot(*along.T)[:, None]

@@ -10,12 +10,14 @@ from scipy.spatial import KDTree
 from shapely import Geometry
 
 from cmopt.arrays import Floats
-from cmopt.geometry.curves import rings
+from cmopt.geometry.curves import rings, turns
 
 _FACING = np.radians(22.5)
 """How far a chord may lean from the normal at each end. A wedge sharper than twice this is a thin member."""
 _WIDEST_LEAN = np.radians(75)
 _SAMPLES_A_REACH = 10
+_TIP_LENGTH = 4.0
+"""In its own widths: a wedge that is longer, and so sharper than 14°, is a member and not a tip."""
 
 
 @dataclass(frozen=True)
@@ -65,27 +67,44 @@ def _sides(shape: Geometry, spacing: float) -> tuple[np.ndarray, np.ndarray, np.
     ]
     starts = np.concatenate(curves)
     spans = np.concatenate([np.roll(curve, -1) - curve for curve in curves])
-    turns = np.angle(spans / np.concatenate([curve - np.roll(curve, 1) for curve in curves]))
+    turn = np.angle(spans / np.concatenate([curve - np.roll(curve, 1) for curve in curves]))
     inward = 1j * spans / np.abs(spans)
-    corner = turns < -0.1
+    corner = turn < -0.1
     return (
         np.concatenate([starts, starts[corner]]),
         np.concatenate([spans, 0 * spans[corner]]),
         np.concatenate([inward, (inward * np.exp(-0.5j * turns))[corner]]),
-        np.concatenate(
-            [np.full(len(starts), _FACING), np.minimum(_FACING - turns[corner] / 2, _WIDEST_LEAN)]
-        ),
+        np.concatenate([np.full(len(starts), _FACING), np.minimum(_FACING - turn[corner] / 2, _WIDEST_LEAN)]),
     )
 
 
-def thinnest(outline: Geometry) -> Neck:
+def narrowest_chord(shape: Geometry, reach: float, ignore_tips: bool = False) -> Neck | None:
+    """The shortest chord between facing sides, if one is shorter than `reach`.
+
+    With `ignore_tips`, the chords near the tip of a sharp wedge do not count, unless it is a long cusp.
+    """
+    _, middles, lengths = chords(shape, reach)
+    if ignore_tips and len(lengths) and len(tips := _tips(shape)):
+        away = KDTree(tips).query(middles)[0]
+        counted = (away > _TIP_LENGTH * lengths) & (away > _TIP_LENGTH * reach / _SAMPLES_A_REACH)
+        middles, lengths = middles[counted], lengths[counted]
+    if not len(lengths):
+        return None
+    x, y = middles[lengths.argmin()]
+    return Neck(float(lengths.min()), (float(x), float(y)))
+
+
+def _tips(shape: Geometry) -> Floats:
+    """The outer corners whose sides face each other."""
+    return np.vstack([ring[turns(ring) > np.pi - 2.2 * _FACING] for ring in rings(shape)])
+
+
+def thinnest(outline: Geometry, ignore_tips: bool = False) -> Neck:
     """The thinnest member, or the largest inscribed disc of a shape whose sides nowhere face each other."""
     reach = 2 * outline.area / outline.length
     while reach < outline.length:
-        _, middles, lengths = chords(outline, reach)
-        if len(lengths):
-            x, y = middles[lengths.argmin()]
-            return Neck(float(lengths.min()), (float(x), float(y)))
+        if neck := narrowest_chord(outline, reach, ignore_tips):
+            return neck
         reach *= 2
     centre, rim = shapely.get_coordinates(shapely.maximum_inscribed_circle(outline))
     return Neck(2 * float(np.hypot(*(rim - centre))), (float(centre[0]), float(centre[1])))

@@ -38,6 +38,7 @@ class Job:
     def __init__(self, setup: Setup, is_designed: bool = True) -> None:
         assert setup.job is not None
         self.setup, self.spec, self.space = setup, setup.job, Space.of(setup)
+        self.is_designed = is_designed
         self.requirements = requirements_of(setup, is_designed)
         self.constraints: tuple[Constraint, ...] = constraints_of(setup)
         self.extent = self.space.extent

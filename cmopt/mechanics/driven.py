@@ -1,7 +1,8 @@
-"""A sharp part as it is used: one or two directions are driven, and dead loads act on the free points."""
+"""A sharp part as it is used: actuators impose some directions of its points, and dead loads act on any."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from cmopt.mechanics.buckling import Buckling
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.newton import Newton
+from cmopt.mechanics.substeps import in_substeps
 from cmopt.parallel import Shared
 from cmopt.stack import MPI, dolfinx
 
@@ -22,61 +24,76 @@ _SPRING_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)
+class PointDirection:
+    """The displacement of a point along one axis: a weighted mean over the nodes of its pad.
+
+    A force in this direction is spread over the same nodes with the same weights, which add up to 1.
+    """
+
+    nodes: Ints
+    weights: Floats
+    axis: int
+    reference: int
+    """A corner node at the point, which stands in for the pad in buckling and vibration."""
+    compliance: float | None = None
+    """Of the actuator that imposes this direction: 0 if it is rigid. None if the direction is free."""
+
+
+@dataclass(frozen=True, eq=False)
 class DrivenState:
+    """An equilibrium of a body with N nodes and Q point directions, of which m are imposed."""
+
     stroke: Floats
-    """Each actuator's: its free stroke, if it is soft."""
+    """m: what each actuator imposes, which is its free stroke if it is soft."""
     load: Floats
-    """On each active direction."""
+    """Q."""
     position: Floats
-    """Of each active direction."""
+    """Q: the displacement of each direction."""
     force: Floats
-    """Each actuator's, along its axis."""
+    """m: each actuator's, along its axis."""
     stiffness: Floats
-    """The forces that a further unit of each driven direction's travel takes."""
+    """m × m: the forces that a further unit of travel of each imposed direction takes."""
     stable: bool
     """Whether the model's own tangent is definite. A half model may sway even so."""
     displacement: Floats
-    """Of every node of the curved cells."""
-    rate: Floats
-    """Its derivatives by the strokes, along the last axis."""
+    """N × 2, or N × 3 in a solid model."""
+    slope: Floats
+    """The derivatives of `displacement` by the strokes, along a last axis."""
 
 
 class DrivenModel(Shared):
-    """Serial: solves go side by side on different ranks, so that no figure depends on their number.
+    """The plane stress model. It is serial: solves go side by side, so no figure depends on the ranks.
 
-    `body` has curved cells. Its active directions `driven` are moved by actuators of this `stiffness`, or by
-    rigid ones. Each of `sways` marks the nodes (N × 2) that are held in another kind of buckling mode.
+    `body` has curved cells; its own active directions are ignored. Each of `sways` marks the degrees of
+    freedom (N × 2) that are held in a further kind of buckling mode.
     """
 
-    def __init__(
-        self, body: Body, driven: Ints, stiffness: float | None, sways: tuple[Mask, ...] = ()
-    ) -> None:
-        of = Discretisation(
-            replace(body, active_nodes=body.active_nodes[driven], active_axes=body.active_axes[driven]),
-            MPI.COMM_SELF,
-            None,
-            2,
-        )
-        rows = 2 * np.argsort(of.nodes)[body.active_nodes] + body.active_axes
-        self._start(of, Newton(of), rows[:, None], np.ones(1), driven, stiffness)
-        held = [np.setdiff1d(of.held_rows, rows[driven]), *(np.flatnonzero(sway[of.nodes]) for sway in sways)]
-        self._kinds = held if stiffness else [np.union1d(kind, rows[driven]) for kind in held]
+    def __init__(self, body: Body, directions: Sequence[PointDirection], sways: Sequence[Mask] = ()) -> None:
+        of = Discretisation(with_references(body, directions), MPI.COMM_SELF, None, 2)
+        self._start(of, directions, Newton)
+        held = [np.setdiff1d(of.held_rows, of.active_rows), *(np.flatnonzero(it[of.nodes]) for it in sways)]
+        self._kinds = [np.union1d(rows, self._rigid_rows) for rows in held]
 
     def _start(
-        self,
-        of: Discretisation | Extrusion,
-        newton: Newton,
-        rows: Ints,
-        shares: Floats,
-        driven: Ints,
-        stiffness: float | None,
+        self, of: Discretisation | Extrusion, directions: Sequence[PointDirection], solver: type[Newton]
     ) -> None:
-        """Each active direction is the mean of its `rows`, with these `shares`."""
-        self.comm, self._driven, self._spring = MPI.COMM_SELF, driven, stiffness
-        self._of, self._rows, self._shares, self._order = of, rows, shares, np.argsort(of.nodes)
-        self._newton = newton
-        self._buckling = Buckling(of, rows[driven].ravel(), np.tile((stiffness or 0.0) * shares, len(driven)))
+        self.comm, self._of, self._order = MPI.COMM_SELF, of, np.argsort(of.nodes)
+        self._imposed = np.flatnonzero([it.compliance is not None for it in directions])
+        self._compliance = np.array([directions[number].compliance for number in self._imposed])
+        self._weights = np.column_stack([self._nodal(it.nodes, it.axis, it.weights) for it in directions])
+        self._weights[np.setdiff1d(of.held_rows, of.active_rows)] = 0.0
+        self._newton = solver(of, constraints=self._weights[:, self._imposed])
+        compliance = self._compliance[of.active_numbers]
+        self._rigid_rows, is_soft = of.active_rows[compliance == 0], compliance > 0
+        rows_of_each = len(of.active_rows) / len(self._imposed)
+        self._buckling = Buckling(of, of.active_rows[is_soft], 1 / compliance[is_soft] / rows_of_each)
         self._factorised: DrivenState | None = None
+
+    def _nodal(self, nodes: Ints, axis: int, values: Floats) -> Floats:
+        """The vector over all rows that has these values along one axis at these nodes of the plane."""
+        vector = np.zeros(self._of.size)
+        vector[2 * self._order[nodes] + axis] = values
+        return vector
 
     def close(self) -> None:
         self._newton.destroy()
@@ -86,28 +103,29 @@ class DrivenModel(Shared):
         rest = np.zeros(self._of.size)
         self._of.put(self._of.displacement, rest)
         self._newton.tangent.assemble()
-        nothing = np.zeros(len(self._driven))
-        return self._state(nothing, np.zeros(len(self._rows)), rest, nothing)
+        return self._state(np.zeros(len(self._imposed)), np.zeros(self._weights.shape[1]), rest, rest)
 
     def settle(self, guess: Floats, stroke: Floats, load: Floats, tolerance: float) -> DrivenState | None:
         """The equilibrium that Newton's method reaches from a guess at its displacement, if it does."""
-        field, row = guess[self._of.nodes].ravel(), self._rows[self._driven]
-        self._newton.load, self._factorised = self._spread(load), None
-        if self._spring is None:
-            field[row] = stroke[:, None]
+        field, weights = guess[self._of.nodes].ravel(), self._weights[:, self._imposed]
+        self._newton.load, self._factorised = self._weights @ load, None
+        # Newton's steps keep the imposed means, so the pads are first shifted to where those must be.
+        pads, missing = (weights != 0).astype(float), (stroke - field @ weights) * (self._compliance == 0)
+        field = field + pads @ np.linalg.lstsq(weights.T @ pads, missing)[0]
         for _ in range(_SPRING_ROUNDS):
             if (solution := self._newton.solve(field, tolerance)) is None:
                 return None
-            state = self._state(stroke, load, solution[0], self._newton.reaction() - load[self._driven])
-            if self._spring is None:
+            state = self._state(stroke, load, solution[0], self._newton.residual())
+            if not self._compliance.any():
                 return state
-            short = stroke - state.position[self._driven] - state.force / self._spring
-            displacement = state.displacement + state.rate @ short
+            compression = self._compliance * state.force
+            missing = stroke - state.position[self._imposed] - compression
+            displacement = state.displacement + state.slope @ missing
             field = displacement[self._of.nodes].ravel()
             # As in Newton's method, the last step is taken too, and leaves about its square.
-            if abs(short).max() <= tolerance * abs(np.append(stroke, state.force / self._spring)).max():
-                position = field[self._rows] @ self._shares
-                force = state.force + state.stiffness @ (position - state.position)[self._driven]
+            if abs(missing).max() <= tolerance * abs(np.append(stroke, compression)).max():
+                position = field @ self._weights
+                force = state.force + state.stiffness @ (position - state.position)[self._imposed]
                 self._factorised = replace(state, position=position, force=force, displacement=displacement)
                 return self._factorised
         return None
@@ -124,27 +142,31 @@ class DrivenModel(Shared):
 
         `before` is the state before `start` under the same load, from which the guess takes its curvature.
         """
-        state, done, step = start, 0.0, 1.0
-        while done < 1:
-            reach = min(1.0, done + step)
-            goal = start.stroke + reach * (stroke - start.stroke), start.load + reach * (load - start.load)
-            reached = self.settle(self._guess(state, *goal, before), *goal, tolerance)
-            if reached is not None:
-                before = state if (goal[0] != state.stroke).any() else None
-                state, done, step = reached, reach, 2 * step
-            elif (step := (reach - done) / 2) < _SMALLEST_SUBSTEP:
-                raise SolverError(
-                    "no equilibrium was found, even in small steps: the part buckles or snaps there"
-                )
+        type Pair = tuple[DrivenState | None, DrivenState]
+
+        def solve(last_two: Pair, share: float) -> Pair | None:
+            earlier, state = last_two
+            goal = start.stroke + share * (stroke - start.stroke), start.load + share * (load - start.load)
+            reached = self.settle(self._guess(state, *goal, earlier), *goal, tolerance)
+            return (state if (goal[0] != state.stroke).any() else None, reached) if reached else None
+
+        (_, state), has_arrived = in_substeps((before, start), solve, _SMALLEST_SUBSTEP)
+        if not has_arrived:
+            raise SolverError(
+                "no equilibrium was found, even in small steps: the part buckles or snaps there"
+            )
         return state
 
-    def stress(self, state: DrivenState) -> Floats:
+    def stress(self, state: DrivenState, local_forces: Floats | None = None) -> Floats:
         """The von Mises stress at each node, negative in compression.
 
-        It is the mean of what the node's cells give there, and 0 at their corners.
+        It is the mean of what the node's cells give there, and 0 at their corners. `local_forces` (N × 2) are
+        further nodal forces in balance with each other, whose effect is added to first order.
         """
-        sums = np.zeros(self._of.size)
-        self._put(state)
+        field, sums = state.displacement[self._of.nodes].ravel(), np.zeros(self._of.size)
+        if local_forces is not None:
+            field = field + self._response(state, local_forces[self._of.nodes].ravel())
+        self._of.put(self._of.displacement, field)
         dolfinx.fem.assemble_vector(sums, self._of.form("nodal_stress"))
         total, growth = sums.reshape(len(self._order), -1).T[:2]
         return np.asarray(
@@ -152,20 +174,21 @@ class DrivenModel(Shared):
         )
 
     def buckling_factor(self, state: DrivenState, below: float) -> float:
-        """The lowest factor on the stresses at which it buckles, or infinity if that is not `below`."""
+        """The lowest factor on the stresses at which the body buckles, or infinity if that is not `below`."""
         self._put(state)
         return self._buckling.factor(self._kinds, below)
 
     def condensed(self, state: DrivenState) -> Floats:
-        """The paper's K̄: the tangent stiffness of the active directions, all held."""
-        units, free = np.eye(len(self._rows)), np.delete(np.arange(len(self._rows)), self._driven)
-        give = np.array(
-            [self._response(state, unit)[self._rows[free]] @ self._shares for unit in units[free]]
+        """The paper's K̄ (Q × Q): the tangent stiffness of the point directions, all held."""
+        units = np.eye(self._weights.shape[1])
+        free = np.delete(np.arange(len(units)), self._imposed)
+        flexibility = np.array(
+            [self._response(state, it) @ self._weights[:, free] for it in self._weights.T[free]]
         )
-        follows = self._shares @ state.rate[self._of.nodes].reshape(self._of.size, -1)[self._rows]
-        away = (units - follows @ np.linalg.solve(follows[self._driven], units[self._driven]))[free]
-        tangent = away.T @ np.linalg.solve(give, away) if len(free) else 0 * units
-        tangent[np.ix_(self._driven, self._driven)] += state.stiffness
+        follows = self._weights.T @ self._slopes(state)
+        away = (units - follows @ np.linalg.solve(follows[self._imposed], units[self._imposed]))[free]
+        tangent = away.T @ np.linalg.solve(flexibility, away) if len(free) else 0 * units
+        tangent[np.ix_(self._imposed, self._imposed)] += state.stiffness
         return np.asarray((tangent + tangent.T) / 2)
 
     def by_other_law(self, state: DrivenState) -> tuple[Floats, Floats]:
@@ -173,53 +196,55 @@ class DrivenModel(Shared):
         excess = np.zeros(self._of.size)
         self._put(state)
         dolfinx.fem.assemble_vector(excess, self._of.form("other_law"))
-        rate = state.rate[self._of.nodes].reshape(self._of.size, -1)
-        self._factorise(state)
-        moved, force = -self._newton.tangent.solve(excess), excess @ rate
-        if self._spring is not None:
-            moved -= rate @ (force + state.stiffness @ force / self._spring) / self._spring
-        return moved[self._rows] @ self._shares, force
+        slopes = self._slopes(state)
+        force = excess @ slopes
+        compression = self._compliance * (force + state.stiffness @ (self._compliance * force))
+        return -(self._response(state, excess) + slopes @ compression) @ self._weights, force
 
     def _guess(self, state: DrivenState, stroke: Floats, load: Floats, before: DrivenState | None) -> Floats:
-        guess = state.displacement + state.rate @ (stroke - state.stroke)
+        guess = state.displacement + state.slope @ (stroke - state.stroke)
         if before is not None:  # Hermite's cubic through both states, for as far as it goes on the same way
             last = float(np.linalg.norm(state.stroke - before.stroke))
             heading = (state.stroke - before.stroke) / last
             step, chord = heading @ (stroke - state.stroke), (state.displacement - before.displacement) / last
-            rate, earlier = state.rate @ heading, before.rate @ heading
-            guess += step**2 / last * (rate - chord + (1 + step / last) * (rate + earlier - 2 * chord))
+            slope, earlier = state.slope @ heading, before.slope @ heading
+            guess += step**2 / last * (slope - chord + (1 + step / last) * (slope + earlier - 2 * chord))
         if (load != state.load).any():
-            guess += self._response(state, load - state.load).reshape(guess.shape)[self._order]
+            response = self._response(state, self._weights @ (load - state.load))
+            guess += response.reshape(guess.shape)[self._order]
         return guess
 
-    def _response(self, state: DrivenState, load: Floats) -> Floats:
-        """The linear response to a load, with the driven point held."""
-        self._factorise(state)
-        return self._newton.tangent.solve(self._spread(load))
-
-    def _factorise(self, state: DrivenState) -> None:
+    def _response(self, state: DrivenState, forces: Floats) -> Floats:
+        """The linear response to forces on all rows, with the imposed directions held."""
         if state is not self._factorised:
             self._put(state)
             self._newton.tangent.assemble()
             self._factorised = state
+        return self._newton.tangent.solve(forces)
 
-    def _spread(self, load: Floats) -> Floats:
-        spread = np.zeros(self._of.size)
-        spread[self._rows] = np.outer(load, self._shares)
-        return spread
+    def _slopes(self, state: DrivenState) -> Floats:
+        """The state's `slope` as rows × m."""
+        return state.slope[self._of.nodes].reshape(self._of.size, -1)
 
     def _put(self, state: DrivenState) -> None:
         self._of.put(self._of.displacement, state.displacement[self._of.nodes].ravel())
 
-    def _state(self, stroke: Floats, load: Floats, field: Floats, force: Floats) -> DrivenState:
+    def _state(self, stroke: Floats, load: Floats, field: Floats, residual: Floats) -> DrivenState:
         stiffness, shapes = self._newton.tangent.condense()
-        if self._spring is not None:
-            springs = self._spring * np.eye(len(stroke))
-            shapes = shapes @ np.linalg.solve(springs + stiffness, springs)
+        force = residual @ shapes
+        if self._compliance.any():
+            shapes = shapes @ np.linalg.inv(np.eye(len(stroke)) + self._compliance[:, None] * stiffness)
         displacement = field.reshape(len(self._order), -1)[self._order]
-        rate = shapes.reshape(*displacement.shape, -1)[self._order]
+        slope = shapes.reshape(*displacement.shape, -1)[self._order]
         stable = not self._newton.tangent.negative_pivots()
         self._factorised = DrivenState(
-            stroke, load, field[self._rows] @ self._shares, force, stiffness, stable, displacement, rate
+            stroke, load, field @ self._weights, force, stiffness, stable, displacement, slope
         )
         return self._factorised
+
+
+def with_references(body: Body, directions: Sequence[PointDirection]) -> Body:
+    """The body with the reference nodes of the imposed directions as its active degrees of freedom."""
+    imposed = [direction for direction in directions if direction.compliance is not None]
+    nodes, axes = np.array([(direction.reference, direction.axis) for direction in imposed]).T
+    return replace(body, active_nodes=nodes, active_axes=axes)

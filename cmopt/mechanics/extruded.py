@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from cmopt.arrays import Floats, Ints, Mask
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel, DrivenState
+from cmopt.mechanics.driven import DrivenModel, DrivenState, PointDirection, with_references
 from cmopt.mechanics.eigenpairs import largest_eigenpairs
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.quasi_newton import QuasiNewton
@@ -47,25 +47,24 @@ class ExtrudedModel(DrivenModel):
     """
 
     def __init__(
-        self, body: Body, driven: Ints, stiffness: float | None, layers: Sequence[float], anchored: Mask
+        self, body: Body, directions: Sequence[PointDirection], layers: Sequence[float], anchored: Mask
     ) -> None:
-        self._solid = of = Extrusion(
-            replace(body, active_nodes=body.active_nodes[driven], active_axes=body.active_axes[driven]),
-            layers,
-            anchored,
-        )
-        self._secant = QuasiNewton(of)
-        self._start(
-            of, self._secant, of.rows(body.active_nodes, body.active_axes), of.shares, driven, stiffness
-        )
+        self._solid = Extrusion(with_references(body, directions), layers, anchored)
+        self._start(self._solid, directions, QuasiNewton)
+
+    def _nodal(self, nodes: Ints, axis: int, values: Floats) -> Floats:
+        """Each value is shared among the levels of its node, as in a mean through the thickness."""
+        of, vector = self._solid, np.zeros(self._solid.size)
+        vector[of.rows(nodes, np.full(len(nodes), axis))] = np.outer(values, of.shares)
+        return vector
 
     def lifted(self, displacement: Floats) -> Floats:
         """A displacement of the plane (N × 2), the same at every level."""
         return np.pad(displacement, ((0, 0), (0, 1))).repeat(self._solid.levels, axis=0)
 
-    def stress(self, state: DrivenState) -> Floats:
+    def stress(self, state: DrivenState, local_forces: Floats | None = None) -> Floats:
         """At each node of the plane: the largest through the thickness."""
-        lines = super().stress(state).reshape(-1, self._solid.levels)
+        lines = super().stress(state, local_forces).reshape(-1, self._solid.levels)
         return np.asarray(lines[np.arange(len(lines)), np.abs(lines).argmax(axis=1)])
 
     def buckling_mode(self, state: DrivenState, kinds: Sequence[Symmetry]) -> Mode | None:
@@ -77,24 +76,21 @@ class ExtrudedModel(DrivenModel):
         return lowest if math.isfinite(lowest.value) else None
 
     def at_rest_in(
-        self, kind: Symmetry, density: float, count: int, nodes: Ints
+        self, kind: Symmetry, density: float, count: int, points: Sequence[PointDirection]
     ) -> tuple[list[Mode], Floats]:
-        """The lowest natural modes of one kind, and how far a unit force along z moves each of `nodes`."""
+        """The lowest natural modes of one kind, and the compliance along z of each point's pad."""
         of, held = self._solid, self._held(kind)
         of.put(of.displacement, np.zeros(of.size))
         stiffness, solver = self._buckling.unstressed(held)
         mass = dolfinx.fem.petsc.assemble_matrix(of.form("mass"))
         load, response = stiffness.createVecs()
         try:
-            give = np.zeros(len(nodes))
-            for number, line in enumerate(
-                of.rows(nodes, np.full(len(nodes), 2)) if not kind.in_plane else ()
-            ):
-                load.set(0.0)
-                load.array[line] = of.shares
+            compliance = np.zeros(len(points))
+            for number, point in enumerate(() if kind.in_plane else points):
+                load.array[:] = self._nodal(point.nodes, 2, point.weights)
                 load.array[held] = 0.0
                 solver.solve(load, response)
-                give[number] = load.dot(response)
+                compliance[number] = load.dot(response)
             mass.assemble()
             pairs = largest_eigenpairs(mass, stiffness, held, solver, count, _FREQUENCY_TOLERANCE)
         finally:
@@ -102,11 +98,11 @@ class ExtrudedModel(DrivenModel):
                 item.destroy()
         return [
             self._mode(1 / (2 * math.pi * math.sqrt(density * value)), shape, kind) for value, shape in pairs
-        ], give
+        ], compliance
 
     def _held(self, kind: Symmetry) -> Ints:
         held = self._solid.held(kind.fixed, kind.in_plane)
-        return np.union1d(held, self._rows[self._driven]) if kind.in_plane and not self._spring else held
+        return np.union1d(held, self._rigid_rows) if kind.in_plane else held
 
     def _mode(self, value: float, field: Floats, kind: Symmetry) -> Mode:
         shape = field.reshape(-1, 3)[self._order][:: self._solid.levels]

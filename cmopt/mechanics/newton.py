@@ -8,6 +8,7 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.mechanics.block_tangent import BlockTangent, suits_blocks
+from cmopt.mechanics.constrained_tangent import ConstrainedTangent
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.solver_options import require_sound_options
@@ -38,14 +39,26 @@ class Newton:
 
     A tolerance above `_SMALL_STEP` asks only for a sketch, such as an optimiser needs. Its last step is taken
     on trust, and its energy and reactions are the linear prediction.
+
+    With `constraints` (rows × m), the weighted means that its columns give are prescribed, in place of the
+    active displacements themselves.
     """
 
-    def __init__(self, discretisation: Discretisation | Extrusion, in_blocks: bool = False) -> None:
+    def __init__(
+        self,
+        discretisation: Discretisation | Extrusion,
+        in_blocks: bool = False,
+        constraints: Floats | None = None,
+    ) -> None:
         require_sound_options()
         self._of = discretisation
         self._snes = PETSc.SNES().create(discretisation.mesh.comm)
         self.tangent: Tangent | BlockTangent
-        if in_blocks and isinstance(discretisation, Discretisation) and suits_blocks(discretisation):
+        self._fixed_rows = discretisation.held_rows
+        if constraints is not None:
+            self.tangent = ConstrainedTangent(discretisation, self._snes.ksp, constraints)
+            self._fixed_rows = self.tangent.fixed_rows
+        elif in_blocks and isinstance(discretisation, Discretisation) and suits_blocks(discretisation):
             self.tangent = BlockTangent(discretisation, self._snes.ksp)
         else:
             self.tangent = Tangent(discretisation, self._snes.ksp)
@@ -93,6 +106,10 @@ class Newton:
         np.add.at(reaction, self._of.active_numbers, self._forces.array[self._of.active_rows])
         return np.asarray(self._of.comm.allreduce(reaction))
 
+    def residual(self) -> Floats:
+        """The forces that the constraints exert at the last solution, on all rows."""
+        return np.array(self._residual.array_r)
+
     def _energy(self, displacement: Floats) -> float:
         self._of.put(self._of.displacement, displacement)
         return float(self._of.comm.allreduce(dolfinx.fem.assemble_scalar(self._of.form("energy"))))
@@ -106,7 +123,7 @@ class Newton:
         dolfinx.fem.assemble_vector(self._forces.array, of.form("residual"))
         self._forces.scatter_reverse(dolfinx.la.InsertMode.add)
         residual.array[:] = self._forces.array[: of.size] - self.load
-        residual.array[of.held_rows] = 0.0
+        residual.array[self._fixed_rows] = 0.0
 
     def _assemble_tangent(self, snes: PETSc.SNES, solution: PETSc.Vec, *matrices: PETSc.Mat) -> None:
         sizes = self._sizes

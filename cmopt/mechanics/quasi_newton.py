@@ -24,8 +24,8 @@ class QuasiNewton(Newton):
     It converges only linearly, so it goes on until the step is the square of Newton's tolerance.
     """
 
-    def __init__(self, extrusion: Extrusion) -> None:
-        super().__init__(extrusion)
+    def __init__(self, extrusion: Extrusion, constraints: Floats) -> None:
+        super().__init__(extrusion, constraints=constraints)
         self.is_near = False
         """Whether the tangent that is factorised is near enough to the next solution to start from."""
         self._small, self._scale, self._last = 0.0, 1.0, math.inf

@@ -63,6 +63,8 @@ class Tangent:
         self.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         self.matrix.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
         self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
+        self.fixed_rows = discretisation.held_rows
+        """The rows on which a load has no effect."""
         self._unit, self._product = self.matrix.createVecs()
         self._held = (self._unit.getOwnershipRange()[0] + discretisation.held_rows).astype(PETSc.IntType)
         count = len(discretisation.body.active_nodes)
@@ -129,23 +131,26 @@ class Tangent:
 
     def condense(self) -> tuple[Floats, Floats]:
         """K̄ = K_aa − K_ac K_cc⁻¹ K_ca, and the q displacement fields [I; −K_cc⁻¹ K_ca] that give it."""
-        of = self._of
+        return condensed(self._of, self.active_columns, self._solve_columns(-self.active_columns))
+
+    def _solve_columns(self, columns: Floats) -> Floats:
+        """K_cc⁻¹ times the passive part of q loads."""
         self.require_room()
         if self._mumps_error() < 0:
             raise SolverError(SINGULAR)
         loads = self._loads.getDenseArray()
-        loads[:] = -self.active_columns
-        loads[of.held_rows] = 0.0
+        loads[:] = columns
+        loads[self._of.held_rows] = 0.0
         self._ksp.matSolve(self._loads, self._responses)
         if self._ksp.getConvergedReason() < 0:
             raise SolverError(SINGULAR)
-        return condensed(of, self.active_columns, self._responses.getDenseArray().copy())
+        return np.asarray(self._responses.getDenseArray().copy())
 
     def solve(self, load: Floats) -> Floats:
         """K_cc⁻¹ times the passive part of `load`."""
         self.require_room()
         self._unit.array[:] = load
-        self._unit.array[self._of.held_rows] = 0.0
+        self._unit.array[self.fixed_rows] = 0.0
         self._ksp.solve(self._unit, self._product)
         return np.array(self._product.array_r)
 

@@ -31,6 +31,8 @@ class Boundary:
     inner_originals: Floats
     origin: Floats
     scale: float
+    local_sizes: tuple[Floats, Floats] | None = None
+    """Further places, and the length of the segments that is wanted at each."""
 
     @staticmethod
     def of(polygon: shapely.Polygon, points: Floats, reach: float) -> Boundary:
@@ -68,9 +70,15 @@ class Boundary:
         """With the corners, or every vertex, marked to become nodes."""
         return replace(self, rings=tuple(r.with_pins(r.corners(size) | every_vertex) for r in self.rings))
 
+    def with_sizes(self, places: Floats, sizes: Floats) -> Boundary:
+        """With shorter segments at these places, both given in the outline's own units."""
+        return replace(
+            self, local_sizes=(snap((places - self.origin) / self.scale), snap(sizes / self.scale))
+        )
+
     def size_field(self, largest: float, coarseness: float = 1.0) -> SizeField:
         curves = shapely.get_rings(self.polygon)
-        tree, wanted = shapely.STRtree(curves), []
+        tree, wanted = shapely.STRtree(curves), [self.local_sizes] if self.local_sizes else []
         for number, ring in enumerate(self.rings):
             gaps = np.full(len(ring.vertices), np.inf)
             for other in set(tree.query(curves[number], "dwithin", largest)) - {number}:

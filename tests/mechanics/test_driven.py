@@ -7,24 +7,46 @@ from cmopt.geometry.biquadratic import interpolated
 from cmopt.geometry.mesh import rectangle
 from cmopt.geometry.refine import refine, subdivide
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel
+from cmopt.mechanics.driven import DrivenModel, PointDirection
 
 EULER = np.pi**2 * 1000 / 100**2
 NO_LOAD = np.zeros(2)
 
 
-def strip(driven, stiffness=None, half=False):
+def strip(driven, stiffness=None, half=False, pad_length=0):
     mesh = rectangle((100.0, 0.5 if half else 1.0), (50, 2))
     curved = subdivide(mesh.nodes, mesh.cells)
     x, y = curved.nodes.T
     tip = int(np.flatnonzero((x == 100) & (y == (0 if half else 0.5)))[0])
     fixed = np.column_stack([x == 0, (x == 0) | (half & (y == 0))])
     sway = np.column_stack([(x == 0) | (y == 0), (x == 0) | (np.arange(len(x)) == tip)])
-    axes = np.array([0] if half else [0, 1])
-    body = Body(
-        mesh, fixed[: len(mesh.nodes)], np.full(len(axes), tip), axes, 1000.0, 0.0, 12.0, curved=curved
-    )
-    return DrivenModel(body, np.atleast_1d(driven), stiffness, (sway,) if half else ()), curved.nodes
+    body = Body(mesh, fixed[: len(mesh.nodes)], np.zeros(0), np.zeros(0), 1000.0, 0.0, 12.0, curved=curved)
+    pad = np.flatnonzero(x >= 100 - pad_length) if pad_length else np.array([tip])
+    compliance = 1 / stiffness if stiffness else 0.0
+    directions = [
+        PointDirection(
+            pad, np.full(len(pad), 1 / len(pad)), axis, tip, compliance if axis == driven else None
+        )
+        for axis in ([0] if half else [0, 1])
+    ]
+    return DrivenModel(body, directions, (sway,) if half else ()), curved.nodes
+
+
+def test_an_actuator_imposes_the_mean_over_its_pad_and_spreads_its_force_evenly():
+    model, nodes = strip(driven=1, pad_length=100)
+    with model:
+        state = model.move(model.at_rest(), np.array([0.1]), NO_LOAD, 1e-4)
+    # Under an even load F, a cantilever's mean deflection is F L³ / 20 EI, and its tip's is F L³ / 8 EI.
+    assert state.displacement[:, 1].mean() == pytest.approx(0.1, rel=1e-9) and state.stable
+    assert state.force[0] == pytest.approx(0.1 * 20 * 1000 / 100**3, rel=0.015)
+    assert state.displacement[:, 1].max() == pytest.approx(0.25, rel=0.01)
+
+
+@pytest.mark.parametrize(("eulers", "stable"), [(1.9, True), (2.2, False)])
+def test_a_propped_strut_is_stable_up_to_its_own_buckling_load(eulers, stable):
+    model, _ = strip(driven=1, pad_length=1)
+    with model:
+        assert model.move(model.at_rest(), np.zeros(1), np.array([-eulers * EULER, 0]), 1e-4).stable == stable
 
 
 def test_a_driven_tip_follows_the_elastica_and_its_root_has_the_beams_stress():

@@ -6,7 +6,7 @@ import pytest
 from cmopt.geometry.mesh import rectangle
 from cmopt.geometry.refine import subdivide
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel
+from cmopt.mechanics.driven import DrivenModel, PointDirection
 from cmopt.mechanics.extruded import ExtrudedModel, Symmetry
 
 E, NO_LOAD = 1000.0, np.zeros(2)
@@ -22,8 +22,12 @@ class Cantilever:
         body = Body(
             mesh, self.fixed[:, :2], self.tip.repeat(2), np.arange(2), E, poisson, depth, curved=curved
         )
-        self.plane = DrivenModel(body, np.array([driven]), spring)
-        self.solid = ExtrudedModel(body, np.array([driven]), spring, layers, x == 0)
+        compliance = [(1 / spring if spring else 0.0) if axis == driven else None for axis in (0, 1)]
+        self.directions = [
+            PointDirection(self.tip, np.ones(1), axis, self.tip[0], compliance[axis]) for axis in (0, 1)
+        ]
+        self.plane = DrivenModel(body, self.directions)
+        self.solid = ExtrudedModel(body, self.directions, layers, x == 0)
 
     def __enter__(self):
         return self
@@ -76,8 +80,8 @@ def test_a_soft_drive_and_a_load_act_on_the_whole_thickness():
 def test_at_rest_it_has_the_beams_stiffness_and_frequencies():
     length, width, depth, density = 100.0, 1.0, 3.0, 1.2e-9
     with Cantilever(length, width, depth) as beam:
-        (out, *_), give = beam.solid.at_rest_in(Symmetry(beam.fixed, False), density, 2, beam.tip)
-        (propped, *_), _ = beam.solid.at_rest_in(Symmetry(beam.fixed, True), density, 2, beam.tip)
+        (out, *_), give = beam.solid.at_rest_in(Symmetry(beam.fixed, False), density, 2, beam.directions[:1])
+        (propped, *_), _ = beam.solid.at_rest_in(Symmetry(beam.fixed, True), density, 2, beam.directions[:1])
     hertz = np.sqrt(E / 12 / density) / length**2 / (2 * np.pi)
     assert give == pytest.approx([4 * length**3 / (E * width * depth**3)], rel=0.015)
     assert (out.value, propped.value) == pytest.approx(

@@ -62,6 +62,8 @@ class Requirement(ABC):
     """Whether it must also hold with every edge in and out by `wall_tolerance`."""
     needs_solid_model: ClassVar[bool] = False
     """Whether only the analysis in three dimensions measures it."""
+    is_geometric: ClassVar[bool] = False
+    """Whether it is measured on the outline at rest, and so needs no analysis."""
     is_implied: ClassVar[bool] = False
     """Whether the job has it without asking. `--quick` leaves out such a one if it needs the solid model."""
 

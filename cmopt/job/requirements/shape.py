@@ -64,7 +64,7 @@ class StayInside(Requirement):
 
 class MinimumWidth(Requirement):
     name, label, dimension, section = "min_thickness", "Thinnest member", "length", "optimization"
-    is_minimum, is_per_state = True, False
+    is_minimum, is_per_state, is_geometric = True, False, True
 
     @property
     def limit(self) -> float | None:
@@ -75,7 +75,8 @@ class MinimumWidth(Requirement):
 
 
 class MinimumGap(Requirement):
-    name, label, dimension, is_minimum, is_per_state = "min_gap", "Narrowest gap", "length", True, False
+    name, label, dimension = "min_gap", "Narrowest gap", "length"
+    is_minimum, is_per_state, is_geometric = True, False, True
 
     @property
     def limit(self) -> float | None:

@@ -1,0 +1,80 @@
+"""The tangent stiffness of a body whose actuators each impose a weighted mean of many displacements.
+
+With the weights as the columns of W, a Newton step solves K x + W λ = r and Wᵀx = g. The sparse factorisation
+is that of K_cc, in which one *reference* degree of freedom near each constraint is held, since K itself may
+be singular. With the condensed stiffness K̄ and the shapes Φ of those, and with Z = K_cc⁻¹ W,
+
+    x = K_cc⁻¹ r + Φ y − Z λ,   where   ⎡ K̄     ΦᵀW  ⎤ ⎡ y ⎤ = ⎡ Φᵀ r              ⎤
+                                        ⎣ WᵀΦ  −WᵀZ  ⎦ ⎣ λ ⎦   ⎣ g − Wᵀ K_cc⁻¹ r   ⎦.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from cmopt.arrays import Floats
+from cmopt.errors import SolverError
+from cmopt.mechanics.discretisation import Discretisation
+from cmopt.mechanics.extrusion import Extrusion
+from cmopt.mechanics.tangent import SINGULAR, Tangent
+from cmopt.stack import PETSc
+
+
+class ConstrainedTangent(Tangent):
+    """Serial. `weights` is W (rows × m). The discretisation's active rows are the m references.
+
+    Every solve of `ksp` keeps the weighted means where they are.
+    """
+
+    def __init__(self, discretisation: Discretisation | Extrusion, ksp: PETSc.KSP, weights: Floats) -> None:
+        super().__init__(discretisation, ksp)
+        self.fixed_rows = np.setdiff1d(discretisation.held_rows, discretisation.active_rows)
+        self._weights = weights
+        self._basis = np.zeros((len(weights), 2 * weights.shape[1]))
+        """The columns of Φ, and then those of −Z."""
+        self._inverse: Floats | None = None
+        """That of the small matrix above. None if the factorisation failed."""
+        ksp.setPostSolve(self._impose)
+
+    def assemble(self) -> None:
+        super().assemble()
+        self._inverse = None
+        with suppress(SolverError, np.linalg.LinAlgError):  # `condense` and `require_room` report the cause
+            stiffness, shapes = super().condense()
+            self._basis = np.hstack([shapes, -self._solve_columns(self._weights)])
+            lower = self._weights.T @ self._basis
+            self._inverse = np.linalg.inv(
+                np.vstack([np.hstack([stiffness, lower[:, : len(lower)].T]), lower])
+            )
+
+    def condense(self) -> tuple[Floats, Floats]:
+        """The forces (m × m) and the displacements (rows × m) for a unit step of each weighted mean."""
+        self.require_room()
+        if self._inverse is None:
+            raise SolverError(SINGULAR)
+        count = self._weights.shape[1]
+        stiffness = -self._inverse[count:, count:]
+        return (stiffness + stiffness.T) / 2, self._basis @ self._inverse[:, count:]
+
+    def negative_pivots(self) -> int:
+        """How many modes have buckled with the weighted means held, by Haynsworth's additivity of inertia."""
+        if self._inverse is None:
+            return super().negative_pivots()
+        small = int((np.linalg.eigvalsh(self._inverse) < 0).sum())
+        return super().negative_pivots() + small - self._weights.shape[1]
+
+    def destroy(self) -> None:
+        self._ksp.setPostSolve(None)
+        super().destroy()
+
+    def _impose(self, ksp: PETSc.KSP, load: PETSc.Vec, solution: PETSc.Vec) -> None:
+        """Turn K_cc⁻¹ r into x, for g = 0."""
+        step = solution.array
+        if self._inverse is None:
+            step[:] = np.nan
+            return
+        step[self._of.active_rows] = 0.0
+        shapes = self._basis[:, : self._weights.shape[1]]
+        step += self._basis @ (self._inverse @ np.append(load.array_r @ shapes, -step @ self._weights))
