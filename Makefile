@@ -2,7 +2,7 @@
 PYTHON :=
 BIN := .venv/bin
 
-.PHONY: install test lint lint-page demo paper
+.PHONY: install test sanitise lint lint-page demo paper
 
 install: .venv/installed
 
@@ -12,6 +12,10 @@ install: .venv/installed
 
 test: install
 	$(BIN)/python -m pytest
+
+# The beam kernel's tests, with checks for memory errors and undefined behaviour in its C.
+sanitise: install
+	sh scripts/sanitise.sh
 
 lint: install
 	$(BIN)/ruff check

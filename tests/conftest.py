@@ -185,7 +185,7 @@ def in_browser(start_job, tmp_path):
 
 @pytest.fixture(scope="session")
 def job_domain(tmp_path_factory):
-    """The `Site` of a shipped job, or of a job's text, with some overrides."""
+    """The `DesignDomain` of a shipped job, or of a job's text, with some overrides."""
 
     def build(name_or_text, *overrides):
         from cmopt.job.job import Job
@@ -202,24 +202,24 @@ def job_domain(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def straight_layout():
-    """A frame of even, straight members: (start, end, width) each. Ends on a support become anchors."""
+    """A layout of even, straight members: (start, end, width) each. An end on a support is held there."""
 
     def build(domain, *members):
-        from cmopt.sizing.draft import Draft
+        from cmopt.sizing.builder import LayoutBuilder
         from cmopt.sizing.layout import BOWS, FREE, WIDTHS
 
-        draft = Draft(domain, domain.core)
+        builder = LayoutBuilder(domain, domain.core)
 
         def joint(place):
             place = np.array(place, dtype=float)
-            known = [number for number, other in enumerate(draft.places) if np.allclose(other, place)]
-            rail = draft.rail_near(place, domain.anchor_rails)
+            known = [number for number, other in enumerate(builder.places) if np.allclose(other, place)]
+            rail = builder.nearest_rail(place, domain.support_rails)
             on_rail = np.allclose(domain.rails[rail].nearest(place), place)
-            return known[0] if known else draft.add_joint(place, rail if on_rail else FREE)
+            return known[0] if known else builder.add_joint(place, rail if on_rail else FREE)
 
         for start, end, width in members:
-            draft.add_member(joint(start), joint(end), np.repeat([0.0, np.log(width)], [BOWS, WIDTHS]))
-        return draft.layout("a test")
+            builder.add_member(joint(start), joint(end), np.repeat([0.0, np.log(width)], [BOWS, WIDTHS]))
+        return builder.build("a test")
 
     return build
 
@@ -234,5 +234,5 @@ def cantilever():
     point = [{ name = "tip", at = [100, 50], x = "0", y = "a" }]
     motion = { range = [0.0, 10.0] }
     drive = { by = "tip.y" }
-    optimization = { min_thickness = 0.05, symmetry = "forbid" }
+    optimization = { min_thickness = 0.08, symmetry = "forbid" }
     """

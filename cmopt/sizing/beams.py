@@ -164,7 +164,7 @@ class BeamModel:
         )
 
     def _at_rest(self) -> AtRest | None:
-        """The corrected stiffness and frequencies. None if they are not asked for, or nothing is supported."""
+        """The corrected stiffness and frequencies. None if not asked for, or if the part is not held."""
         rest = self._rest_model.analyse(self._values) if self._rest_model else None
         if rest is None or self._correction is None:
             return rest
@@ -218,10 +218,10 @@ def _parameters(domain: DesignDomain, edge: float) -> _Record:
         foot_height=domain.foot,
         rest_gap=TUNING.rest_gap * domain.fillet,
         moving_gap=TUNING.moving_gap * domain.fillet,
-        max_taper=TUNING.steepest_taper,
-        min_slenderness=TUNING.least_slenderness,
-        max_rigid_share=TUNING.most_buried,
-        min_angle=TUNING.sharpest,
+        max_taper=TUNING.max_taper,
+        min_slenderness=TUNING.min_slenderness,
+        max_rigid_share=TUNING.max_rigid_share,
+        min_angle=TUNING.min_angle,
         bending_into_fillet=TUNING.bending_into_fillet,
         bending_into_joint=TUNING.bending_into_joint,
         neighbour_share=TUNING.neighbour_share,
@@ -317,6 +317,6 @@ def _load_path_fields(
         "min_buckling_factor": LEAST_BUCKLING_FACTOR
         / margins.of(Buckling.name).aim
         / (correction.buckling_scale if correction else 1.0),
-        "active_range": TUNING.near,
+        "active_range": TUNING.active_range,
         **stresses,
     }

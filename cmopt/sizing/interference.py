@@ -30,8 +30,10 @@ _SKIN = 0.006
 """In fillet radii. A thinner layer of added material is only the error of the offsets' chords."""
 _FILLET_TAIL = 0.2
 """In fillet radii: how far a fillet runs on within that layer, which is about √(2 `_SKIN`)."""
+_CLEAR_DEPTH = 0.1
+"""In fillet radii. Only added material beyond this depth tells a web from a fillet, whose tail is ragged."""
 _LEAST_WEB = 0.25
-"""In fillet radii squared. So little material, about that of a fillet in a right angle, only rounds a bend."""
+"""In fillet radii squared. Less material, about that of a right-angled fillet, only rounds a bend."""
 _UNCUT_WIDTH = 0.5
 """The middle share of a member's width that must lie in the design domain. Small cuts can be corrected."""
 
@@ -61,19 +63,27 @@ def flexible_parts(
 
 
 def fillets_without_webs(
-    shape: Geometry, radius: float, flexible: Geometry, closing: Callable[[Geometry, float], Geometry]
+    shape: Geometry,
+    radius: float,
+    closing: Callable[[Geometry, float], Geometry],
+    flexible: Geometry,
+    fixed: Geometry,
 ) -> Geometry:
     """`closing(shape, radius)`, but with a smaller radius wherever that would leave a web.
 
     A closing rounds inside corners by filling all that a disc cannot reach, so it also fills narrow gaps. The
     filling is a web if it bridges a gap, and so has two free edges, or if it stiffens `flexible` material.
+    A filling that touches only material within the area `fixed` locks nothing, and stays.
     """
-    closed, skin = closing(shape, radius), _SKIN * radius
-    covered, rim = shape.buffer(skin), shape.buffer(2 * skin)
+    closed = closing(shape, radius)
+    covered, near = shape.buffer(_SKIN * radius), shape.buffer(_CLEAR_DEPTH * radius)
+    moving = shape.difference(fixed)
 
     def is_web(filling: Geometry) -> bool:
-        free_edges = shapely.get_num_geometries(shapely.line_merge(filling.boundary.difference(rim)))
-        return bool(free_edges > 1 or filling.dwithin(flexible, 2 * skin))
+        if not filling.dwithin(moving, 2 * _SKIN * radius):
+            return False
+        free_edges = shapely.get_num_geometries(shapely.line_merge(filling.boundary.difference(near)))
+        return bool(free_edges > 1 or filling.difference(near).dwithin(flexible, 2 * _CLEAR_DEPTH * radius))
 
     for share in _SMALLER_RADII:
         fillings = pieces(closed.difference(covered))

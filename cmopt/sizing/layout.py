@@ -1,4 +1,4 @@
-"""A frame: joints, and the bowed and tapered members between them."""
+"""A beam layout: joints, and the curved and tapered members between them."""
 
 from __future__ import annotations
 
@@ -10,33 +10,43 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from cmopt.arrays import Floats, Ints
+from cmopt.sizing.kernel import ENUMS
 
-BOWS, WIDTHS = 3, 6
-"""A member's sine terms, and the control values of its width. The kernel's interface.h has the same."""
+BOWS: int = ENUMS.BOWS
+"""The number of sine terms by which a member's centreline deviates from its chord. A bow is an amplitude."""
+WIDTHS: int = ENUMS.WIDTHS
+"""The number of control values of the spline of a member's width."""
 FREE, PLACED = -1, -2
-"""In place of a rail's number: a joint that may go anywhere, and one that the job places."""
+"""Entries of `BeamLayout.rails` for a joint that may lie anywhere, and for one that the job positions."""
 
 
 @dataclass(frozen=True, eq=False)
 class BeamLayout:
-    """J joints and M members. Those that the job itself gives come first, and are alike in all its frames."""
+    """J joints and M members. Those of the job's points and solid regions come first, in every layout alike.
+
+    A member's span is the straight distance between its joints. Its flexible length is the span less the
+    rigid end zones, which lie in the material of the joints. Checkpoints store the fields by these names.
+    """
 
     places: Floats
+    """J × 2: the position of each joint."""
     rails: Ints
-    """The rail that each joint slides on, or `FREE` or `PLACED`."""
+    """J: the number of the line, such as a support, along which the optimiser may move each joint. Otherwise
+    `FREE` or `PLACED`."""
     twins: Ints
-    """Each joint's mirror image, in a symmetric job: itself if it is on the line. Otherwise −1."""
+    """J: each joint's mirror image, which is the joint itself on the line of symmetry. All are −1 unless the
+    layout holds both halves of a symmetric part."""
     ends: Ints
-    """M × 2."""
+    """M × 2: the joints of each member."""
     shapes: Floats
     """M × (`BOWS` + `WIDTHS`): the bows as shares of the span, then the logarithms of the widths."""
     origin: str
-    """Where its layout came from, in words."""
+    """How the layout was first generated, in words for the report."""
     edits: int = 0
-    """How often the layout has been changed since."""
+    """How often the search has changed its joints and members since."""
 
     def as_plain(self) -> dict[str, Any]:
-        """JSON values, from which `of_plain` gives the very same frame."""
+        """JSON values, from which `of_plain` restores the layout exactly."""
         return {
             key: value.tolist() if isinstance(value, np.ndarray) else value
             for key, value in vars(self).items()
@@ -48,22 +58,26 @@ class BeamLayout:
         return BeamLayout(**arrays)
 
     def centreline(self, member: int, along: Floats) -> Floats:
-        """The places at these shares of a member's span."""
+        """The positions (n × 2) on a member's centreline at n shares of its span."""
         start, end = self.places[self.ends[member]] @ [1, 1j]
         line = start + (end - start) * (along + 1j * bow_basis(along) @ self.shapes[member, :BOWS])
         return np.column_stack([line.real, line.imag])
 
     def widths(self, member: int, along: Floats) -> Floats:
-        """The widths at these shares of a member's free length."""
+        """The widths at these shares of a member's flexible length."""
         return np.asarray(np.exp(width_basis(along) @ self.shapes[member, BOWS:]))
 
 
 def bow_basis(along: Floats) -> Floats:
+    """n × `BOWS`: sin(k π t) for k = 1, 2, …, at n shares t of the span."""
     return np.sin(np.pi * along[:, None] * np.arange(1, BOWS + 1))
 
 
 def width_basis(along: Floats) -> Floats:
-    """A quadratic B-spline, which stays between its control values: bounds on them bound the width."""
+    """n × `WIDTHS`: the basis of a quadratic B-spline, at n shares of the flexible length.
+
+    The spline stays between its control values, so bounds on those are bounds on the width.
+    """
     return np.asarray(_width_spline()(along))
 
 
@@ -73,12 +87,12 @@ def _width_spline() -> BSpline:
 
 
 def reversed_shape(shape: Floats) -> Floats:
-    """The same member, from its other end."""
+    """The row of `BeamLayout.shapes` that describes the same member with its ends swapped."""
     return np.concatenate([shape[:BOWS] * (-1.0) ** np.arange(1, BOWS + 1), shape[: BOWS - 1 : -1]])
 
 
 def fitted_shape(line: Floats, widths: Floats) -> Floats:
-    """The bows and widths that best follow a polyline, which has a width at each vertex."""
+    """The row of `BeamLayout.shapes` that best fits a polyline (n × 2) with a width at each vertex."""
     places = line @ [1, 1j]
     local = (places - places[0]) / (places[-1] - places[0])
     along = np.linspace(0, 1, 4 * WIDTHS)

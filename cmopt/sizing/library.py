@@ -1,45 +1,75 @@
-"""Compiles the beam kernel on first use, and loads it."""
+"""Compiles the beam kernel on first use, keeps the library in the user's cache, and loads it."""
 
 import hashlib
 import os
 import shlex
 import subprocess
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import cffi
-
 from cmopt.errors import InstallationError
 from cmopt.mechanics.compiler import compiler_flags, locked_cache
+from cmopt.sizing.kernel import INTERFACE, SOURCES
 
-_SOURCES = Path(__file__).parent / "kernel"
+_WARNINGS = ("-Wall", "-Wextra", "-Wshadow", "-Wvla", "-Wcast-qual")
+"""They are errors only in the tests, because a user's newer compiler may warn of more."""
 
 
 @cache
-def kernel() -> tuple[cffi.FFI, Any]:
-    """The foreign function interface and the library."""
-    command = [*shlex.split(os.environ.get("CC") or "cc"), *compiler_flags(), "-w", "-shared", "-fPIC"]
-    sources = sorted(_SOURCES.glob("*.[ch]"))
+def kernel() -> Any:
+    """The compiled library, whose one function is `analyse` of kernel/interface.h.
+
+    The variable CC chooses the compiler, and CMOPT_KERNEL_FLAGS adds flags, such as those of a sanitiser.
+    """
+    compiler = shlex.split(os.environ.get("CC") or "cc")
+    extra_flags = shlex.split(os.environ.get("CMOPT_KERNEL_FLAGS", ""))
+    command = [*compiler, *compiler_flags(), *_WARNINGS, "-shared", "-fPIC", *extra_flags]
+    sources = sorted(SOURCES.glob("*.[ch]"))
     digest = hashlib.sha256(b"".join([" ".join(command).encode(), *map(Path.read_bytes, sources)]))
-    interface = cffi.FFI()
-    interface.cdef((_SOURCES / "interface.h").read_text(encoding="utf-8"))
     with locked_cache() as folder:
-        library = folder / f"beams-{digest.hexdigest()[:16]}.so"
-        if not library.exists():
-            _compile(command, library)
-        return interface, interface.dlopen(str(library))
+        path = folder / f"beams-{digest.hexdigest()[:16]}.so"
+        with suppress(OSError):  # missing or unusable, so it is built again
+            return _load(path)
+        try:
+            _compile(command, path)
+            return _load(path)
+        except OSError as error:
+            raise InstallationError(
+                f"The compiled beam model could not be stored in {folder} and loaded from there ({error}). "
+                "Set XDG_CACHE_HOME to a folder that has free space and allows programs to run."
+            ) from error
 
 
-def _compile(command: list[str], library: Path) -> None:
-    partial = library.with_suffix(".partial")
+def _load(path: Path) -> Any:
+    """Raises `OSError` unless the file is a complete kernel for this machine."""
+    # Opening a truncated library raises no error, but kills the process with a bus error.
+    if path.with_suffix(".sha256").read_bytes() != _checksum(path):
+        raise OSError(f"{path.name} has changed since it was compiled")
+    library = INTERFACE.dlopen(str(path))
+    if not hasattr(library, "analyse"):
+        # While it stays open, the loader would return this library for a new file of the same name.
+        INTERFACE.dlclose(library)
+        raise OSError(f"{path.name} lacks the function analyse")
+    return library
+
+
+def _compile(command: list[str], path: Path) -> None:
+    partial = path.with_suffix(".partial")
     try:
-        arguments = [str(_SOURCES / "beams.c"), "-o", str(partial), "-lm"]
+        arguments = [str(SOURCES / "beams.c"), "-o", str(partial), "-lm"]
         subprocess.run([*command, *arguments], check=True, capture_output=True, text=True)
     except (OSError, subprocess.CalledProcessError) as error:
-        said = (getattr(error, "stderr", "") or str(error)).strip()[-300:]
+        output = (getattr(error, "stderr", "") or str(error)).strip()
+        first_error = next((line for line in output.splitlines() if "error:" in line), output)
         raise InstallationError(
-            f"The beam model could not be compiled ({said}). It needs GCC or Clang (on Debian: gcc and "
-            "libc6-dev). `cmopt doctor` checks for a compiler."
+            f"The beam model could not be compiled ({first_error[-300:]}). It needs GCC or Clang (on Debian: "
+            "gcc and libc6-dev). `cmopt doctor` checks for a compiler."
         ) from error
-    partial.replace(library)
+    path.with_suffix(".sha256").write_bytes(_checksum(partial))
+    partial.replace(path)
+
+
+def _checksum(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).hexdigest().encode()

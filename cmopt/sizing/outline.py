@@ -68,13 +68,16 @@ def filleted(domain: DesignDomain, material: Geometry, flexible: Sequence[Geomet
     """
     space = domain.space
     must_bend = space.whole(shapely.union_all(flexible))
+    fixed_regions = [region for region in pieces(space.solid) if region not in domain.moving_regions]
+    # The pad's radius covers the feet on the supports too.
+    fixed = space.whole(shapely.union_all([space.ground, *fixed_regions]).buffer(domain.pad))
 
     def closing(shape: Geometry, radius: float) -> Geometry:
         grown = shape.buffer(radius, quad_segs=_ARC_STEPS, join_style="mitre", mitre_limit=2)
         return shapely.union_all([shape, grown.buffer(-radius, quad_segs=_ARC_STEPS)])
 
     def rounded(shape: Geometry) -> Geometry:
-        whole = fillets_without_webs(space.whole(shape), domain.fillet, must_bend, closing)
+        whole = fillets_without_webs(space.whole(shape), domain.fillet, closing, must_bend, fixed)
         return whole.intersection(space.room)
 
     once = rounded(material)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from cmopt.sizing.beams import BeamModel
 from cmopt.job.states import plan_for
+from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.tuning import TUNING
 
 ELASTICA = [(1, 0.30172, 0.05643), (2, 0.49346, 0.16064), (5, 0.71379, 0.38763), (10, 0.81061, 0.55500)]
@@ -27,7 +27,7 @@ def test_a_cantilever_follows_the_elastica(
     assert found.force[-1] == pytest.approx(load * 1000 / 100**2, rel=3 * tolerance)
 
 
-def test_the_stress_at_the_root_is_the_beams_with_its_notch(job_domain, straight_layout, cantilever):
+def test_the_stress_at_the_root_includes_a_notch_factor(job_domain, straight_layout, cantilever):
     domain = job_domain(cantilever, "motion.range=[0, 1]", "optimization.min_thickness=1.0")
     found = analysed(domain, straight_layout(domain, ((0, 50), (100, 50), 1.0)))
     nominal = 6 * found.force[-1] * 98.5 / 12
@@ -43,8 +43,7 @@ def test_a_strut_that_is_propped_by_the_drive_buckles_at_eulers_load(job_domain,
 
 
 def test_a_half_model_sways_as_the_whole_part_would(job_domain, straight_layout, cantilever):
-    """A strut along the line of symmetry cannot bend in the half model, but the whole one is a pinned
-    column."""
+    """A strut on the line of symmetry cannot bend in the half model, but the whole strut can buckle."""
     domain = job_domain(
         cantilever,
         'support=[{box = [[0, 0], [0, 100]]}, {box = [[0, 0], [110, 0]], fix = ["y"]}]',
@@ -52,7 +51,7 @@ def test_a_half_model_sways_as_the_whole_part_would(job_domain, straight_layout,
         'drive={by = "tip.x", force = "1"}',
         f"motion.range=[0, {1.5 * EULER * 100 / 12000}]",
     )
-    layout = straight_layout(domain, ((0, 0.1), (0.2, 0), 1.0), ((0.2, 0), (100, 0), 1.0))
+    layout = straight_layout(domain, ((0, 0.17), (0.33, 0), 1.0), ((0.33, 0), (100, 0), 1.0))
     found = analysed(domain, layout)
     assert found.force[-1] == pytest.approx(1.5 * EULER / 2, rel=0.03)
     assert found.buckling.min() == pytest.approx(2.046 / 1.5, rel=0.03)
@@ -75,7 +74,7 @@ def test_members_that_cross_are_refused(job_domain, straight_layout, cantilever)
     assert analysed(domain, straight_layout(domain, *crossed)) is None
 
 
-def test_a_member_without_length_is_no_frame(job_domain, cantilever, straight_layout):
+def test_a_member_without_length_is_refused(job_domain, cantilever, straight_layout):
     domain = job_domain(cantilever)
     layout = straight_layout(domain, ((0, 50), (50, 50), 1.0), ((50, 50), (100, 50), 1.0))
     layout.places[layout.ends[1, 0]] = layout.places[layout.ends[1, 1]]

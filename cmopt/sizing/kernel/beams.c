@@ -1,100 +1,128 @@
-/* The beam model of a frame: its equilibria, its limits, and their derivatives. It guides the search only. */
+/* The beam kernel: the geometrically nonlinear equilibria of a beam layout, its constraints, and their
+   derivatives with respect to the design variables. It guides the search, and none of its figures is
+   reported.
+
+   The headers hold the parts of this one translation unit, and each builds on those before it. */
 
 #define _GNU_SOURCE
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* All working arrays share one allocation, so AddressSanitizer must be told where each of them ends. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+enum { GUARD_BYTES = 1024 };
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)0)
+enum { GUARD_BYTES = 0 };
+#endif
+
+/* Only static functions pass SIMD vectors, so it is harmless that their calling convention depends on AVX. */
+#pragma GCC diagnostic ignored "-Wpsabi"
+
 #include "interface.h"
 #include "dual.h"
 #include "members.h"
 #include "equilibrium.h"
-#include "rates.h"
+#include "derivatives.h"
 #include "stress.h"
 #include "buckling.h"
 #include "clearance.h"
 #include "contact.h"
 #include "proportions.h"
 
-/* One block for all working memory, which is kept from call to call. Without a block it only counts. */
+enum { ALIGNMENT = 64 }; /* in bytes: a cache line */
+
+/* Divides one block of working memory into arrays. Without a block, it only adds up their sizes. */
 typedef struct {
     char *block;
     size_t used;
 } Arena;
 
-static void *take(Arena *arena, size_t count, size_t size) {
+static void *reserve(Arena *arena, size_t count, size_t size) {
     size_t start = arena->used;
-    arena->used += (count * size + 63) / 64 * 64;
-    return arena->block ? arena->block + start : NULL;
+    arena->used += (count * size + GUARD_BYTES + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (!arena->block) return NULL;
+    ASAN_UNPOISON_MEMORY_REGION(arena->block + start, count * size);
+    return arena->block + start;
 }
 
+/* All the working memory of one analysis. */
 typedef struct {
     Model model;
-    Solution *solutions;
-    State *states;
-    System trial;
-    Trace *traces;
-    Gathered figure;
-    double *spare;
+    Solution *solutions;     /* one for each state */
+    State *states;           /* the same states as in `solutions`, as an array of their own */
+    System trial;            /* the buckling matrix at a trial load factor */
+    Centreline *centrelines; /* one for each member */
+    Sensitivity sensitivity;
+    double *scratch_row; /* one number for each design variable */
 } Workspace;
 
-static State new_state(Arena *arena, const Frame *frame) {
-    double *joints = take(arena, 3 * frame->joints, sizeof(double));
-    return (State){joints, take(arena, frame->members, sizeof(Chain))};
+static State new_state(Arena *arena, const Layout *layout) {
+    double *joints = reserve(arena, 3 * layout->joints, sizeof(double));
+    return (State){joints, reserve(arena, layout->members, sizeof(Chain))};
 }
 
-static System new_system(Arena *arena, const Frame *frame) {
+static System new_system(Arena *arena, const Layout *layout) {
     System system = {0};
-    system.row = take(arena, 3 * frame->joints, sizeof(int));
-    system.matrix = take(arena, 9 * frame->joints * frame->joints, sizeof(double));
-    system.factors = take(arena, frame->members, sizeof(Factor));
+    system.row = reserve(arena, 3 * layout->joints, sizeof(int));
+    system.matrix = reserve(arena, (size_t)9 * layout->joints * layout->joints, sizeof(double));
+    system.factors = reserve(arena, layout->members, sizeof(Factor));
     return system;
 }
 
-static void lay_out(Arena *arena, Workspace *work) {
-    const Frame *frame = work->model.frame;
-    int states = work->model.plan->states;
-    work->model.members = take(arena, frame->members, sizeof(Member));
-    work->model.step = new_state(arena, frame);
-    work->model.work = take(arena, 3 * frame->joints, sizeof(double));
-    work->trial = new_system(arena, frame);
-    work->traces = take(arena, frame->members, sizeof(Trace));
-    work->figure.direct = take(arena, frame->members, sizeof(Lanes));
-    work->figure.joints = take(arena, 3 * frame->joints, sizeof(double));
-    work->spare = take(arena, frame->variables, sizeof(double));
-    work->solutions = take(arena, states, sizeof(Solution));
-    work->states = take(arena, states, sizeof(State));
+/* Reserves every array of the workspace in the arena. */
+static void partition(Arena *arena, Workspace *work) {
+    const Layout *layout = work->model.layout;
+    int states = work->model.load_path->states;
+    work->model.members = reserve(arena, layout->members, sizeof(Member));
+    work->model.step = new_state(arena, layout);
+    work->model.work = reserve(arena, 3 * layout->joints, sizeof(double));
+    work->trial = new_system(arena, layout);
+    work->centrelines = reserve(arena, layout->members, sizeof(Centreline));
+    work->sensitivity.direct = reserve(arena, layout->members, sizeof(Partials));
+    work->sensitivity.joints = reserve(arena, 3 * layout->joints, sizeof(double));
+    work->scratch_row = reserve(arena, layout->variables, sizeof(double));
+    work->solutions = reserve(arena, states, sizeof(Solution));
+    work->states = reserve(arena, states, sizeof(State));
     for (int s = 0; s < states; s++) {
         Solution solution;
-        solution.state = new_state(arena, frame);
-        solution.system = new_system(arena, frame);
-        solution.rates = take(arena, frame->members, sizeof(ChainRates));
+        solution.state = new_state(arena, layout);
+        solution.system = new_system(arena, layout);
+        solution.derivatives = reserve(arena, layout->members, sizeof(ChainDerivatives));
         if (arena->block) work->solutions[s] = solution, work->states[s] = solution.state;
     }
 }
 
+/* Returns 0 if memory runs out. This is the kernel's only allocation. The block is reused by later calls,
+   as a search makes many thousands of them. */
 static int allocate(Workspace *work) {
     static _Thread_local char *block;
     static _Thread_local size_t size;
     Arena arena = {NULL, 0};
-    lay_out(&arena, work);
+    partition(&arena, work);
     if (arena.used > size) {
         free(block);
-        block = aligned_alloc(64, arena.used);
+        block = aligned_alloc(ALIGNMENT, arena.used);
         size = block ? arena.used : 0;
     }
+    if (!block) return 0;
+    ASAN_POISON_MEMORY_REGION(block, size);
     arena = (Arena){block, 0};
-    if (block) lay_out(&arena, work);
-    return block != NULL;
+    partition(&arena, work);
+    return 1;
 }
 
+/* Writes the undeformed stations and the rigid end zones of every member. */
 static void write_shape(const Model *model, Result *result) {
     int count = model->hinges->count + 2;
-    for (int m = 0; m < model->frame->members; m++) {
+    for (int m = 0; m < model->layout->members; m++) {
         const Member *member = &model->members[m];
         Dual share[2];
-        buried_shares(member, share);
-        result->buried[2 * m] = share[0].v, result->buried[2 * m + 1] = share[1].v;
+        rigid_shares(member, share);
+        result->rigid_share[2 * m] = share[0].v, result->rigid_share[2 * m + 1] = share[1].v;
         for (int k = 0; k < count; k++) {
             double *station = result->stations + 3 * (m * count + k);
             station[0] = member->x[k].v, station[1] = member->y[k].v, station[2] = member->width[k].v;
@@ -102,62 +130,68 @@ static void write_shape(const Model *model, Result *result) {
     }
 }
 
-static void write_motion(const Model *model, const Solution *at, int s, Rows *rows) {
-    const Plan *plan = model->plan;
-    Result *result = rows->result;
-    size_t P = model->frame->variables;
-    for (int o = 0; o < plan->outputs; o++) {
-        result->displacement[s * plan->outputs + o] = at->state.joints[plan->output[o]];
-        if (!rows->with_rates) continue;
-        start_gathering(model, &rows->figure);
-        rows->figure.joints[plan->output[o]] = 1;
-        finish_gathering(model, at, &rows->figure, result->displacement_rate + (s * plan->outputs + o) * P);
+/* Writes the displacements and the drive forces of state s, with their Jacobians. */
+static void write_motion(const Model *model, const Solution *solution, int s, Constraints *constraints) {
+    const LoadPath *load_path = model->load_path;
+    Result *result = constraints->result;
+    size_t P = model->layout->variables;
+    for (int o = 0; o < load_path->outputs; o++) {
+        result->displacement[s * load_path->outputs + o] = solution->state.joints[load_path->output[o]];
+        if (!constraints->with_derivatives) continue;
+        clear_sensitivity(model, &constraints->sensitivity);
+        constraints->sensitivity.joints[load_path->output[o]] = 1;
+        write_gradient(model, solution, &constraints->sensitivity,
+                       result->displacement_jacobian + (s * load_path->outputs + o) * P);
     }
-    for (int d = 0; d < plan->drives; d++) {
-        int place = s * plan->drives + d, driven = s * plan->outputs + plan->drive[d];
-        result->force[place] = plan->drive_stiffness * (plan->stroke[place] - result->displacement[driven]);
-        for (size_t p = 0; p < P && rows->with_rates; p++)
-            result->force_rate[place * P + p] =
-                -plan->drive_stiffness * result->displacement_rate[driven * P + p];
+    for (int d = 0; d < load_path->drives; d++) {
+        int index = s * load_path->drives + d, driven = s * load_path->outputs + load_path->drive[d];
+        result->force[index] =
+            load_path->drive_stiffness * (load_path->stroke[index] - result->displacement[driven]);
+        for (size_t p = 0; p < P && constraints->with_derivatives; p++)
+            result->force_jacobian[index * P + p] =
+                -load_path->drive_stiffness * result->displacement_jacobian[driven * P + p];
     }
 }
 
-int analyse(const Rules *rules, const Hinges *hinges, const Frame *frame, const Plan *plan, Result *result,
-            int with_rates) {
-    Workspace work = {.model = {rules, hinges, frame, plan}};
+int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *layout,
+            const LoadPath *load_path, Result *result, int with_derivatives) {
+    Workspace work = {.model = {parameters, hinges, layout, load_path}};
     if (!allocate(&work)) return NO_MEMORY;
     const Model *model = &work.model;
-    Rows rows = {result, work.figure, with_rates, SOLVED};
+    Constraints constraints = {result, work.sensitivity, with_derivatives, SOLVED};
     result->rows = 0, result->fatigue = 0;
 
-    shape_members(rules, hinges, frame, model->members);
+    shape_members(parameters, hinges, layout, model->members);
     write_shape(model, result);
-    /* A step may bring both ends of a member to one place, such as the end of their rail. */
-    for (int k = 0; k < 3 * frame->members * (hinges->count + 2); k++)
+    /* A step of the optimiser may bring both ends of a member to one position, which gives NaN. */
+    for (int k = 0; k < 3 * layout->members * (hinges->count + 2); k++)
         if (!isfinite(result->stations[k])) return MEMBERS_CROSS;
-    limit_clearance(model, NULL, work.traces, &rows);
-    if (rows.status) return rows.status;
-    for (int m = 0; m < frame->members; m++)
-        if (!frame->kept[m]) limit_proportions(model, m, &rows);
+    constrain_clearance(model, NULL, work.centrelines, &constraints);
+    if (constraints.status) return constraints.status;
+    for (int m = 0; m < layout->members; m++)
+        if (!layout->solid_region[m]) constrain_proportions(model, m, &constraints);
 
-    memset(work.states[0].joints, 0, sizeof(double) * 3 * frame->joints);
-    memset(work.states[0].chains, 0, sizeof(Chain) * frame->members);
-    for (int s = 1; s < plan->states; s++) {
-        number_rows(frame, 0, &work.solutions[s].system);
+    memset(work.states[0].joints, 0, sizeof(double) * 3 * layout->joints);
+    memset(work.states[0].chains, 0, sizeof(Chain) * layout->members);
+    for (int s = 1; s < load_path->states; s++) {
+        number_rows(layout, 0, &work.solutions[s].system);
         if (!find_equilibrium(model, work.states, s, &work.solutions[s].system)) return NO_EQUILIBRIUM;
     }
-    for (int s = 1; s < plan->states; s++) {
-        Solution *at = &work.solutions[s];
-        for (int m = 0; m < frame->members; m++) {
-            turn_links(&model->members[m], &at->state.chains[m], hinges->count, &at->system.factors[m]);
-            if (with_rates)
-                differentiate_chain(&model->members[m], &at->state.chains[m], &at->system.factors[m],
-                                    hinges->count, &at->rates[m]);
+    for (int s = 1; s < load_path->states; s++) {
+        Solution *solution = &work.solutions[s];
+        for (int m = 0; m < layout->members; m++) {
+            rotate_links(&model->members[m], &solution->state.chains[m], hinges->count,
+                         &solution->system.factors[m]);
+            if (with_derivatives)
+                differentiate_chain(&model->members[m], &solution->state.chains[m],
+                                    &solution->system.factors[m], hinges->count, &solution->derivatives[m]);
         }
-        write_motion(model, at, s, &rows);
-        result->buckling[s] = plan->watched[s] ? limit_buckling(model, at, &work.trial, &rows) : INFINITY;
-        if (plan->watched[s]) limit_clearance(model, at, work.traces, &rows);
+        write_motion(model, solution, s, &constraints);
+        result->buckling[s] = load_path->is_critical[s]
+                                  ? constrain_buckling(model, solution, &work.trial, &constraints)
+                                  : INFINITY;
+        if (load_path->is_critical[s]) constrain_clearance(model, solution, work.centrelines, &constraints);
     }
-    limit_stress(model, work.solutions, work.spare, &rows);
-    return rows.status;
+    constrain_stress(model, work.solutions, work.scratch_row, &constraints);
+    return constraints.status;
 }

@@ -1,103 +1,123 @@
-/* Equilibrium of a frame of chains, by Newton's method.
+/* The equilibrium of a beam layout under large deflections, by Newton's method.
 
-   A chain's unknowns are the turns φ of its links and the one force F that runs through it. With r the turned
-   link, a = F·r and b = F·r⊥, it is stationary in
+   Each member is a chain of links 0 to H, with a bending spring k at each of the H hinges between them
+   (see members.h). Its unknowns are the rotations φ of its links and the one force F that runs through it.
+   With r the rotated link, a = F·r and b = F·r⊥, equilibrium makes this mixed energy stationary:
 
        Σ k (Δφ)²/2 + F·(second joint − first joint) − Σ (a + stretch F²/2 + shear b²/2).
 
-   The matrix is tridiagonal in φ, so each chain is condensed onto its joints in a few dozen operations. As
-   the force is an unknown of its own, long steps do not stretch the members on the way. */
+   A chain's outer unknowns are the rotations of its two joints and their relative displacement. Its inner
+   unknowns are F and the rotations of links 1 to H − 1. Their matrix is tridiagonal in φ, so static
+   condensation removes them in a few dozen operations. Because F is an unknown of its own, a long Newton
+   step does not produce large spurious axial forces. */
 
-enum { MOST_NEWTON_STEPS = 12, SUBSTEPS = 4 };
-static const double LONGEST_TURN = 0.8; /* in radians: a longer Newton step may land on another branch */
+enum { MAX_NEWTON_STEPS = 12, SUBSTEPS = 4 };
+/* In radians. A Newton step that rotates a link further may land on another branch of the load path. */
+static const double MAX_ROTATION_STEP = 0.8;
 
+/* The unknowns of one member: the rotation of each link, and the force that runs through the member. */
 typedef struct {
-    double turn[STATIONS];
-    Pair force;
+    double rotation[MAX_STATIONS];
+    Vector force;
 } Chain;
 
-/* A chain's matrix, factorised. Its outer unknowns are the joints' turns and their relative displacement. */
+/* The factorised tangent matrix of one chain. */
 typedef struct {
-    Pair link[STATIONS], rotation[STATIONS], coupling[STATIONS], through[STATIONS];
-    double pivot[STATIONS], lower[STATIONS], compliance[3];
-    Four turn[STATIONS], force[2]; /* the inner unknowns' response to the outer ones */
+    /* For each link: its rotated vector, the cosine and sine of its rotation, the matrix entries that
+       couple that rotation to F, and those entries multiplied by the inverse of the tridiagonal block. */
+    Vector link[MAX_STATIONS], cos_sin[MAX_STATIONS], coupling[MAX_STATIONS], through[MAX_STATIONS];
+    /* L D Lᵀ of the tridiagonal block, as 1 / D and the subdiagonal of L. `compliance` holds xx, xy and yy
+       of the inverse of the Schur complement for F. */
+    double pivot[MAX_STATIONS], lower[MAX_STATIONS], compliance[3];
+    EndVector rotation[MAX_STATIONS], force[2]; /* their derivatives with respect to the outer unknowns */
     Chain residual;
 } Factor;
 
+/* The unknowns of the whole layout. */
 typedef struct {
-    double *joints; /* x, y and turn of each */
+    double *joints; /* joints x 3: the displacements in x and y, and the rotation */
     Chain *chains;
 } State;
 
+/* The condensed stiffness matrix of the joints' free degrees of freedom, and each chain's factor. */
 typedef struct {
-    int size, *row; /* each joint unknown's row in the matrix, or -1 if it is held */
+    int size, *row; /* the matrix row of each degree of freedom, or -1 if it is fixed */
     double *matrix;
     Factor *factors;
 } System;
 
+/* The inputs of one analysis, with the members that are built from them. */
 typedef struct {
-    const Rules *rules;
+    const Parameters *parameters;
     const Hinges *hinges;
-    const Frame *frame;
-    const Plan *plan;
+    const Layout *layout;
+    const LoadPath *load_path;
     Member *members;
-    State step;
-    double *work;
+    State step;   /* the last Newton step or buckling mode */
+    double *work; /* joints x 3, for `solve_joints` */
 } Model;
 
-/* Solves a chain's inner equations in place, for one right-hand side or for a vector of them. */
-#define SOLVE_CHAIN(factor, H, turn, fx, fy)                                                                 \
+/* Solves a chain's inner equations in place. It is a macro so that the right-hand side (rotation, fx, fy)
+   may consist of numbers or of SIMD vectors. */
+#define SOLVE_CHAIN(factor, H, rotation, fx, fy)                                                             \
     do {                                                                                                     \
-        for (int i = 2; i < H; i++) turn[i] -= turn[i - 1] * (factor)->lower[i];                             \
-        turn[H - 1] *= (factor)->pivot[H - 1];                                                               \
+        for (int i = 2; i < H; i++) rotation[i] -= rotation[i - 1] * (factor)->lower[i];                     \
+        rotation[H - 1] *= (factor)->pivot[H - 1];                                                           \
         for (int i = H - 2; i > 0; i--)                                                                      \
-            turn[i] = turn[i] * (factor)->pivot[i] - turn[i + 1] * (factor)->lower[i + 1];                   \
+            rotation[i] = rotation[i] * (factor)->pivot[i] - rotation[i + 1] * (factor)->lower[i + 1];       \
         for (int i = 1; i < H; i++)                                                                          \
-            fx -= turn[i] * (factor)->coupling[i].x, fy -= turn[i] * (factor)->coupling[i].y;                \
+            fx -= rotation[i] * (factor)->coupling[i].x, fy -= rotation[i] * (factor)->coupling[i].y;        \
         __typeof__(fx) first = fx * (factor)->compliance[0] + fy * (factor)->compliance[1];                  \
         fy = fx * (factor)->compliance[1] + fy * (factor)->compliance[2], fx = first;                        \
-        for (int i = 1; i < H; i++) turn[i] -= fx * (factor)->through[i].x + fy * (factor)->through[i].y;    \
+        for (int i = 1; i < H; i++)                                                                          \
+            rotation[i] -= fx * (factor)->through[i].x + fy * (factor)->through[i].y;                        \
     } while (0)
 
-/* What the inner unknowns add to the forces on the outer ones. */
-#define OUTER_FORCES(outer, member, factor, H, turn, fx, fy)                                                 \
+/* Adds to `outer` the end moments and the force that these values of the inner unknowns cause. */
+#define OUTER_FORCES(outer, member, factor, H, rotation, fx, fy)                                             \
     do {                                                                                                     \
-        outer[0] +=                                                                                          \
-            fx * (factor)->coupling[0].x + fy * (factor)->coupling[0].y - turn[1] * (member)->spring[0].v;   \
+        outer[0] += fx * (factor)->coupling[0].x + fy * (factor)->coupling[0].y -                            \
+                    rotation[1] * (member)->spring[0].v;                                                     \
         outer[1] += fx * (factor)->coupling[H].x + fy * (factor)->coupling[H].y -                            \
-                    turn[H - 1] * (member)->spring[H - 1].v;                                                 \
+                    rotation[H - 1] * (member)->spring[H - 1].v;                                             \
         outer[2] += fx, outer[3] += fy;                                                                      \
     } while (0)
 
-static Four outer_of(const Frame *frame, int m, const double *joints) {
-    const double *a = joints + 3 * frame->ends[2 * m], *b = joints + 3 * frame->ends[2 * m + 1];
-    return (Four){a[2], b[2], b[0] - a[0], b[1] - a[1]};
+/* The outer unknowns of member m, taken from the displacements of all joints. */
+static EndVector outer_unknowns(const Layout *layout, int m, const double *joints) {
+    const double *a = joints + 3 * layout->ends[2 * m], *b = joints + 3 * layout->ends[2 * m + 1];
+    return (EndVector){a[2], b[2], b[0] - a[0], b[1] - a[1]};
 }
 
-static void spread_outer(const Frame *frame, int m, Four outer, double *joints) {
-    double *a = joints + 3 * frame->ends[2 * m], *b = joints + 3 * frame->ends[2 * m + 1];
+/* Adds the end moments and the force of member m to its joints. This is the transpose of `outer_unknowns`. */
+static void add_outer_forces(const Layout *layout, int m, EndVector outer, double *joints) {
+    double *a = joints + 3 * layout->ends[2 * m], *b = joints + 3 * layout->ends[2 * m + 1];
     a[2] += outer[0], b[2] += outer[1], a[0] -= outer[2], b[0] += outer[2], a[1] -= outer[3],
         b[1] += outer[3];
 }
 
-static inline double sum_of(Four v) { return v[0] + v[1] + v[2] + v[3]; }
+static inline double sum_of(EndVector v) { return v[0] + v[1] + v[2] + v[3]; }
 
-static void turn_links(const Member *member, const Chain *chain, int H, Factor *factor) {
+/* Sets the rotated links in `factor`. */
+static void rotate_links(const Member *member, const Chain *chain, int H, Factor *factor) {
     for (int i = 0; i <= H; i++) {
-        double c = cos(chain->turn[i]), s = sin(chain->turn[i]), x = member->dx[i].v, y = member->dy[i].v;
-        factor->rotation[i] = (Pair){c, s};
-        factor->link[i] = (Pair){c * x - s * y, s * x + c * y};
+        double c = cos(chain->rotation[i]), s = sin(chain->rotation[i]), x = member->dx[i].v,
+               y = member->dy[i].v;
+        factor->cos_sin[i] = (Vector){c, s};
+        factor->link[i] = (Vector){c * x - s * y, s * x + c * y};
     }
 }
 
-static void chain_residual(const Member *member, const Chain *chain, Four outer, int H, Factor *factor) {
-    Pair F = chain->force, gap = {outer[2], outer[3]};
+/* Sets the residual in `factor`: the unbalanced moment on each link, and the gap between the chain's end
+   and its second joint. The links must be rotated already. */
+static void chain_residual(const Member *member, const Chain *chain, EndVector outer, int H, Factor *factor) {
+    Vector F = chain->force, gap = {outer[2], outer[3]};
     double before = 0;
     for (int i = 0; i <= H; i++) {
-        Pair r = factor->link[i], n = normal(r);
+        Vector r = factor->link[i], n = normal(r);
         double a = dot(F, r), b = dot(F, n), shear = member->shear[i].v * b;
-        double after = i < H ? member->spring[i].v * (chain->turn[i + 1] - chain->turn[i]) : 0;
-        factor->residual.turn[i] = before - after - b + shear * a;
+        double after = i < H ? member->spring[i].v * (chain->rotation[i + 1] - chain->rotation[i]) : 0;
+        factor->residual.rotation[i] = before - after - b + shear * a;
         gap.x += member->dx[i].v - r.x - member->stretch[i].v * F.x - shear * n.x;
         gap.y += member->dy[i].v - r.y - member->stretch[i].v * F.y - shear * n.y;
         before = after;
@@ -105,24 +125,27 @@ static void chain_residual(const Member *member, const Chain *chain, Four outer,
     factor->residual.force = gap;
 }
 
-/* Factorises one chain and gives its condensed matrix. Returns how many of its own modes have buckled.
+/* Factorises one chain and writes its condensed 4 x 4 stiffness matrix to `outer`. Returns the number of
+   its unstable modes with both joints fixed.
 
-   A `load_factor` of 0 or more asks for the buckling matrix, with the force scaled by it, not the tangent. */
-static int factor_chain(const Member *member, Pair F, int H, double load_factor, Factor *factor,
-                        Four outer[4]) {
-    double diagonal[STATIONS], xx = 0, xy = 0, yy = 0;
+   A negative `load_factor` asks for the tangent matrix. Any other asks for the buckling matrix, whose
+   geometric stiffness is multiplied by it. */
+static int factor_chain(const Member *member, Vector F, int H, double load_factor, Factor *factor,
+                        EndVector outer[4]) {
+    double diagonal[MAX_STATIONS], xx = 0, xy = 0, yy = 0;
     for (int i = 0; i <= H; i++) {
-        Pair r = factor->link[i], n = normal(r);
+        Vector r = factor->link[i], n = normal(r);
         double a = dot(F, r), b = dot(F, n), shear = member->shear[i].v, second = load_factor < 0 ? shear : 0;
         diagonal[i] = (i ? member->spring[i - 1].v : 0) + (i < H ? member->spring[i].v : 0) +
                       (load_factor < 0 ? a : load_factor * a) + second * (b * b - a * a);
-        factor->coupling[i] = (Pair){second * (b * r.x + a * n.x) - n.x, second * (b * r.y + a * n.y) - n.y};
+        factor->coupling[i] =
+            (Vector){second * (b * r.x + a * n.x) - n.x, second * (b * r.y + a * n.y) - n.y};
         xx -= member->stretch[i].v + shear * n.x * n.x;
         xy -= shear * n.x * n.y;
         yy -= member->stretch[i].v + shear * n.y * n.y;
     }
     int negative = 0;
-    Pair *through = factor->through;
+    Vector *through = factor->through;
     for (int i = 1; i < H; i++) {
         double spring = member->spring[i - 1].v, lower = i > 1 ? -spring * factor->pivot[i - 1] : 0;
         double pivot = diagonal[i] + lower * spring;
@@ -145,46 +168,49 @@ static int factor_chain(const Member *member, Pair F, int H, double load_factor,
     factor->compliance[2] = xx / determinant;
     negative += determinant < 0 ? 1 : xx < 0 ? 2 : 0;
 
-    Four *turn = factor->turn;
-    for (int i = 1; i < H; i++) turn[i] = (Four){0};
-    turn[1][0] = member->spring[0].v, turn[H - 1][1] = member->spring[H - 1].v;
-    Four fx = {-factor->coupling[0].x, -factor->coupling[H].x, -1, 0};
-    Four fy = {-factor->coupling[0].y, -factor->coupling[H].y, 0, -1};
-    SOLVE_CHAIN(factor, H, turn, fx, fy);
-    turn[0] = (Four){1, 0, 0, 0}, turn[H] = (Four){0, 1, 0, 0};
+    EndVector *rotation = factor->rotation;
+    for (int i = 1; i < H; i++) rotation[i] = (EndVector){0};
+    rotation[1][0] = member->spring[0].v, rotation[H - 1][1] = member->spring[H - 1].v;
+    EndVector fx = {-factor->coupling[0].x, -factor->coupling[H].x, -1, 0};
+    EndVector fy = {-factor->coupling[0].y, -factor->coupling[H].y, 0, -1};
+    SOLVE_CHAIN(factor, H, rotation, fx, fy);
+    rotation[0] = (EndVector){1, 0, 0, 0}, rotation[H] = (EndVector){0, 1, 0, 0};
     factor->force[0] = fx, factor->force[1] = fy;
-    outer[0] = turn[0] * diagonal[0], outer[1] = turn[H] * diagonal[H], outer[2] = outer[3] = (Four){0};
-    OUTER_FORCES(outer, member, factor, H, turn, fx, fy);
-    return negative - 2; /* the force's two unknowns always count as negative */
+    outer[0] = rotation[0] * diagonal[0], outer[1] = rotation[H] * diagonal[H],
+    outer[2] = outer[3] = (EndVector){0};
+    OUTER_FORCES(outer, member, factor, H, rotation, fx, fy);
+    return negative - 2; /* in a mixed energy, the two components of F always give negative pivots */
 }
 
-static void number_rows(const Frame *frame, int supports, System *system) {
-    const int *held = frame->held + 3 * frame->joints * supports;
+/* Numbers the degrees of freedom that this set of supports leaves free. */
+static void number_rows(const Layout *layout, int support_set, System *system) {
+    const int *is_fixed = layout->is_fixed + 3 * layout->joints * support_set;
     system->size = 0;
-    for (int i = 0; i < 3 * frame->joints; i++) system->row[i] = held[i] ? -1 : system->size++;
+    for (int i = 0; i < 3 * layout->joints; i++) system->row[i] = is_fixed[i] ? -1 : system->size++;
 }
 
-/* L D Lᵀ of the whole frame, whose links are turned already. Returns the number of unstable modes. */
+/* Assembles the condensed matrix and factorises it as L D Lᵀ, with `load_factor` as in `factor_chain`. The
+   links must be rotated already. Returns the number of negative pivots, which is that of unstable modes. */
 static int factor_system(const Model *model, const State *state, double load_factor, System *system) {
-    const Frame *frame = model->frame;
+    const Layout *layout = model->layout;
     static const int outer_unknown[6] = {2, 3, 0, 2, 3, 1}, sign[6] = {-1, -1, 1, 1, 1, 1};
     int n = system->size, negative = 0;
     double *K = system->matrix;
     memset(K, 0, sizeof(double) * n * n);
-    for (int m = 0; m < frame->members; m++) {
-        Four outer[4];
+    for (int m = 0; m < layout->members; m++) {
+        EndVector outer[4];
         negative += factor_chain(&model->members[m], state->chains[m].force, model->hinges->count,
                                  load_factor, &system->factors[m], outer);
         int row[6];
-        for (int i = 0; i < 6; i++) row[i] = system->row[3 * frame->ends[2 * m + i / 3] + i % 3];
+        for (int i = 0; i < 6; i++) row[i] = system->row[3 * layout->ends[2 * m + i / 3] + i % 3];
         for (int i = 0; i < 6; i++)
             for (int j = 0; j < 6 && row[i] >= 0; j++)
                 if (row[j] >= row[i])
                     K[row[i] * n + row[j]] += sign[i] * sign[j] * outer[outer_unknown[i]][outer_unknown[j]];
     }
-    for (int d = 0; d < model->plan->drives; d++) {
-        int row = system->row[model->plan->output[model->plan->drive[d]]];
-        if (row >= 0) K[row * n + row] += model->plan->drive_stiffness;
+    for (int d = 0; d < model->load_path->drives; d++) {
+        int row = system->row[model->load_path->output[model->load_path->drive[d]]];
+        if (row >= 0) K[row * n + row] += model->load_path->drive_stiffness;
     }
     for (int i = 0; i < n; i++) {
         double *restrict top = K + i * n;
@@ -201,7 +227,7 @@ static int factor_system(const Model *model, const State *state, double load_fac
 
 /* Replaces forces on the joints by the displacements that they cause. */
 static void solve_joints(const Model *model, const System *system, double *joints) {
-    int n = system->size, all = 3 * model->frame->joints;
+    int n = system->size, all = 3 * model->layout->joints;
     double *restrict v = model->work;
     const double *K = system->matrix;
     for (int i = 0; i < all; i++)
@@ -218,91 +244,97 @@ static void solve_joints(const Model *model, const System *system, double *joint
     for (int i = 0; i < all; i++) joints[i] = system->row[i] >= 0 ? v[system->row[i]] : 0;
 }
 
-/* Solves for the right-hand side in `step.joints` and the factors' residuals, and leaves the answer in
- * `step`. */
+/* Solves for all unknowns, inner ones too. The right-hand side is `step->joints` together with the
+   factors' residuals, and the solution is left in `step`. */
 static void solve_system(const Model *model, const System *system, const State *step) {
-    const Frame *frame = model->frame;
+    const Layout *layout = model->layout;
     int H = model->hinges->count;
-    for (int m = 0; m < frame->members; m++) {
+    for (int m = 0; m < layout->members; m++) {
         const Factor *factor = &system->factors[m];
         Chain *inner = &step->chains[m];
-        memcpy(inner->turn, factor->residual.turn, sizeof(double) * (H + 1));
+        memcpy(inner->rotation, factor->residual.rotation, sizeof(double) * (H + 1));
         inner->force = factor->residual.force;
-        Four outer = {-inner->turn[0], -inner->turn[H], 0, 0};
-        SOLVE_CHAIN(factor, H, inner->turn, inner->force.x, inner->force.y);
-        OUTER_FORCES(outer, &model->members[m], factor, H, inner->turn, inner->force.x, inner->force.y);
-        spread_outer(frame, m, -outer, step->joints);
+        EndVector outer = {-inner->rotation[0], -inner->rotation[H], 0, 0};
+        SOLVE_CHAIN(factor, H, inner->rotation, inner->force.x, inner->force.y);
+        OUTER_FORCES(outer, &model->members[m], factor, H, inner->rotation, inner->force.x, inner->force.y);
+        add_outer_forces(layout, m, -outer, step->joints);
     }
     solve_joints(model, system, step->joints);
-    for (int m = 0; m < frame->members; m++) {
+    for (int m = 0; m < layout->members; m++) {
         const Factor *factor = &system->factors[m];
         Chain *inner = &step->chains[m];
-        Four outer = outer_of(frame, m, step->joints);
-        inner->turn[0] = inner->turn[H] = 0;
-        for (int i = 0; i <= H; i++) inner->turn[i] += sum_of(factor->turn[i] * outer);
+        EndVector outer = outer_unknowns(layout, m, step->joints);
+        inner->rotation[0] = inner->rotation[H] = 0;
+        for (int i = 0; i <= H; i++) inner->rotation[i] += sum_of(factor->rotation[i] * outer);
         inner->force.x += sum_of(factor->force[0] * outer),
             inner->force.y += sum_of(factor->force[1] * outer);
     }
 }
 
-/* to = base + reach (first − second) */
-static void combine(const Model *model, const State *to, const State *base, double reach, const State *first,
+/* to = base + scale (first − second) */
+static void combine(const Model *model, const State *to, const State *base, double scale, const State *first,
                     const State *second) {
-    for (int i = 0; i < 3 * model->frame->joints; i++)
-        to->joints[i] = base->joints[i] + reach * (first->joints[i] - second->joints[i]);
-    for (int m = 0; m < model->frame->members; m++) {
+    for (int i = 0; i < 3 * model->layout->joints; i++)
+        to->joints[i] = base->joints[i] + scale * (first->joints[i] - second->joints[i]);
+    for (int m = 0; m < model->layout->members; m++) {
         const Chain *c = &base->chains[m], *a = &first->chains[m], *b = &second->chains[m];
         for (int i = 0; i <= model->hinges->count; i++)
-            to->chains[m].turn[i] = c->turn[i] + reach * (a->turn[i] - b->turn[i]);
-        to->chains[m].force = (Pair){c->force.x + reach * (a->force.x - b->force.x),
-                                     c->force.y + reach * (a->force.y - b->force.y)};
+            to->chains[m].rotation[i] = c->rotation[i] + scale * (a->rotation[i] - b->rotation[i]);
+        to->chains[m].force = (Vector){c->force.x + scale * (a->force.x - b->force.x),
+                                       c->force.y + scale * (a->force.y - b->force.y)};
     }
 }
 
-/* Newton's method for the stroke and loads that lie `share` of the way from state `from` to state `to`. */
-static int settle(const Model *model, const State *states, int from, int to, double share, System *system) {
-    const Frame *frame = model->frame;
-    const Plan *plan = model->plan;
+/* Iterates on `states[to]`, for the stroke and loads that lie `share` of the way from those of state
+   `from` to its own. Returns whether the iteration converged. */
+static int newton_solve(const Model *model, const State *states, int from, int to, double share,
+                        System *system) {
+    const Layout *layout = model->layout;
+    const LoadPath *load_path = model->load_path;
     const State *state = &states[to], *step = &model->step;
     int H = model->hinges->count;
-    for (int iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
-        memset(step->joints, 0, sizeof(double) * 3 * frame->joints);
-        for (int m = 0; m < frame->members; m++) {
+    for (int iteration = 0; iteration < MAX_NEWTON_STEPS; iteration++) {
+        memset(step->joints, 0, sizeof(double) * 3 * layout->joints);
+        for (int m = 0; m < layout->members; m++) {
             const Chain *chain = &state->chains[m];
-            turn_links(&model->members[m], chain, H, &system->factors[m]);
-            chain_residual(&model->members[m], chain, outer_of(frame, m, state->joints), H,
+            rotate_links(&model->members[m], chain, H, &system->factors[m]);
+            chain_residual(&model->members[m], chain, outer_unknowns(layout, m, state->joints), H,
                            &system->factors[m]);
-            spread_outer(frame, m, (Four){0, 0, chain->force.x, chain->force.y}, step->joints);
+            add_outer_forces(layout, m, (EndVector){0, 0, chain->force.x, chain->force.y}, step->joints);
         }
-        for (int o = 0; o < plan->outputs; o++)
-            step->joints[plan->output[o]] -= (1 - share) * plan->load[from * plan->outputs + o] +
-                                             share * plan->load[to * plan->outputs + o];
-        for (int d = 0; d < plan->drives; d++) {
-            int row = plan->output[plan->drive[d]];
-            double stroke = (1 - share) * plan->stroke[from * plan->drives + d] +
-                            share * plan->stroke[to * plan->drives + d];
-            step->joints[row] += plan->drive_stiffness * (state->joints[row] - stroke);
+        for (int o = 0; o < load_path->outputs; o++)
+            step->joints[load_path->output[o]] -=
+                (1 - share) * load_path->load[from * load_path->outputs + o] +
+                share * load_path->load[to * load_path->outputs + o];
+        for (int d = 0; d < load_path->drives; d++) {
+            int row = load_path->output[load_path->drive[d]];
+            double stroke = (1 - share) * load_path->stroke[from * load_path->drives + d] +
+                            share * load_path->stroke[to * load_path->drives + d];
+            step->joints[row] += load_path->drive_stiffness * (state->joints[row] - stroke);
         }
         factor_system(model, state, -1, system);
         solve_system(model, system, step);
         double largest = 0, total = 0;
-        for (int m = 0; m < frame->members; m++)
+        for (int m = 0; m < layout->members; m++)
             for (int i = 0; i <= H; i++)
-                largest = larger(largest, fabs(step->chains[m].turn[i])), total += step->chains[m].turn[i];
-        if (!isfinite(total) || largest > LONGEST_TURN) return 0;
+                largest = larger(largest, fabs(step->chains[m].rotation[i])),
+                total += step->chains[m].rotation[i];
+        if (!isfinite(total) || largest > MAX_ROTATION_STEP) return 0;
         combine(model, state, state, 1, &states[0], step);
-        if (iteration && largest < plan->tolerance) return 1;
+        if (iteration && largest < load_path->tolerance) return 1;
     }
     return 0;
 }
 
+/* Solves state s from its predictor or, if that fails, in substeps from an earlier state. Returns whether
+   it converged. */
 static int find_equilibrium(const Model *model, const State *states, int s, System *system) {
-    const int *source = model->plan->source + 3 * s;
-    combine(model, &states[s], &states[source[0]], model->plan->reach[s], &states[source[1]],
-            &states[source[2]]);
-    if (settle(model, states, source[0], s, 1, system)) return 1;
-    combine(model, &states[s], &states[source[0]], 0, states, states);
+    const int *predictor_states = model->load_path->predictor_states + 3 * s;
+    combine(model, &states[s], &states[predictor_states[0]], model->load_path->predictor_scale[s],
+            &states[predictor_states[1]], &states[predictor_states[2]]);
+    if (newton_solve(model, states, predictor_states[0], s, 1, system)) return 1;
+    combine(model, &states[s], &states[predictor_states[0]], 0, states, states);
     for (int part = 1; part <= SUBSTEPS; part++)
-        if (!settle(model, states, source[0], s, (double)part / SUBSTEPS, system)) return 0;
+        if (!newton_solve(model, states, predictor_states[0], s, (double)part / SUBSTEPS, system)) return 0;
     return 1;
 }

@@ -1,78 +1,140 @@
-/* What Python hands to the beam kernel and gets back. cffi reads this file too, so it has no directives. */
+/* The records that Python passes to the beam kernel, and the results that it gets back.
 
-enum { BOWS = 3, WIDTHS = 6, MOST_HINGES = 33, JOINT_VALUES = 3, MEMBER_VALUES = 9 };
+   cffi parses this file too, so it must have no preprocessor directives. Lengths, forces and stresses are in
+   the job's units, angles are in radians, and arrays are in row-major order. */
+
+enum {
+    BOWS = 3,         /* sine terms of a member's centreline */
+    WIDTHS = 6,       /* control values of the spline of a member's width */
+    MIN_HINGES = 3,   /* a member needs two links between hinges, or it could not buckle on its own */
+    MAX_HINGES = 33,  /* sets the size of the arrays of one member */
+    JOINT_VALUES = 3, /* x, y, and the angle of the support that the joint stands on */
+    MEMBER_VALUES = BOWS + WIDTHS
+};
+
+/* The kinds of constraint. Each constraint is one row of the Jacobian in `Result`. */
 enum { ROW_STRESS, ROW_BUCKLING, ROW_SHAPE, ROW_FATIGUE };
-enum { SOLVED, NO_EQUILIBRIUM, MEMBERS_CROSS, TOO_MANY_ROWS, NO_MEMORY };
 
-/* Signed distances on an even grid, row by row. */
+/* What `analyse` returns. */
+enum {
+    SOLVED,
+    NO_EQUILIBRIUM, /* Newton's method did not converge in some state */
+    MEMBERS_CROSS,  /* two members cross at rest, or one has no length */
+    TOO_MANY_ROWS,  /* more constraints are active than `Result` has space for */
+    NO_MEMORY       /* the working memory could not be allocated, which says nothing about the layout */
+};
+
+/* Signed distances from some edge, at the nodes of a square grid. Members belong on the positive side. */
 typedef struct {
     int columns, rows;
     double left, bottom, spacing;
-    const double *distance;
-} Field;
+    const double *distance; /* rows x columns */
+} DistanceField;
 
-/* The material and the limits of shape, which all frames of a job share. */
+/* The material, the design domain and the limits on shape, which all beam layouts of a job share. */
 typedef struct {
-    double modulus, shear_compliance, thickness;
-    double wall, fillet, foot, rest_gap, moving_gap, steepest_taper, least_slenderness, most_buried, sharpest;
-    double edge; /* how far every cut edge lies out */
-    double fillet_give, root_give, neighbour_share, notch_factor;
-    Field walls, ground;
-    int mirrors;
-    int mirror_axis[2];
-    double mirror_position[2], mirror_side[2];
-} Rules;
+    double modulus;     /* Young's modulus E */
+    double shear_ratio; /* E / (k G), with the shear modulus G and Timoshenko's coefficient k */
+    double thickness;   /* along z */
+    double min_width;
+    double edge_offset; /* how far every cut edge lies outside its drawn position */
+    double fillet_radius;
+    double foot_height; /* a foot is the strip of material along a support, which members are filleted to */
 
-/* Where a member bends: the stations from 0 to 1, their shares of its length, and the widths' spline. */
+    double rest_gap, moving_gap; /* the clearances that members keep when undeformed, and when deformed */
+    double max_taper;            /* change of width over length */
+    double min_slenderness;      /* flexible length over mean width */
+    double max_rigid_share;      /* of a member's span, for its two rigid end zones together */
+    double min_angle;            /* between two members at a joint */
+
+    /* The model of a joint, which is fitted to plane stress solutions. See members.h and stress.h. */
+    double bending_into_fillet; /* a member still bends this many fillet radii into its fillet */
+    double bending_into_joint;  /* and this many of its own widths further */
+    double neighbour_share;     /* the share of a neighbour's width that stiffens a member where they merge */
+    double notch_factor; /* a member's end has a stress concentration 1 + notch_factor width / radius */
+
+    DistanceField boundary_distance; /* from the edges of the design domain that are not supports */
+    DistanceField obstacle_distance; /* from the supports and other fixed obstacles */
+
+    int mirrors;        /* lines of symmetry at which the model is cut: 0, 1 or 2 */
+    int mirror_axis[2]; /* 0 for the line x = mirror_position, and 1 for y = mirror_position */
+    double mirror_position[2];
+    double mirror_side[2]; /* 1 if the model lies at larger coordinates than the line, or else -1 */
+} Parameters;
+
+/* The quadrature points of a member's flexible length. Each is a hinge with a bending spring. */
 typedef struct {
-    int count;
-    const double *station, *weight, *basis;
+    int count;             /* from MIN_HINGES to MAX_HINGES */
+    const double *station; /* positions from 0 to 1 */
+    const double *weight;  /* shares of the length, which sum to 1 */
+    const double *basis;   /* count x WIDTHS: the basis functions of the width's spline */
 } Hinges;
 
+/* A beam layout: joints, and the curved and tapered members between them. */
 typedef struct {
-    int joints, members, variables, supports;
-    const int *ends;     /* members x 2 */
-    const int *kept;     /* the solid region that a member stands for, from 1; else 0 */
-    const int *mirrored; /* for each joint, a bit for each mirror line that it lies on */
-    const int *at_wall;  /* joints that cannot move away from the wall that they touch */
-    const int *placed;   /* joints that the job places */
-    const int *held;     /* supports x joints x 3; the first set is the real one, the others are for sway */
-    const double *pad, *foot; /* each joint's disc, and the height of its foot; 0 for none */
-    /* x, y and the foot's angle of each joint, then the bows and log widths of each member. Each depends on
-       at most one variable. */
-    const double *value, *slope;
-    const int *variable;
-} Frame;
+    int joints, members, variables, support_sets;
+    const int *ends;         /* members x 2: the joints of each member */
+    const int *solid_region; /* members: the solid region that the member models, counted from 1, or else 0 */
 
-/* The equilibria to find, each from earlier ones. State 0 is at rest. */
+    const int *mirror_bits;    /* joints: bit k is set if the joint lies on line of symmetry k */
+    const int *is_prescribed;  /* joints: whether the job fixes the joint's position in the drawing */
+    const int *on_boundary;    /* joints: whether that position is at the edge of the design domain */
+    const double *pad_radius;  /* joints: the radius of the disc of material round the joint, or 0 */
+    const double *foot_height; /* joints: 0 unless the joint stands on a support */
+
+    /* support_sets x joints x 3: whether x, y and the rotation are fixed. Set 0 holds the real supports. The
+       others are antisymmetric about lines of symmetry, to find the buckling modes that are. */
+    const int *is_fixed;
+
+    /* JOINT_VALUES for each joint, and then for each member its bows and the logarithms of its widths. */
+    const double *value;
+    const int *variable; /* the one design variable that each value depends on, or -1 */
+    const double *slope; /* the derivative of each value with respect to that variable */
+} Layout;
+
+/* The equilibrium states to solve, in order, and the limits that hold in them. State 0 is undeformed. */
 typedef struct {
     int states, outputs, drives;
-    const int *output; /* rows of the joints' displacements, 3 a joint */
-    const int *drive;  /* which outputs are driven */
-    double drive_stiffness, tolerance;
-    const double *stroke; /* states x drives */
-    const double *load;   /* states x outputs */
-    const int *source;    /* states x 3: the guess is source 0 + reach * (source 1 - source 2) */
-    const double *reach;
-    const int *watched; /* states in which stability and contact are checked */
-    double allowed_stress, least_buckling, near;
-    double by_amplitude, by_mean, allowed_fatigue; /* Goodman's line; 0 if fatigue is not asked for */
-    const double *stress_scale, *stress_shift; /* states x members x hinges, or NULL */
-} Plan;
+    const int *output;      /* outputs: degrees of freedom, numbered 3 joint + axis */
+    const int *drive;       /* drives: which outputs are driven */
+    double drive_stiffness; /* each drive acts through a spring, which is very stiff for a rigid drive */
+    double tolerance;       /* Newton's method ends when a step rotates no link by as much as this */
+    const double *stroke;   /* states x drives */
+    const double *load;     /* states x outputs */
 
+    /* Newton's method starts from u[a] + predictor_scale (u[b] - u[c]), for earlier states a, b and c. */
+    const int *predictor_states;   /* states x 3 */
+    const double *predictor_scale; /* states */
+
+    const int *is_critical; /* states: whether buckling and clearance are constrained in the state */
+    double allowed_stress, min_buckling_factor;
+    double
+        active_range; /* a constraint on stress, fatigue or buckling is active this share before its limit */
+
+    /* Goodman's criterion is per_amplitude amplitude + per_mean mean stress <= allowed_fatigue. Both
+       coefficients are 0 if the job has no fatigue requirement. */
+    double per_amplitude, per_mean, allowed_fatigue;
+
+    /* states x members x hinges, or NULL. The constraints apply to stress_scale stress + stress_shift. */
+    const double *stress_scale, *stress_shift;
+} LoadPath;
+
+/* The caller allocates every array. A Jacobian has one more axis, for the design variables. */
 typedef struct {
-    double *displacement, *displacement_rate; /* states x outputs (x variables) */
-    double *force, *force_rate;               /* states x drives (x variables) */
-    double *stress;                           /* states x members x hinges */
-    double *buckling;                         /* each state's lowest factor, or infinity if it is far */
-    double fatigue; /* the largest share of the way to Goodman's line */
-    double *stations;                         /* members x (hinges + 2) x (x, y, width) */
-    double *buried;                           /* members x 2: the shares of its length that lie in joints */
-    /* The limits that are passed or nearly so, by the share that they are passed. */
-    int room, rows;
-    int *kind;
-    double *excess, *excess_rate;
+    double *displacement, *displacement_jacobian; /* states x outputs */
+    double *force, *force_jacobian;               /* states x drives */
+    double *stress;                               /* states x members x hinges, without scale and shift */
+    double *buckling; /* states: the lowest buckling factor, or infinity if none is in the active range */
+    double fatigue;   /* the largest left-hand side of Goodman's criterion */
+    double *stations; /* members x (hinges + 2) x 3: x, y and the width at the ends and hinges, undeformed */
+    double *rigid_share; /* members x 2: the rigid end zones, as shares of the span */
+
+    /* The active constraints: those that are violated (violation > 0), or nearly so. */
+    int max_rows, rows;
+    int *kind;                              /* max_rows */
+    double *violation, *violation_jacobian; /* max_rows */
 } Result;
 
-int analyse(const Rules *rules, const Hinges *hinges, const Frame *frame, const Plan *plan, Result *result,
-            int with_rates);
+/* Solves every state and fills `result`, which is complete only if the return value is SOLVED. */
+int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *layout,
+            const LoadPath *load_path, Result *result, int with_derivatives);
