@@ -1,1 +1,1 @@
-"""The frame that holds a job's part, and its bolts. Geometry only; docs/mount.md describes them."""
+"""The frame that holds a job's part, and the bolts that hold the frame. Geometry only; see docs/mount.md."""

@@ -1,4 +1,8 @@
-"""The ways in to a part: to its driven points for each actuator, and to its outputs for the work."""
+"""Access corridors: straight strips that the frame leaves free for the actuators and for the workpiece.
+
+A corridor leads out of the design domain from a driven point, from an output near the edge, or from the
+opening of a void region. Places and directions in this file are complex numbers, x + iy.
+"""
 
 from __future__ import annotations
 
@@ -14,127 +18,137 @@ from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
 from cmopt.problem.mirror import Reflection
 
-_ROOM = 0.25
-"""Of the part's length: the length and the width of a way in. In a part of 80 mm, a finger fits."""
+_SIZE = 0.25
+"""A corridor's default length and width, over the part's length. In a part of 80 mm, a finger fits."""
 _LEAST_WIDTH = 0.5
-"""Of that width: what is not given up for a shoulder."""
+"""The share of its width that a corridor keeps when it is narrowed to leave frame beside a support."""
 _NEAR_THE_EDGE = 0.15
-"""Of the part's length. An output that lies deeper in the space is reached from above or below."""
-_MUCH_NEARER = 0.5
-"""The actuator is in front of its point, and pulls, if the edge there is at this share of the distance."""
+"""As a share of the part's length. An output that lies further inside is reached from out of the plane."""
+_PULLING_DISTANCE = 0.5
+"""An actuator pulls if the edge ahead of its point is nearer than this share of the edge behind it."""
 
 
 @dataclass(frozen=True, eq=False)
-class Access:
-    """A straight way out from a place, as complex numbers."""
-
+class Corridor:
     point: str | None
-    """None for the mouth of a void region."""
+    """The name of the point that the corridor serves, or None for the opening of a void region."""
     is_drive: bool
     start: complex
     heading: complex
-    inside: float
-    """How much of it lies in the space."""
-    length: float
-    """How much of it beyond the space stays free where the frame has to cross it."""
+    """The unit direction from the start out of the design domain."""
+    length_inside: float
+    """From the start to the edge of the design domain."""
+    length_outside: float
+    """The length beyond that edge which stays free even if the frame has to cross the corridor."""
     width: float
 
-    def strip(self, length: float) -> Polygon:
-        """Up to this far beyond the space."""
-        side, reach = 0.5j * self.width, self.inside + length
-        corners = self.start + self.heading * np.array([-side, reach - side, reach + side, side])
-        return Polygon(np.column_stack([corners.real, corners.imag]))
+    def strip(self, beyond: float) -> Polygon:
+        """The corridor's rectangle, from its start to this distance beyond the edge of the design domain."""
+        side, length = 0.5j * self.width, self.length_inside + beyond
+        corners = self.start + self.heading * np.array([-side, length - side, length + side, side])
+        return Polygon(_coordinates(corners))
 
     @property
     def end(self) -> shapely.Point:
-        end = self.start + self.heading * (self.inside + self.length)
+        end = self.start + self.heading * (self.length_inside + self.length_outside)
         return shapely.Point(end.real, end.imag)
 
-    def image(self, line: Reflection) -> Access:
-        start, ahead = line.reflect(_places(np.array([self.start, self.start + self.heading]))) @ [1, 1j]
+    def reflected(self, line: Reflection) -> Corridor:
+        start, ahead = line.reflect(_coordinates(np.array([self.start, self.start + self.heading]))) @ [1, 1j]
         return replace(self, start=start, heading=ahead - start)
 
 
-def ways_in(
+def corridors_of(
     job: Job,
     envelope: Geometry,
     span: float,
     feet: Sequence[LineString],
-    lines: Sequence[Reflection],
+    symmetries: Sequence[Reflection],
     shoulder: float,
-) -> list[Access]:
-    """With their images in `lines`. Each is narrowed to pass the feet, or left out if it runs into one.
+) -> list[Corridor]:
+    """The corridors of the whole part, whose design domain is `envelope` and has the length `span`.
 
-    Unless the job gives its width, it also leaves a `shoulder` of frame beside them if it can.
+    `feet` are the stretches of the domain's edge where the part is joined to the frame. A corridor is
+    narrowed to pass between them, or left out if it runs into one. Unless the job gives its width, it also
+    leaves a strip of frame of the width `shoulder` beside each foot, where there is room.
     """
-    filled = shapely.union_all([Polygon(piece.exterior) for piece in pieces(envelope)])
-    ways = [*_drives(job, filled, span), *_outputs(job, filled, span), *_mouths(job, filled, span)]
-    for line in lines:
-        ways += [way.image(line) for way in ways]
+    domain = shapely.union_all([Polygon(piece.exterior) for piece in pieces(envelope)])
+    corridors = [
+        *_to_drives(job, domain, span),
+        *_to_outputs(job, domain, span),
+        *_to_voids(job, domain, span),
+    ]
+    for line in symmetries:
+        corridors += [corridor.reflected(line) for corridor in corridors]
     mount = job.setup.problem.mount
     is_given = bool(mount and mount.actuator_room)
     narrowed = (
-        _past(way, shapely.MultiLineString(feet), 0.0 if way.is_drive and is_given else shoulder)
-        for way in ways
-    )
-    return [way for way in narrowed if way.width > job.spec.min_gap]
-
-
-def _places(numbers: np.ndarray) -> Floats:
-    return np.column_stack([numbers.real, numbers.imag])
-
-
-def _inside(start: complex, heading: complex, filled: Geometry, span: float) -> float:
-    """The distance at which a ray first leaves the space."""
-    ray = LineString(_places(start + heading * np.array([0, 2 * span])))
-    return float(ray.difference(filled).distance(shapely.Point(start.real, start.imag)))
-
-
-def _drives(job: Job, filled: Geometry, span: float) -> Iterator[Access]:
-    setup, job = job.setup, job.spec
-    travels = job.direction * setup.desired(setup.fine_poses())[:, job.driven]
-    for number, direction, travel in zip(job.driven, job.direction, travels.T, strict=True):
-        dof, back, forth = setup.dofs[number], travel.min() < 0, travel.max() > 0
-        start = complex(*job.places[dof.point])
-        ahead = direction * (1, 1j)[dof.axis] * (1 if forth else -1)
-        behind, in_front = (_inside(start, way * ahead, filled, span) for way in (-1, 1))
-        pulls = in_front < (1 if back and forth else _MUCH_NEARER) * behind
-        given = setup.problem.mount.actuator_room if setup.problem.mount else None
-        length, width = given or (_ROOM * span + job.stroke * pulls, _ROOM * span)
-        yield Access(
-            dof.point, True, start, ahead if pulls else -ahead, in_front if pulls else behind, length, width
+        _narrowed(
+            corridor, shapely.MultiLineString(feet), 0.0 if corridor.is_drive and is_given else shoulder
         )
+        for corridor in corridors
+    )
+    return [corridor for corridor in narrowed if corridor.width > job.spec.min_gap]
 
 
-def _outputs(job: Job, filled: Geometry, span: float) -> Iterator[Access]:
+def _coordinates(places: np.ndarray) -> Floats:
+    return np.column_stack([places.real, places.imag])
+
+
+def _distance_to_edge(start: complex, heading: complex, domain: Geometry, span: float) -> float:
+    """The distance at which a ray first leaves the design domain."""
+    ray = LineString(_coordinates(start + heading * np.array([0, 2 * span])))
+    return float(ray.difference(domain).distance(shapely.Point(start.real, start.imag)))
+
+
+def _to_drives(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
+    """A corridor along each actuator's axis: behind its point if it pushes, and ahead if it pulls."""
+    setup, spec = job.setup, job.spec
+    given = setup.problem.mount.actuator_room if setup.problem.mount else None
+    travels = spec.direction * setup.desired(setup.fine_poses())[:, spec.driven]
+    for number, direction, travel in zip(spec.driven, spec.direction, travels.T, strict=True):
+        dof, goes_back, goes_forward = setup.dofs[number], travel.min() < 0, travel.max() > 0
+        start = complex(*spec.places[dof.point])
+        forward = direction * (1, 1j)[dof.axis] * (1 if goes_forward else -1)
+        behind, ahead = (_distance_to_edge(start, sign * forward, domain, span) for sign in (-1, 1))
+        pulls = ahead < (1 if goes_back and goes_forward else _PULLING_DISTANCE) * behind
+        length, width = given or (_SIZE * span + spec.stroke * pulls, _SIZE * span)
+        heading, inside = (forward, ahead) if pulls else (-forward, behind)
+        yield Corridor(dof.point, True, start, heading, inside, length, width)
+
+
+def _to_outputs(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
+    """A corridor along the shortest way out, for each point near the edge that is not driven."""
     driven = [job.setup.dofs[number].point for number in job.spec.driven]
-    round_it = filled.buffer(job.min_width).boundary
+    # The way to a slightly larger shape has a direction even for a point that lies on the edge.
+    surrounding = domain.buffer(job.min_width).boundary
     for name, place in job.spec.places.items():
-        way = shapely.shortest_line(shapely.Point(place), round_it)
-        if name not in driven and way.length < _NEAR_THE_EDGE * span:
-            start, end = shapely.get_coordinates(way) @ [1, 1j]
-            heading = (end - start) / way.length
-            yield Access(name, False, start, heading, way.length - job.min_width, _ROOM * span, _ROOM * span)
+        shortest = shapely.shortest_line(shapely.Point(place), surrounding)
+        if name not in driven and shortest.length < _NEAR_THE_EDGE * span:
+            start, end = shapely.get_coordinates(shortest) @ [1, 1j]
+            heading, inside = (end - start) / shortest.length, shortest.length - job.min_width
+            yield Corridor(name, False, start, heading, inside, _SIZE * span, _SIZE * span)
 
 
-def _mouths(job: Job, filled: Geometry, span: float) -> Iterator[Access]:
-    """Where a void region opens to the outside, the workpiece comes in."""
-    rim = shapely.orient_polygons(filled).boundary
-    open_rim = rim.difference(job.space.whole(job.space.room).buffer(job.min_width / 10))
-    for mouth in shapely.get_parts(shapely.line_merge(open_rim, directed=True)):
-        first, last = shapely.get_coordinates(mouth)[[0, -1]] @ [1, 1j]
+def _to_voids(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
+    """A corridor for the workpiece at each place where a void region opens to the outside."""
+    edge = shapely.orient_polygons(domain).boundary
+    openings = edge.difference(job.space.whole(job.space.allowed).buffer(job.min_width / 10))
+    for opening in shapely.get_parts(shapely.line_merge(openings, directed=True)):
+        first, last = shapely.get_coordinates(opening)[[0, -1]] @ [1, 1j]
         if width := abs(last - first):
             start, heading = (first + last) / 2, -1j * (last - first) / width
-            yield Access(
-                None, False, start, heading, _inside(start, heading, filled, span), _ROOM * span, width
-            )
+            inside = _distance_to_edge(start, heading, domain, span)
+            yield Corridor(None, False, start, heading, inside, _SIZE * span, width)
 
 
-def _past(way: Access, feet: Geometry, shoulder: float) -> Access:
-    half = np.inf
-    wider = replace(way, width=way.width + 2 * shoulder)
-    for part in shapely.get_parts(feet.intersection(wider.strip(way.length))):
-        if not part.is_empty:
-            aside = ((shapely.get_coordinates(part) @ [1, 1j] - way.start) / way.heading).imag
-            half = min(half, max(aside.min(), -aside.max(), 0.0))
-    return replace(way, width=min(way.width, 2 * half, max(2 * (half - shoulder), _LEAST_WIDTH * way.width)))
+def _narrowed(corridor: Corridor, feet: Geometry, shoulder: float) -> Corridor:
+    """The corridor at the greatest width that misses the feet and, if it can, a shoulder beside each."""
+    to_nearest_foot = np.inf
+    wider = replace(corridor, width=corridor.width + 2 * shoulder)
+    for foot in shapely.get_parts(feet.intersection(wider.strip(corridor.length_outside))):
+        if not foot.is_empty:
+            sideways = ((shapely.get_coordinates(foot) @ [1, 1j] - corridor.start) / corridor.heading).imag
+            to_nearest_foot = min(to_nearest_foot, max(sideways.min(), -sideways.max(), 0.0))
+    with_shoulders = max(2 * (to_nearest_foot - shoulder), _LEAST_WIDTH * corridor.width)
+    return replace(corridor, width=min(corridor.width, 2 * to_nearest_foot, with_shoulders))

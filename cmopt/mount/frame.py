@@ -1,7 +1,8 @@
-"""The shape of the frame: a bar behind each foot, joined round the space by the way that blocks least.
+"""The shape of the frame: a bar behind each foot, and a link round the design domain that joins the bars.
 
-It stands off from the space, and each foot goes on to it as a neck. The fillets between the two then lie
-outside the space.
+A *foot* is a stretch of the design domain's edge along which the part is joined to the frame. The frame
+stands off from the domain, and a *neck* as wide as the foot bridges that distance. That leaves room outside
+the domain for the fillets between the part and the frame.
 """
 
 from __future__ import annotations
@@ -14,158 +15,222 @@ import shapely
 from shapely import Geometry, LinearRing, LineString, Polygon
 from shapely.ops import substring
 
-from cmopt.geometry.curves import pieces
-from cmopt.mount.access import Access
-from cmopt.mount.rows import Row, rows_behind
-from cmopt.mount.sizes import ARC_STEPS, Sizes
+from cmopt.geometry.curves import pieces, rings, turns
+from cmopt.mount.access import Corridor
+from cmopt.mount.bolt_rows import BoltRow, rows_behind
+from cmopt.mount.dimensions import ARC_STEPS, Dimensions
 from cmopt.problem.mirror import Reflection
 
-_MITRE = 1.5
-"""Right angles stay square, and sharper corners are cut off."""
+_MITRE_LIMIT = 1.5
+"""In an offset, right angles stay square, and sharper corners are cut off."""
 _DETOUR = 1.5
-"""How many times as long a frame may be to leave the way to the actuator open."""
+"""The factor by which the link may be longer if that leaves an actuator's corridor open."""
+_SHALLOWEST_FILLET = 0.02
+"""In fillet radii. Offsetting changes an outline by half of this even where it has no inside corner."""
+_FILLET_REACH = 3.0
+"""In fillet radii: how far from the frame a fillet may end on the part."""
+_SHARP_CORNER = np.radians(15)
+"""An inside corner that turns by more is filleted however small it is. The chords of arcs turn by half."""
+_FILLET_OVERLAP = 1e-7
+"""In fillet radii. A fillet overlaps the material beside it, so that round-off leaves no crack there."""
 
 
 @dataclass(frozen=True, eq=False)
-class Framing:
+class Frame:
     shape: Geometry
-    """Without holes. It overlaps the part by a seam."""
-    rows: list[Row]
-    crossed: list[Access]
-    """The ways in that it has to go round."""
+    """The whole frame before its holes are cut. It overlaps the part slightly, so that the two unite."""
+    rows: list[BoltRow]
+    """One for each foot that the frame reaches."""
+    crossed: list[Corridor]
+    """The access corridors that the frame has to cross, at their far ends."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """The shapes round which a frame is laid out. All are whole, with their mirror images."""
+
+    part: Geometry
+    swept: Geometry
+    """All that the part covers as it moves."""
+    envelope: Geometry
+    """The design domain, void regions included."""
+    room: Geometry
+    """The places within the design domain where material may be."""
 
 
 def frame_round(
-    whole: Geometry,
-    envelope: Geometry,
-    swept: Geometry,
+    around: Surroundings,
     feet: Sequence[LineString],
-    ways: Sequence[Access],
-    lines: Sequence[Reflection],
-    sizes: Sizes,
-) -> Framing:
-    """The frame of a whole part, symmetric about `lines`."""
-    moving = swept.difference(shapely.MultiLineString(feet).buffer(sizes.gap + 10 * sizes.seam))
-    moving = moving.simplify(sizes.seam).buffer(sizes.gap, quad_segs=ARC_STEPS)
-    standing = envelope.buffer(sizes.standoff, quad_segs=ARC_STEPS)
-    # Where members swing out of the space, the frame gets a plain bay and not their every track.
-    bays = [piece.convex_hull for piece in pieces(moving.difference(standing))]
-    bays = [bay for bay in bays if not shapely.dwithin(bay, feet, 2 * sizes.edge).any()]
-    around = _with_images(shapely.union_all([moving, standing, *bays]), lines)
-    pockets = [_opened(way.strip(way.length), min(sizes.corner, way.width / 3)) for way in ways]
-    kept_free = shapely.union_all([around, *pockets])
-    rows = rows_behind(feet, whole, envelope, kept_free, sizes)
-    filled = shapely.union_all([Polygon(piece.exterior) for piece in pieces(envelope)])
-    outer = [row for row in rows if not filled.contains(row.line.interpolate(0.5, normalized=True))]
-    # A foot on the rim of a window in the space gets a plate in that window.
-    plates = [_bar(row.line, sizes).intersection(filled) for row in rows if row not in outer]
-    crossed: list[Access] = []
+    corridors: Sequence[Corridor],
+    symmetries: Sequence[Reflection],
+    dims: Dimensions,
+) -> Frame:
+    """The frame that joins the feet, keeps clear of the moving part, and is symmetric about the lines."""
+    if not feet:
+        return Frame(Polygon(), [], [])
+    envelope = around.envelope
+    near_feet = shapely.MultiLineString(feet).buffer(dims.clearance + 10 * dims.tolerance)
+    moving = around.swept.difference(near_feet).simplify(dims.tolerance)
+    moving = moving.buffer(dims.clearance, quad_segs=ARC_STEPS)
+    windows = [
+        _rounded(corridor.strip(corridor.length_outside), min(dims.corner_radius, corridor.width / 3))
+        for corridor in corridors
+    ]
+    keep_out = shapely.union_all([_with_images(_cleared(envelope, moving, feet, dims), symmetries), *windows])
+    rows = rows_behind(feet, around.part, envelope, keep_out, dims)
+    plate, crossed = _plate(rows, envelope, keep_out, corridors, symmetries, dims)
+
+    barred = shapely.union_all([envelope, moving, *windows])
+    necks = _necks([row for row in rows if plate.intersects(row.line)], barred, dims)
+    bodies = pieces(shapely.union_all([necks, *(it for it in pieces(plate) if it.intersects(necks))]))
+    rows = [row for row in rows if any(_joins(body, row, dims) for body in bodies)]
+    bodies = [body for body in bodies if any(_joins(body, row, dims) for row in rows)]
+    if not bodies:
+        return Frame(Polygon(), [], [])
+    return Frame(_with_fillets(shapely.union_all(bodies), around, dims), rows, crossed)
+
+
+def _cleared(envelope: Geometry, moving: Geometry, feet: Sequence[LineString], dims: Dimensions) -> Geometry:
+    """The design domain with its standoff, and the region `moving` where that reaches further out."""
+    domain = envelope.buffer(dims.standoff, quad_segs=ARC_STEPS)
+    # Where members swing out of the domain, the frame gets a plain convex recess and not their every track.
+    recesses = [piece.convex_hull for piece in pieces(moving.difference(domain))]
+    recesses = [it for it in recesses if not shapely.dwithin(it, feet, 2 * dims.edge_distance).any()]
+    return shapely.union_all([moving, domain, *recesses])
+
+
+def _plate(
+    rows: Sequence[BoltRow],
+    envelope: Geometry,
+    keep_out: Geometry,
+    corridors: Sequence[Corridor],
+    symmetries: Sequence[Reflection],
+    dims: Dimensions,
+) -> tuple[Geometry, list[Corridor]]:
+    """The frame without its necks, and the corridors that it crosses."""
+    domain = shapely.union_all([Polygon(piece.exterior) for piece in pieces(envelope)])
+    outer = [row for row in rows if not domain.contains(row.line.interpolate(0.5, normalized=True))]
+    # A foot on the rim of a hole in the design domain gets a plate of its own inside that hole.
+    plates = [_bar(row.line, dims).intersection(domain) for row in rows if row not in outer]
+    crossed: list[Corridor] = []
     if outer:
-        link, crossed = _link(kept_free.union(_offset(filled, sizes.standoff)), outer, ways, lines, sizes)
-        bars = shapely.union_all([link, *(_bar(row.line, sizes) for row in outer)])
-        hull = _with_images(bars, lines).convex_hull.buffer(sizes.back - sizes.edge, join_style="mitre")
-        open_ways = [way.strip(hull.length) for way in ways if way not in crossed]
-        plates.append(hull.difference(shapely.union_all(open_ways)).union(bars).difference(filled))
-    body = _opened(shapely.union_all(plates).difference(kept_free), sizes.corner)
-
-    barred = shapely.union_all([envelope, moving, *pockets])
-    necks = _necks([row for row in rows if body.intersects(row.line)], barred, sizes)
-    shape = shapely.union_all([necks, *(piece for piece in pieces(body) if piece.intersects(necks))])
-    rows = [row for row in rows if any(_joins(piece, row, sizes) for piece in pieces(shape))]
-    kept = [piece for piece in pieces(shape) if any(_joins(piece, row, sizes) for row in rows)]
-    return Framing(_filleted(shapely.union_all(kept), whole, envelope, sizes), rows, crossed)
+        link, crossed = _link(
+            keep_out.union(_offset(domain, dims.standoff)), outer, corridors, symmetries, dims
+        )
+        bars = shapely.union_all([link, *(_bar(row.line, dims) for row in outer)])
+        widening = dims.outer_edge_distance - dims.edge_distance
+        hull = _with_images(bars, symmetries).convex_hull.buffer(widening, join_style="mitre")
+        left_open = [corridor.strip(hull.length) for corridor in corridors if corridor not in crossed]
+        plates.append(hull.difference(shapely.union_all(left_open)).union(bars).difference(domain))
+    return _rounded(shapely.union_all(plates).difference(keep_out), dims.corner_radius), crossed
 
 
-def _with_images(shape: Geometry, lines: Sequence[Reflection]) -> Geometry:
-    for line in lines:
+def _link(
+    keep_out: Geometry,
+    rows: Sequence[BoltRow],
+    corridors: Sequence[Corridor],
+    symmetries: Sequence[Reflection],
+    dims: Dimensions,
+) -> tuple[Geometry, list[Corridor]]:
+    """A bar round `keep_out` with one opening between two rows, and the corridors that the bar crosses.
+
+    The opening is the one that frees the most outputs. Among equals it is the one that leaves the shortest
+    bar, or else an actuator's. A symmetric frame can only have an opening that is its own mirror image.
+    """
+    ring = max(pieces(_offset(keep_out, dims.edge_distance)), key=lambda piece: piece.area).exterior
+    on_rows = shapely.get_coordinates(shapely.segmentize([row.line for row in rows], dims.edge_distance))
+    starts = np.unique(shapely.line_locate_point(ring, shapely.points(on_rows)))
+    lengths = np.diff(starts, append=starts[0] + ring.length)
+    stations = [ring.project(corridor.end) for corridor in corridors]
+
+    def freed_by(start: float, length: float) -> list[Corridor]:
+        return [it for it, at in zip(corridors, stations, strict=True) if (at - start) % ring.length < length]
+
+    def preference(opening: tuple[float, float]) -> tuple[int, float]:
+        freed = freed_by(*opening)
+        bar = (ring.length - opening[1]) / (_DETOUR if any(corridor.is_drive for corridor in freed) else 1)
+        return sum(not corridor.is_drive for corridor in freed), -bar
+
+    def is_symmetric(start: float, length: float) -> bool:
+        middle = shapely.get_coordinates(ring.interpolate((start + length / 2) % ring.length))[0]
+        return all(abs(line.clearance(middle)) < dims.edge_distance for line in symmetries)
+
+    openings = [pair for pair in zip(starts.tolist(), lengths.tolist(), strict=True) if is_symmetric(*pair)]
+    start, length = max(openings, key=preference, default=(0.0, 0.0))
+    bar = _offset(_arc(ring, start + length, ring.length - length), dims.edge_distance)
+    freed = freed_by(start, length)
+    return bar, [corridor for corridor in corridors if corridor not in freed]
+
+
+def _necks(rows: Sequence[BoltRow], barred: Geometry, dims: Dimensions) -> Geometry:
+    """The material from each foot to its row of bolts. Feet that meet at a corner share one neck."""
+    necks = []
+    feet = shapely.line_merge(shapely.MultiLineString([row.foot for row in rows]))
+    for foot in shapely.get_parts(feet):
+        length = max(row.offset for row in rows if row.foot.dwithin(foot, dims.tolerance))
+        overlap = _offset(foot, dims.tolerance)
+        outside = _without_slivers(_offset(foot, length).difference(barred), dims.tolerance)
+        necks += [overlap, *(piece for piece in pieces(outside) if piece.intersection(overlap).area)]
+    return shapely.union_all(necks)
+
+
+def _joins(body: Polygon, row: BoltRow, dims: Dimensions) -> bool:
+    """Whether a body of the frame reaches from a row's foot to its bolts."""
+    return bool(body.dwithin(row.foot, dims.tolerance) and body.intersects(row.line))
+
+
+def _with_fillets(frame: Geometry, around: Surroundings, dims: Dimensions) -> Geometry:
+    """The frame with the inside corners and slits filled that it has by itself or forms with the part.
+
+    Where a member leans over the end of its foot, the fillet reaches a little into the design domain.
+    """
+    both = frame.union(around.part)
+    # An offset may tilt a straight edge slightly, so the members are cut short to keep their widths exact.
+    near_frame = frame.union(around.part.intersection(frame.buffer(_FILLET_REACH * dims.fillet)))
+    grown = near_frame.buffer(dims.fillet, quad_segs=ARC_STEPS, join_style="mitre", mitre_limit=2)
+    filleted = grown.buffer(-dims.fillet, quad_segs=ARC_STEPS).difference(
+        around.envelope.difference(around.room)
+    )
+    unchanged = both.buffer(_SHALLOWEST_FILLET * dims.fillet)
+    corners = shapely.multipoints(np.vstack([ring[turns(ring) < -_SHARP_CORNER] for ring in rings(both)]))
+    shapely.prepare([frame, unchanged, corners])
+    fillets = [
+        piece
+        for piece in pieces(filleted.difference(both))
+        if frame.dwithin(piece, dims.tolerance)
+        and (corners.dwithin(piece, dims.tolerance) or not unchanged.covers(piece))
+    ]
+    overlapping = shapely.buffer(fillets, _FILLET_OVERLAP * dims.fillet, join_style="bevel")
+    return shapely.union_all([frame, *overlapping])
+
+
+def _with_images(shape: Geometry, symmetries: Sequence[Reflection]) -> Geometry:
+    for line in symmetries:
         shape = shape.union(shapely.transform(shape, line.reflect))
     return shape
 
 
-def _opened(shape: Geometry, radius: float) -> Geometry:
-    """With round corners, and without what is narrower than two radii."""
+def _rounded(shape: Geometry, radius: float) -> Geometry:
+    """The shape with round outside corners, and without all that is narrower than twice the radius."""
     return shape.buffer(-radius, quad_segs=ARC_STEPS).buffer(radius, quad_segs=ARC_STEPS)
 
 
+def _without_slivers(shape: Geometry, half_width: float) -> Geometry:
+    return shape.buffer(-half_width, join_style="mitre").buffer(half_width, join_style="mitre")
+
+
 def _offset(shape: Geometry, distance: float) -> Geometry:
-    """With square corners, and a line's ends cut off flat."""
-    return shape.buffer(distance, cap_style="flat", join_style="mitre", mitre_limit=_MITRE)
+    """The shape grown by a distance, with square corners. A line does not grow beyond its ends."""
+    return shape.buffer(distance, cap_style="flat", join_style="mitre", mitre_limit=_MITRE_LIMIT)
 
 
-def _bar(line: Geometry, sizes: Sizes) -> Geometry:
-    return line.buffer(sizes.edge, cap_style="square", join_style="mitre", mitre_limit=_MITRE)
-
-
-def _link(
-    kept_free: Geometry,
-    rows: Sequence[Row],
-    ways: Sequence[Access],
-    lines: Sequence[Reflection],
-    sizes: Sizes,
-) -> tuple[Geometry, list[Access]]:
-    """A bar all round but for one stretch between feet, and the ways in that it crosses.
-
-    The stretch that is left out is the one with the most outputs, and else the longest or the actuator's. A
-    symmetric frame can only leave out one that is its own image.
-    """
-    ring = max(pieces(_offset(kept_free, sizes.edge)), key=lambda piece: piece.area).exterior
-    behind = shapely.get_coordinates(shapely.segmentize([row.line for row in rows], sizes.edge))
-    starts = np.unique(shapely.line_locate_point(ring, shapely.points(behind)))
-    lengths = np.diff(starts, append=starts[0] + ring.length)
-    stations = [ring.project(way.end) for way in ways]
-
-    def within(start: float, length: float) -> list[Access]:
-        return [way for way, at in zip(ways, stations, strict=True) if (at - start) % ring.length < length]
-
-    def worth(stretch: tuple[float, float]) -> tuple[int, float]:
-        freed = within(*stretch)
-        bar = (ring.length - stretch[1]) / (_DETOUR if any(way.is_drive for way in freed) else 1)
-        return sum(not way.is_drive for way in freed), -bar
-
-    def is_own_image(start: float, length: float) -> bool:
-        middle = shapely.get_coordinates(ring.interpolate((start + length / 2) % ring.length))[0]
-        return all(abs(line.clearance(middle)) < sizes.edge for line in lines)
-
-    stretches = [pair for pair in zip(starts.tolist(), lengths.tolist(), strict=True) if is_own_image(*pair)]
-    start, length = max(stretches, key=worth, default=(0.0, 0.0))
-    arc = _arc(ring, start + length, ring.length - length)
-    freed = within(start, length)
-    bar = _offset(arc, sizes.edge)
-    return bar, [way for way in ways if way not in freed]
+def _bar(line: Geometry, dims: Dimensions) -> Geometry:
+    """The material that gives bolts anywhere on a line their edge distance."""
+    return line.buffer(dims.edge_distance, cap_style="square", join_style="mitre", mitre_limit=_MITRE_LIMIT)
 
 
 def _arc(ring: LinearRing, start: float, length: float) -> Geometry:
+    """A stretch of a ring, which may run on past the ring's first vertex."""
     vertices = shapely.get_coordinates(ring)
     start %= ring.length
     return substring(LineString(np.vstack([vertices, vertices[1:]])), start, start + length)
-
-
-def _necks(rows: Sequence[Row], barred: Geometry, sizes: Sizes) -> Geometry:
-    """From the feet to their rows. Feet that meet at a corner of the space share one."""
-    necks = []
-    feet = shapely.line_merge(shapely.MultiLineString([row.foot for row in rows]))
-    for foot in shapely.get_parts(feet):
-        depth = max(row.depth for row in rows if row.foot.dwithin(foot, sizes.seam))
-        reach, seam = _offset(foot, depth), _offset(foot, sizes.seam)
-        outside = _opened_square(reach.difference(barred), sizes.seam)
-        necks += [seam, *(piece for piece in pieces(outside) if piece.intersection(seam).area)]
-    return shapely.union_all(necks)
-
-
-def _opened_square(shape: Geometry, radius: float) -> Geometry:
-    return shape.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre")
-
-
-def _joins(piece: Polygon, row: Row, sizes: Sizes) -> bool:
-    return bool(piece.dwithin(row.foot, sizes.seam) and piece.intersects(row.line))
-
-
-def _filleted(frame: Geometry, whole: Geometry, envelope: Geometry, sizes: Sizes) -> Geometry:
-    if frame.is_empty:
-        return frame
-    both = frame.union(whole)
-    grown = both.buffer(sizes.fillet, quad_segs=ARC_STEPS, join_style="mitre", mitre_limit=2)
-    inside = envelope.buffer(-sizes.seam / 2)
-    added = grown.buffer(-sizes.fillet, quad_segs=ARC_STEPS).difference(inside)
-    joined = shapely.union_all([frame, _opened_square(added, 2 * sizes.seam)])
-    return shapely.union_all([piece for piece in pieces(joined) if piece.intersection(frame).area])

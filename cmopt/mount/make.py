@@ -8,16 +8,17 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
+from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
-from cmopt.mount.access import ways_in
-from cmopt.mount.footing import Footing
-from cmopt.mount.frame import frame_round
+from cmopt.mount.access import corridors_of
+from cmopt.mount.attachments import Attachments
+from cmopt.mount.bolt_pattern import BoltPattern, loaded_places
+from cmopt.mount.dimensions import Dimensions
+from cmopt.mount.frame import Surroundings, frame_round
+from cmopt.mount.messages import notes_on, warnings_on
 from cmopt.mount.piece import holes_at, joined
 from cmopt.mount.records import Mounting
-from cmopt.mount.rows import bolts_in, spaced
-from cmopt.mount.sizes import Sizes
-from cmopt.mount.words import notes_on, warnings_on
 from cmopt.problem.bolts import Bolt, given_bolt, suited_bolts
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.mirror import Reflection
@@ -25,87 +26,108 @@ from cmopt.problem.mount import Mount
 from cmopt.problem.space import Held
 
 _SYMMETRY_SLACK = 0.25
-"""In walls: how far a part may lie from its image and count as symmetric."""
+"""In minimum widths: how far a part may lie from its mirror image and still get a symmetric mount."""
 
 
 def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 1.0) -> Mounting:
-    """The model's share of a part, mounted as its job says. Serial.
+    """The frame and the bolts of a part, as its job's `[mount]` section asks. It needs no other rank.
 
-    `swept` is all that the whole part covers as it moves. A `stoutness` of 2 or 4 gives a wider frame with
-    more bolts.
+    `outline` is the modelled side of the part: one half, for a half model. `swept` is all that the whole part
+    covers as it moves. A `stoutness` of 2 or 4 gives a wider frame and more bolts.
     """
     space, mount = job.space, job.setup.problem.mount or Mount()
-    whole, envelope = space.whole(outline), space.whole(space.envelope)
-    sides = np.ptp(shapely.get_coordinates(envelope), axis=0)
-    span = float(sides.max())
-    footing = Footing.of(job, whole, envelope, Sizes.of(job, span, None, stoutness).seam)
-    pins = shapely.union_all([holes_at(pad.centre[None], pad.hole) for pad in space.pads if pad.hole])
-    if not mount.enabled:
-        return Mounting(
-            joined(job, outline, Polygon(), pins),
-            Polygon(),
-            (),
-            0.0,
-            None,
-            (),
-            (),
-            _shares(job, footing.used),
-        )
+    part, envelope = space.whole(outline), space.whole(space.envelope)
+    attachments = Attachments.of(job, part, envelope)
+    pin_holes = shapely.union_all([holes_at(pad.centre[None], pad.hole) for pad in space.pads if pad.hole])
+    if not mount.enabled or outline.is_empty:
+        piece = joined(job, outline, Polygon(), pin_holes)
+        return Mounting(piece, Polygon(), (), 0.0, None, (), (), _modelled_side(job, attachments.supports))
 
-    bolt = _bolt(job, mount, float(np.sqrt(sides.prod())), footing.lands)
-    sizes, lines = Sizes.of(job, span, bolt, stoutness), _lines(job, whole)
-    ways = ways_in(job, envelope, span, footing.feet, lines, sizes.edge)
-    framing = frame_round(whole, envelope, swept, footing.feet, ways, lines, sizes)
-    bolts = np.empty((0, 2))
+    sides = np.ptp(shapely.get_coordinates(envelope), axis=0)
+    span, symmetries = float(sides.max()), _symmetries(job, part)
+    bolt = _bolt_size(job, mount, sides, part, attachments, symmetries)
+    dims = Dimensions.of(job, span, bolt, stoutness)
+    corridors = corridors_of(job, envelope, span, attachments.feet, symmetries, dims.edge_distance)
+    around = Surroundings(part, part if swept.is_empty else swept, envelope, space.whole(space.room))
+    frame = frame_round(around, attachments.feet, corridors, symmetries, dims)
+
+    pattern, feet = BoltPattern(symmetries, dims), [row.foot for row in frame.rows]
     if bolt:
-        wanted = [
-            *(row.bolts for row in framing.rows),
-            *(bolts_in(land, _edge_in_a_land(job, bolt), sizes.pitch[0]) for land in footing.lands),
-        ]
-        bolts = spaced(np.vstack([bolts, *wanted]), lines, sizes.pitch[0])
-    hole = bolt.hole if bolt and len(bolts) else 0.0
-    holes = holes_at(bolts, hole)
-    mounted = shapely.union_all([*(row.foot for row in framing.rows), holes]).buffer(sizes.seam)
-    left = [held for held in footing.used if not (all(held.axes) and held.shape.intersects(mounted))]
-    frame = job.space.share_of(framing.shape)
+        for centre in (centre for row in frame.rows for centre in row.bolts):
+            pattern.add(centre)
+        for area in attachments.clamped_areas:
+            pattern.add_in_area(
+                area, loaded_places(area, part, feet, dims), _edge_distance_in_area(job, bolt)
+            )
+    centres = pattern.centres
+
+    diameter = bolt.hole if bolt and len(centres) else 0.0
+    holes = holes_at(centres, diameter)
+    mounted = shapely.union_all([*feet, holes]).buffer(dims.tolerance)
+    unmounted = [it for it in attachments.supports if not (all(it.axes) and it.shape.intersects(mounted))]
+    modelled_frame = shapely.MultiPolygon(pieces(space.share_of(frame.shape)))
+    drilled = pieces(modelled_frame.difference(holes))
     return Mounting(
-        outline=joined(job, outline, frame, holes.union(pins)),
-        frame=shapely.union_all(pieces(frame.difference(holes))),
-        bolts=tuple((x, y) for x, y in bolts.tolist()),
-        hole=hole,
-        bolt=bolt.name if bolt and hole else None,
-        notes=tuple(notes_on(job, footing, framing, bolt, len(bolts))),
-        warnings=tuple(warnings_on(job, footing, framing, left, bolt, len(bolts), ways)),
-        supports=_shares(job, left),
+        outline=joined(job, outline, modelled_frame, holes.union(pin_holes)),
+        frame=shapely.union_all(drilled) if drilled else Polygon(),
+        bolts=tuple((x, y) for x, y in centres.tolist()),
+        hole=diameter,
+        bolt=bolt.name if bolt and diameter else None,
+        notes=tuple(notes_on(job, attachments, frame, bolt, len(centres))),
+        warnings=tuple(warnings_on(job, attachments, frame, unmounted, len(centres), corridors)),
+        supports=_modelled_side(job, unmounted),
     )
 
 
-def _bolt(job: Job, mount: Mount, span: float, lands: Sequence[Polygon]) -> Bolt | None:
-    """As given, or else the one that suits the part, or a smaller one that fits more clamped areas."""
+def _bolt_size(
+    job: Job,
+    mount: Mount,
+    sides: Floats,
+    part: Geometry,
+    attachments: Attachments,
+    symmetries: Sequence[Reflection],
+) -> Bolt | None:
+    """The job's bolt, or else the one that suits a design domain with these `sides`. None for a tiny part.
+
+    A smaller bolt is taken if it fits into more of the clamped areas that need bolts of their own, or if
+    only it gives a part without a frame the two bolts that keep it from turning.
+    """
     millimetres = UNIT_SETS[job.setup.problem.units].millimetres
     if mount.bolt:
         return given_bolt(mount.bolt, millimetres)
-    return max(
-        suited_bolts(span, job.spec.min_gap, millimetres),
-        key=lambda bolt: sum(len(bolts_in(land, _edge_in_a_land(job, bolt), np.inf)) > 0 for land in lands),
-        default=None,
-    )
+
+    def fit(bolt: Bolt) -> tuple[int, bool]:
+        dims = Dimensions.of(job, float(sides.max()), bolt, 1.0)
+        pattern, unbolted = BoltPattern(symmetries, dims), 0
+        for area in attachments.clamped_areas:
+            loaded = loaded_places(area, part, attachments.feet, dims)
+            pattern.add_in_area(area, loaded, _edge_distance_in_area(job, bolt))
+            unbolted += len(loaded) > 0 and not shapely.contains_xy(area, *pattern.centres.T).any()
+        return -unbolted, bool(attachments.feet or attachments.own_holes or len(pattern.centres) > 1)
+
+    suited = suited_bolts(float(np.sqrt(sides.prod())), job.spec.min_gap, millimetres)
+    return max(suited, key=fit, default=None)
 
 
-def _edge_in_a_land(job: Job, bolt: Bolt) -> float:
-    """A washer may lie on the strip round a clamped area, which stands still too."""
+def _edge_distance_in_area(job: Job, bolt: Bolt) -> float:
+    """The least distance from a bolt's centre to the edge of a clamped area.
+
+    The washer may overlap the strip of material round the area, which stands still too.
+    """
     return max(bolt.washer / 2 - job.foot, bolt.hole / 2 + job.min_width / 2)
 
 
-def _lines(job: Job, whole: Geometry) -> list[Reflection]:
-    """About which the whole part is symmetric."""
+def _symmetries(job: Job, part: Geometry) -> list[Reflection]:
+    """The lines about which the whole part is symmetric."""
     lines, line = list[Reflection](job.space.mirrors), job.space.symmetry
     if line and all(line.way != other.way for other in lines):
-        image = shapely.transform(whole, line.reflect)
-        lines += [line] * bool(whole.buffer(_SYMMETRY_SLACK * job.min_width).covers(image))
+        image = shapely.transform(part, line.reflect)
+        if part.buffer(_SYMMETRY_SLACK * job.min_width).covers(image):
+            lines.append(line)
     return lines
 
 
-def _shares(job: Job, supports: Sequence[Held]) -> tuple[Held, ...]:
-    shares = (Held(job.space.share_of(held.shape), held.axes) for held in supports)
-    return tuple(held for held in shares if not held.shape.is_empty)
+def _modelled_side(job: Job, supports: Sequence[Held]) -> tuple[Held, ...]:
+    """The whole part's supports, cut to the side of the mirror lines that the model covers."""
+    cut = (Held(job.space.share_of(held.shape), held.axes) for held in supports)
+    return tuple(held for held in cut if not held.shape.is_empty)

@@ -1,4 +1,4 @@
-"""A part with what holds it."""
+"""A part together with its frame and bolt holes."""
 
 from __future__ import annotations
 
@@ -11,17 +11,24 @@ from cmopt.problem.space import Held
 
 @dataclass(frozen=True, eq=False)
 class Mounting:
+    """How a part is held. For a half or quarter model, the shapes cover only the modelled side."""
+
     outline: Polygon
-    """The model's share of the part and its frame, less the bolt holes and the points' holes."""
+    """The piece that is written: the part joined to its frame, less the bolt holes and the points' holes."""
     frame: Geometry
-    """The model's share of the frame alone. Empty if there is none."""
+    """The frame alone, less its bolt holes. It is an empty polygon if the part has no frame."""
     bolts: tuple[tuple[float, float], ...]
-    """The centres of the whole part's bolt holes, but for those that the job itself draws."""
+    """The centres of the bolt holes of the whole piece, without the holes that the job itself draws."""
     hole: float
-    """Their diameter, or 0 if there are none."""
+    """The diameter of the bolt holes, or 0 if there are none."""
     bolt: str | None
-    """The bolts' size, such as "M4", if they have a named one."""
+    """The size of the bolts, such as "M4". None if there are no bolts, or the job gives only a diameter."""
     notes: tuple[str, ...]
+    """Sentences that describe the mount to the user."""
     warnings: tuple[str, ...]
+    """Sentences about what the user still has to provide, such as a guide for rollers."""
     supports: tuple[Held, ...]
-    """The model's share of the job's real supports that the part uses, and that no bolt stands in for."""
+    """The job's supports that the part touches and that the mount does not replace.
+
+    Rollers that only stand for the other half of a half model are not among them.
+    """

@@ -1,6 +1,11 @@
 import numpy as np
 import pytest
+import shapely
 
+from cmopt.geometry.curves import pieces, rings, turns
+from cmopt.geometry.thickness import thinnest
+from cmopt.mount.make import mounting_of
+from cmopt.problem.bolts import BOLTS
 from cmopt.sizing.outline import outline_of
 
 PLATE = """
@@ -16,19 +21,59 @@ optimization = { min_thickness = 0.8, symmetry = "forbid" }
 
 @pytest.fixture(scope="session")
 def plate(job_domain):
-    """The `Site` of a square space with one point, which is clamped on the left, with some overrides."""
+    """A square design domain with one point, which is clamped on the left, with some overrides."""
     return lambda *overrides: job_domain(PLATE, *overrides)
 
 
 @pytest.fixture(scope="session")
 def spokes(straight_layout):
-    """The outline of straight members, a wall and a half wide, along some lines of places."""
+    """The outline of straight members along some polylines, 1.5 minimum widths wide by default."""
 
-    def draw(site, *lines):
+    def draw(domain, *lines, width=1.5):
         members = [
-            (*pair, 1.5 * site.min_width) for line in lines for pair in zip(line, line[1:], strict=False)
+            (*pair, width * domain.min_width) for line in lines for pair in zip(line, line[1:], strict=False)
         ]
-        frame = straight_layout(site, *members)
-        return outline_of(site, frame, np.full((len(frame.ends), 2), 0.03))
+        layout = straight_layout(domain, *members)
+        return outline_of(domain, layout, np.full((len(layout.ends), 2), 0.03))
 
     return draw
+
+
+@pytest.fixture(scope="session")
+def mounted():
+    """The mounting of a part that does not move."""
+    return lambda domain, outline, stoutness=1.0: mounting_of(
+        domain.job, outline, domain.space.whole(outline), stoutness
+    )
+
+
+def too_narrow_for(gap, shape):
+    return shape.buffer(gap / 2).buffer(-gap / 2).difference(shape.buffer(0.004 * gap))
+
+
+def sharp_inside_corners(shape):
+    return shapely.multipoints(np.vstack([ring[turns(ring) < -np.radians(25)] for ring in rings(shape)]))
+
+
+@pytest.fixture(scope="session")
+def assert_sound():
+    """Check that a mounting has one frame that holds its washers, and adds no sliver, slit or corner."""
+
+    def check(domain, outline, mounting, swept=None):
+        space, gap, width = domain.space, domain.spec.min_gap, domain.min_width
+        part, piece, frame = (space.whole(shape) for shape in (outline, mounting.outline, mounting.frame))
+        assert isinstance(piece, shapely.Polygon) and piece.is_valid and mounting.warnings == ()
+        assert len(pieces(frame)) == 1
+        assert piece.symmetric_difference(part).intersection(space.whole(space.envelope)).area < gap**2 / 4
+        moving = (swept or part).difference(space.whole(space.ground).buffer(4 * width))
+        assert frame.distance(moving) > gap
+        assert thinnest(piece).thickness > width
+        assert too_narrow_for(gap, piece).difference(too_narrow_for(gap, part).buffer(gap / 10)).is_empty
+        assert sharp_inside_corners(piece).difference(sharp_inside_corners(part).buffer(gap / 100)).is_empty
+        washer = BOLTS[mounting.bolt].washer * mounting.hole / BOLTS[mounting.bolt].hole
+        assert len(mounting.bolts) >= 2
+        for centre in shapely.points(mounting.bolts):
+            assert piece.distance(centre) == pytest.approx(mounting.hole / 2, rel=2e-3)
+            assert piece.covers(centre.buffer(washer / 2).difference(centre.buffer(0.51 * mounting.hole)))
+
+    return check
