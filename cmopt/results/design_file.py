@@ -1,5 +1,6 @@
 """design.npz: a density for each cell, with the cell's centre to tell which."""
 
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,11 @@ def write_design(path: Path, centres: Floats, density: Floats) -> None:
 
 def read_density(path: Path, mesh: QuadMesh) -> Floats:
     """The file's densities in the order of the mesh's cells."""
+    if path.suffix.lower() in (".dxf", ".svg"):
+        raise InputError(
+            f"{path} is a drawing, and cmopt evaluate reads the densities in a design.npz. To check a "
+            f"drawing against a job, use: cmopt verify JOB {shlex.quote(str(path))}"
+        )
     arrays = read_archive(path, FORMAT_VERSION, ("centres", "density"), _MAX_ARRAY_BYTES)
     return density_on(mesh, arrays["centres"], arrays["density"], str(path))
 

@@ -11,8 +11,6 @@ from cmopt.errors import InputError
 from cmopt.limits import MAX_POLYGON_CORNERS
 from cmopt.wording import choices, shown
 
-ARC_STEP = 2.0
-"""Degrees between the vertices on an arc. The chords of a circle then miss 0.02 % of its area."""
 MOST_VERTICES = 20 * MAX_POLYGON_CORNERS
 """More than a typed polygon may have, since each arc becomes many."""
 _HELPER_LAYERS = ("defpoints", "construction", "supports", "points", "markers")
@@ -28,12 +26,21 @@ class Curve:
 
 
 class Contents:
-    """Filled by a reader. `wanted` names the layers to read; by default, all that are shown."""
+    """Filled by a reader. `wanted` names the layers to read; by default, all that are shown.
 
-    def __init__(self, wanted: Sequence[str] | None) -> None:
+    `chord_error` is how far the chords of a curve may lie from it, in the file's units. Without it, every arc
+    is divided into the same steps of angle.
+    """
+
+    def __init__(self, wanted: Sequence[str] | None, chord_error: float | None = None) -> None:
+        self.chord_error = chord_error
         self.curves: list[Curve] = []
         self.unit: str | None = None
         """The unit of the coordinates, if the file states it."""
+        self.millimetres: float | None = None
+        """The length of one unit of an SVG file, if its page has a size on paper."""
+        self.page = (0.0, 0.0, 0.0, 0.0)
+        """An SVG file's viewBox: left, top, width and height, with y downwards."""
         self.imperial = False
         """Whether its settings are those for inches, which some programs write whatever the unit."""
         self.notes: list[str] = []

@@ -45,11 +45,11 @@ _ANNOTATIONS = (
 """Entities that are never outline. Any other that is not read, such as a REGION, draws a warning."""
 
 
-def read_dxf(path: Path, layers: Sequence[str] | None) -> Contents:
+def read_dxf(path: Path, layers: Sequence[str] | None, chord_error: float | None = None) -> Contents:
     """From the model space, or from the paper space if only that has curves."""
     try:
         document = open_document(path)
-        contents = _contents(document.drawing, layers)
+        contents = _filled(Contents(layers, chord_error), document.drawing)
     except InputError:
         raise
     except Exception as error:  # a damaged file can make ezdxf raise nearly anything
@@ -61,8 +61,7 @@ def read_dxf(path: Path, layers: Sequence[str] | None) -> Contents:
     return contents
 
 
-def _contents(drawing: Any, layers: Sequence[str] | None) -> Contents:
-    contents = Contents(layers)
+def _filled(contents: Contents, drawing: Any) -> Contents:
     reader = _Reader(drawing, contents)
     reader.read(drawing.modelspace(), _Insertion())
     for sheet in (layout for layout in drawing.layouts if not layout.is_modelspace):
@@ -151,7 +150,7 @@ class _Reader:
         if kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):
             raise InputError("it holds a surface mesh, not an outline. Export the sketch or the face as DXF.")
         try:
-            pieces = list(polylines(entity))
+            pieces = list(polylines(entity, self._contents.chord_error))
         except Exception:  # as for the file, but the rest of the drawing may be sound
             pieces = []
         if not pieces:

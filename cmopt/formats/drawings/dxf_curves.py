@@ -1,14 +1,14 @@
 """DXF's kinds of curve, as polylines."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import ezdxf.math
 import numpy as np
 
 from cmopt.arrays import Floats
-from cmopt.formats.drawings.contents import ARC_STEP
+from cmopt.formats.drawings.flatten import arc_steps, flattened
 
 CURVES = ("LWPOLYLINE", "POLYLINE", "LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 _VERTICES_A_SPLINE = 2000
@@ -16,35 +16,36 @@ _STEPS_A_SPAN = (4, 48)
 """The fewest and the most. A span seldom turns by over 90°, so the most are as fine as an arc's."""
 
 
-def polylines(entity: Any) -> Iterator[Floats]:
+def polylines(entity: Any, chord_error: float | None) -> Iterator[Floats]:
     """The entity as polylines in world coordinates. A polyline comes apart into its lines and arcs."""
     match entity.dxftype():
         case "LINE":
             yield _array([entity.dxf.start, entity.dxf.end])
         case "CIRCLE":
-            yield _array(entity.vertices(_angles(0, 360)))
+            yield _arc(entity.vertices, 0, 360, chord_error)
         case "ARC":
             start, end = entity.dxf.start_angle, entity.dxf.end_angle
-            yield _array(entity.vertices(_angles(start, ezdxf.math.arc_angle_span_deg(start, end))))
+            yield _arc(entity.vertices, start, ezdxf.math.arc_angle_span_deg(start, end), chord_error)
         case "ELLIPSE":
-            span = math.degrees(entity.construction_tool().param_span)
-            yield _array(entity.vertices(np.radians(_angles(math.degrees(entity.dxf.start_param), span))))
+            start, span = map(math.degrees, (entity.dxf.start_param, entity.construction_tool().param_span))
+            yield _arc(lambda angles: entity.vertices(np.radians(angles)), start, span, chord_error)
         case "SPLINE" if _is_closed_by_its_flag(entity):
-            yield _closed_spline(np.array(entity.fit_points))
+            yield _closed_spline(np.array(entity.fit_points), chord_error)
         case "SPLINE":
-            yield _spline(entity.construction_tool())
+            yield _spline(entity.construction_tool(), chord_error)
         case _:
             if entity.dxftype() == "POLYLINE":
                 # A smoothed polyline also stores the frame that steers it.
                 drawn = [v for v in entity.vertices if not v.dxf.flags & v.SPLINE_FRAME_CONTROL_POINT]
                 entity.vertices[:] = drawn
             for part in entity.virtual_entities():
-                yield from polylines(part)
+                yield from polylines(part, chord_error)
 
 
-def _spline(spline: Any) -> Floats:
+def _spline(spline: Any, chord_error: float | None) -> Floats:
     knots = np.unique(spline.knots()[spline.degree : spline.count + 1])
-    return _array(spline.points((knots if spline.degree == 1 else _between(knots)).tolist()))
+    parameters = knots if spline.degree == 1 else _between(knots)
+    return flattened(lambda at: _array(spline.points(at.tolist())), parameters, chord_error)
 
 
 def _is_closed_by_its_flag(entity: Any) -> bool:
@@ -55,14 +56,14 @@ def _is_closed_by_its_flag(entity: Any) -> bool:
     )
 
 
-def _closed_spline(points: Floats) -> Floats:
+def _closed_spline(points: Floats, chord_error: float | None) -> Floats:
     """The periodic cubic through the points, over the length of their chords as CAD programs take it."""
     from scipy.interpolate import CubicSpline
 
     points = points[(points != np.roll(points, -1, axis=0)).any(axis=1)]
     ring = np.vstack([points, points[:1]])
     knots = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(ring, axis=0), axis=1)))
-    return np.asarray(CubicSpline(knots, ring, bc_type="periodic")(_between(knots)))
+    return flattened(CubicSpline(knots, ring, bc_type="periodic"), _between(knots), chord_error)
 
 
 def _between(knots: Floats) -> Floats:
@@ -70,8 +71,12 @@ def _between(knots: Floats) -> Floats:
     return np.interp(np.arange(steps * (len(knots) - 1) + 1) / steps, np.arange(len(knots)), knots)
 
 
-def _angles(start: float, span: float) -> Floats:
-    return np.linspace(start, start + span, max(1, math.ceil(span / ARC_STEP - 1e-6)) + 1)
+def _arc(
+    vertices: Callable[[Floats], Iterable[Any]], start: float, span: float, chord_error: float | None
+) -> Floats:
+    """`vertices` gives the points at some angles. All angles are in degrees."""
+    angles = np.linspace(start, start + span, arc_steps(span, chord_error) + 1)
+    return flattened(lambda at: _array(vertices(at)), angles, chord_error)
 
 
 def _array(vertices: Iterable[Any]) -> Floats:

@@ -1,4 +1,4 @@
-"""Makes a drawing's loops into a polygon with holes."""
+"""Makes a drawing's loops into polygons with holes."""
 
 import numpy as np
 import shapely
@@ -15,20 +15,7 @@ GAP = 1e-4
 
 def polygon_of(contents: Contents) -> tuple[shapely.Polygon, str]:
     """The largest loop with the others as its holes, and a sentence on the layers that they came from."""
-    if not contents.curves:
-        raise InputError("it has no visible lines, arcs, circles, ellipses, polylines or splines.")
-    points = np.vstack([curve.points for curve in contents.curves])
-    if not np.all(np.abs(points) < MAX_MAGNITUDE):
-        raise InputError("some of its coordinates are huge or not numbers. Export it again.")
-    gap = GAP * np.ptp(points, axis=0).max()
-    if np.ptp(points[:, 2]) > gap:
-        raise InputError(
-            "its curves do not lie in one plane of constant z. Export a flat sketch in the xy plane."
-        )
-
-    loops = _distinct(contents, closed_chains(contents, gap), gap)
-    if not loops:
-        raise InputError("its curves enclose nothing. Draw the outline as a closed loop.")
+    loops = _loops(contents)
     outer, *holes = (shapely.Polygon(loop.points) for loop in loops)
     shapely.prepare(outer)
     for hole, loop in zip(holes, loops[1:], strict=True):
@@ -46,6 +33,47 @@ def polygon_of(contents: Contents) -> tuple[shapely.Polygon, str]:
             f"its loops cross or touch ({shapely.is_valid_reason(polygon)}). Trim them. {TIDY_UP}"
         )
     return polygon, _origins(loops)
+
+
+def material_of(contents: Contents) -> shapely.Polygon | shapely.MultiPolygon:
+    """All that lies inside an odd number of loops. It may be in several pieces."""
+    areas = np.array([shapely.Polygon(loop.points) for loop in _loops(contents)])
+    for area in areas[~shapely.is_valid(areas)]:
+        raise InputError(f"a loop crosses itself ({shapely.is_valid_reason(area)}). Trim it.")
+    outer, inner = shapely.STRtree(areas).query(areas, predicate="contains_properly")
+    levels = np.bincount(inner, minlength=len(areas))
+    polygons = [
+        shapely.Polygon(
+            areas[number].exterior,
+            [areas[hole].exterior for hole in inner[outer == number] if levels[hole] == levels[number] + 1],
+        )
+        for number in np.flatnonzero(levels % 2 == 0)
+    ]
+    material = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+    if not material.is_valid:
+        raise InputError(
+            f"its loops cross or touch ({shapely.is_valid_reason(material)}). Unite or trim them. {TIDY_UP}"
+        )
+    return material
+
+
+def _loops(contents: Contents) -> list[Chain]:
+    """The drawing's closed loops, the largest first."""
+    if not contents.curves:
+        raise InputError("it has no visible lines, arcs, circles, ellipses, polylines or splines.")
+    points = np.vstack([curve.points for curve in contents.curves])
+    if not np.all(np.abs(points) < MAX_MAGNITUDE):
+        raise InputError("some of its coordinates are huge or not numbers. Export it again.")
+    gap = GAP * np.ptp(points, axis=0).max()
+    if np.ptp(points[:, 2]) > gap:
+        raise InputError(
+            "its curves do not lie in one plane of constant z. Export a flat sketch in the xy plane."
+        )
+
+    loops = _distinct(contents, closed_chains(contents, gap), gap)
+    if not loops:
+        raise InputError("its curves enclose nothing. Draw the outline as a closed loop.")
+    return loops
 
 
 def _distinct(contents: Contents, loops: list[Chain], gap: float) -> list[Chain]:

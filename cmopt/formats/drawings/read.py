@@ -33,10 +33,13 @@ def read_outline(
     path = Path(path)
     try:
         require_file(path, MAX_OUTLINE_BYTES)
-        is_svg = path.suffix.lower() == ".svg" or start_of(path).lstrip().startswith(b"<")
-        return (_svg_outline if is_svg else _dxf_outline)(path, units, file_units, layers)
+        return (_svg_outline if is_svg(path) else _dxf_outline)(path, units, file_units, layers)
     except InputError as error:
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from error
+
+
+def is_svg(path: Path) -> bool:
+    return path.suffix.lower() == ".svg" or start_of(path).lstrip().startswith(b"<")
 
 
 def _dxf_outline(path: Path, units: str, file_units: str | None, layers: Sequence[str] | None) -> Outline:
@@ -69,7 +72,8 @@ def _dxf_outline(path: Path, units: str, file_units: str | None, layers: Sequenc
 def _svg_outline(path: Path, units: str, file_units: str | None, layers: Sequence[str] | None) -> Outline:
     from cmopt.formats.drawings.svg import read_svg
 
-    contents, on_paper = read_svg(path, layers)
+    contents = read_svg(path, layers)
+    on_paper = contents.millimetres
     polygon, notes = _enclosed(contents)
     millimetres = DRAWING_UNITS[file_units] if file_units else on_paper or DRAWING_UNITS["px"]
     corner = polygon.bounds[:2]

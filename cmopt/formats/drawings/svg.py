@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,17 @@ import svgelements
 
 from cmopt.arrays import Floats
 from cmopt.errors import InputError
-from cmopt.formats.drawings.contents import ARC_STEP, Contents, Curve
+from cmopt.formats.drawings.contents import Contents, Curve
+from cmopt.formats.drawings.flatten import arc_steps, flattened
 from cmopt.formats.drawings.svg_document import LAYERS, UNREAD, open_document
 
 _STEPS_A_BEZIER = 45
 """One seldom turns by more than 90°, so this is about as fine as an arc."""
 
 
-def read_svg(path: Path, layers: Sequence[str] | None) -> tuple[Contents, float | None]:
-    """The curves in the file's own units, but with y upwards, and the millimetres in one of those units."""
-    contents = Contents(layers)
+def read_svg(path: Path, layers: Sequence[str] | None, chord_error: float | None = None) -> Contents:
+    """The curves in the file's own units, but with y upwards."""
+    contents = Contents(layers, chord_error)
     try:
         document = open_document(path)
         _read_group(document.root, contents, hidden=False)
@@ -32,7 +34,8 @@ def read_svg(path: Path, layers: Sequence[str] | None) -> tuple[Contents, float 
             f"it is not an SVG file, or it is damaged ({str(error).strip()[:200] or 'in a shape'}). "
             "Save it again as SVG."
         ) from error
-    return contents, document.millimetres
+    contents.millimetres, contents.page = document.millimetres, document.page
+    return contents
 
 
 def _read_group(group: Any, contents: Contents, hidden: bool) -> None:
@@ -66,7 +69,9 @@ def _read_shape(shape: Any, contents: Contents, hidden: bool) -> None:
             np.array([[matrix.a, -matrix.b, 0], [matrix.c, -matrix.d, 0]]),
             [matrix.e, -matrix.f, 0],
         )
-        for points in _polylines(shape, is_area=not stroke):
+        stretch = float(np.linalg.norm(linear, 2)) or 1.0
+        chord_error = contents.chord_error and contents.chord_error / stretch
+        for points in _polylines(shape, chord_error, is_area=not stroke):
             contents.add(Curve(points @ linear + shift, layer))
 
 
@@ -74,7 +79,12 @@ def _colour(paint: Any) -> str | None:
     return None if paint is None or paint.value is None else str(paint.hexrgb)
 
 
-def _polylines(shape: Any, is_area: bool) -> Iterator[Floats]:
+def _points_on(segment: Any, parameters: Floats) -> Floats:
+    """The segment's points (n × 3) in the plane z = 0."""
+    return np.pad(np.array(segment.npoint(parameters), dtype=float), ((0, 0), (0, 1)))
+
+
+def _polylines(shape: Any, chord_error: float | None, is_area: bool) -> Iterator[Floats]:
     """Before the shape's transform, which the library would get wrong for a skewed arc."""
     subpaths: list[list[Floats]] = [[]]
     for segment in shape.segments(transformed=False):
@@ -83,8 +93,8 @@ def _polylines(shape: Any, is_area: bool) -> Iterator[Floats]:
             continue
         steps = 1 if isinstance(segment, svgelements.Linear) else _STEPS_A_BEZIER
         if isinstance(segment, svgelements.Arc):
-            steps = max(1, math.ceil(math.degrees(abs(segment.sweep)) / ARC_STEP - 1e-6))
-        points = np.array(segment.npoint(np.linspace(0, 1, steps + 1)), dtype=float)
+            steps = arc_steps(math.degrees(segment.sweep), chord_error)
+        points = flattened(partial(_points_on, segment), np.linspace(0, 1, steps + 1), chord_error)[:, :2]
         points[0], points[-1] = tuple(segment.start), tuple(segment.end)
         if np.ptp(points, axis=0).any():
             subpaths[-1].append(points)

@@ -32,6 +32,8 @@ class Document:
     """In the file's own coordinates."""
     millimetres: float | None
     """The length of one of their units, if the page has a size on paper."""
+    page: tuple[float, float, float, float]
+    """The page's left, top, width and height, in those coordinates."""
 
 
 def open_document(path: Path) -> Document:
@@ -57,9 +59,9 @@ def open_document(path: Path) -> Document:
             group.extend(element)
             element.tag, element.attrib, element[:] = "defs", {}, [group]
     text = io.BytesIO(ElementTree.tostring(root))
-    return Document(
-        svgelements.SVG.parse(text, reify=False, parse_display_none=True, on_error="raise"), millimetres
-    )
+    parsed = svgelements.SVG.parse(text, reify=False, parse_display_none=True, on_error="raise")
+    left, top, width, height = box[:4] or (0.0, 0.0, parsed.width, parsed.height)
+    return Document(parsed, millimetres, (left, top, width, height))
 
 
 def _numbers(text: str) -> list[float]:
