@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 _INCH = 25.4
 _WASHER = 2.0
-"""Of a hole that is given by its diameter. The named bolts' washers are 1.8 to 2.6 times their holes."""
+"""A washer's diameter over its hole's, where only the hole is given. The named bolts have 1.8 to 2.6."""
 _GROWTH = 0.28
 """In millimetres: a hole's diameter squared, over the size of the part that it suits. M3 then serves from
 41 mm, M4 from 72 mm and M8 from 290 mm, which is about what designers choose."""
 _LEAST_SPAN = 6.0
-"""In holes. The frame of a smaller part would be several times its size."""
+"""The least size of a bolted part, in hole diameters. A smaller one would be dwarfed by its frame."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ _UNIFIED = tuple(
     )
 )
 BOLTS = {str(bolt.name): bolt for bolt in (*_METRIC, *_UNIFIED)}
-"""In millimetres."""
+"""The bolts by name, with their sizes in millimetres."""
 
 
 def bolt_name(text: str) -> str:
@@ -64,12 +64,15 @@ def bolt_name(text: str) -> str:
 
 
 def given_bolt(size: str | float, millimetres: float) -> Bolt:
-    """By its name or its hole, in a unit of so many `millimetres`."""
+    """The bolt of this name or hole diameter, in a length unit that is `millimetres` long."""
     return BOLTS[size].scaled(1 / millimetres) if isinstance(size, str) else Bolt(None, size, _WASHER * size)
 
 
 def suited_bolts(span: float, least_hole: float, millimetres: float) -> list[Bolt]:
-    """For a part of this size: the bolt that suits it, and then the smaller ones. None if it is tiny."""
+    """The bolt that suits a part `span` long, followed by the smaller ones. A tiny part gets an empty list.
+
+    No hole is below `least_hole`. All lengths are in a unit that is `millimetres` long.
+    """
     series = [bolt.scaled(1 / millimetres) for bolt in (_UNIFIED if millimetres == _INCH else _METRIC)]
     possible = [bolt for bolt in series if least_hole <= bolt.hole <= span / _LEAST_SPAN]
     suited = sum(bolt.hole**2 * millimetres <= _GROWTH * span for bolt in possible)

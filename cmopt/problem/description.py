@@ -112,6 +112,7 @@ def _job_rows(setup: Setup, job: JobSpec) -> list[tuple[str, str]]:
             f"{length} wide",
         ),
         ("Edges", f"each up to {job.wall_tolerance:.3g} {length} in or out" if job.wall_tolerance else ""),
+        ("Stays inside", "the design space and outside the void regions, as it moves" * job.stay_inside),
         (
             "Half model",
             lines and f"mirrored about {lines}; forces are the model's, and the files hold the whole part",

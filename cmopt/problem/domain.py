@@ -49,7 +49,8 @@ class Domain(Section):
     """The design space: a rectangle (`size`, `cells`), a `mesh` file, or an `outline` with a `cell_size`.
 
     An outline is a list of corners, or a DXF or SVG file of which `layers` may name a part. `file_units`
-    converts a file to the problem's units. `thickness` is the depth out of the plane.
+    converts a file to the problem's units. `thickness` is the size along z. A job that only verifies
+    drawings may give the thickness alone.
 
         Domain(size=(100, 50), cells=(200, 100), thickness=4)
         Domain(outline="plate.dxf", layers=["CUT"], file_units="in", cell_size=0.5)
@@ -70,6 +71,11 @@ class Domain(Section):
     _first_mesher: bool = PrivateAttr(default=False)
     """Set only to open a stored design; see `results.stored_mesh`."""
 
+    @property
+    def has_shape(self) -> bool:
+        """Whether a size, a mesh or an outline is given, and not only a thickness."""
+        return any(shape is not None for shape in (self.size, self.mesh, self.outline))
+
     @field_validator("cells")
     @classmethod
     def _within_the_limit(cls, cells: tuple[int, int] | None) -> tuple[int, int] | None:
@@ -81,7 +87,8 @@ class Domain(Section):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        self.require_one_of("size", "mesh", "outline")
+        if self.has_shape or "thickness" not in self.model_fields_set:
+            self.require_one_of("size", "mesh", "outline")
         for key, owner in (("cells", "size"), ("cell_size", "outline"), ("holes", "outline")):
             if getattr(self, key) is not None and getattr(self, owner) is None:
                 raise ValueError(f"domain.{key} goes with domain.{owner} only. Take it out.")

@@ -12,8 +12,9 @@ class Drive(Section):
     """The actuator. It moves the active direction `by` as that direction's formula says. Two motions have
     two actuators, and `by` lists both.
 
-    `max_force` is the most that it gives, and `stiffness` its own, if it is not rigid. `force` is the force
-    that it should feel over `force_range`: a formula in `a`, or the name of a column of the motion's table.
+    `max_force` is the largest force that it can exert, and `stiffness` its own stiffness, if it is not rigid.
+    `force` is the force that it should feel over `force_range`: a formula in `a`, or the name of a column of
+    the motion's table.
 
         Drive(by="handle.x", max_force=30.0)
     """
@@ -58,7 +59,7 @@ class Drive(Section):
 class Requirements(Section):
     """What a job's part must meet. The tolerances of path and load are lengths, and that of force a force.
 
-    `wall_tolerance` is how far every cut edge may lie in or out; 0 sets a process's aside. `cycles` is how
+    `wall_tolerance` is how far every cut edge may lie in or out, and 0 overrides a process's. `cycles` is how
     often the part must make its stroke. `out_of_plane_stiffness` is the least force per length at any point,
     at rest, and `frequency` the least first natural frequency, in Hz. With `stay_inside`, no material may
     leave the design domain or enter a void region as the part moves.

@@ -1,4 +1,4 @@
-"""Checks that a job's drives tell where its mechanism should be."""
+"""The driven directions of a job, whose positions must determine the parameters of its motion."""
 
 from __future__ import annotations
 
@@ -7,16 +7,18 @@ import numpy as np
 from cmopt.arrays import Floats, Ints
 from cmopt.errors import InputError
 from cmopt.problem.drive import Drive
+from cmopt.problem.job import JobSpec
 from cmopt.problem.setup import Setup
 from cmopt.wording import choices, shown
 
 _LEAST_AREA = 1e-6
-"""Of the product of the two drives' travels: less than this, for the whole rectangle, is rounding."""
+"""The area that two drives must sweep together, as a share of the product of their travels. Less is
+rounding."""
 _UNDETERMINED = "so their positions do not determine a and b"
 
 
 def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
-    """The numbers of the driven directions, and the sign with which each follows its parameter."""
+    """The driven directions' indices in `setup.dofs`, and the sign with which each follows its parameter."""
     labels = [dof.label for dof in setup.dofs]
     for by in drive.directions:
         if by not in labels:
@@ -39,7 +41,7 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
     shape = [len(np.unique(column)) for column in values.T]
     travel, values = setup.desired(poses)[:, driven].reshape(*shape, -1), values.reshape(*shape, -1)
     if setup.motions == 2:
-        return driven, _two_signs(drive.directions, travel, values)
+        return driven, _signs_of_two_drives(drive.directions, travel, values)
     steps = np.diff(travel[:, 0])
     if not ((steps > 0).all() or (steps < 0).all()):
         raise InputError(
@@ -50,8 +52,21 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
     return driven, np.sign(steps[:1])
 
 
-def _two_signs(names: tuple[str, ...], travel: Floats, values: Floats) -> Floats:
-    """`travel` and `values` hold both drives and both parameters over a grid of a and b."""
+def motion_ratios(setup: Setup, job: JobSpec) -> Floats:
+    """The derivatives of the active displacements by the driven ones: poses × directions × drives.
+
+    By virtual work, forces on the active directions take `forces @ ratios` from the drives.
+    """
+    slopes = np.array([setup.motion.slopes(*pose) for pose in setup.fine_poses()])
+    slopes = slopes[np.linalg.det(slopes[:, job.driven]) != 0]
+    return np.asarray(slopes @ np.linalg.inv(slopes[:, job.driven]))
+
+
+def _signs_of_two_drives(names: tuple[str, ...], travel: Floats, values: Floats) -> Floats:
+    """The sign with which each drive follows its parameter, if the drives determine both parameters.
+
+    `travel` holds the drives' displacements and `values` the parameters, each as values of a × of b × 2.
+    """
     import shapely
 
     both, cure = f"{names[0]} and {names[1]}", "Drive one direction that follows a, and one that follows b."

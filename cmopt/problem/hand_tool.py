@@ -1,6 +1,6 @@
-"""A job with no ground. Its rigid motions are taken out at its own points, by just enough holds.
+"""A hand tool: a job with no ground. Its rigid-body motions are removed by holding some of its own points.
 
-The holds are then statically determinate: they strain nothing, and only say what the motion is measured from.
+These holds are statically determinate. They strain nothing, and only say what the motion is measured from.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from cmopt.problem.setup import ActiveDof, Load, Setup
 from cmopt.wording import shown
 
 _SHORTEST_LEVER = 0.05
-"""Of the space's size. Holds that are closer across their direction would take huge forces to stop a turn."""
+"""As a share of the domain's longer side. Holds with a shorter lever arm need huge forces to stop a turn."""
 
 
 def has_no_ground(setup: Setup) -> bool:
@@ -31,7 +31,7 @@ def has_no_ground(setup: Setup) -> bool:
 
 
 def held_by_hand(setup: Setup, curves: dict[ActiveDof, Curve], driven: list[ActiveDof]) -> Setup:
-    """With its holds fixed, and no longer among the active directions."""
+    """The set-up with the hand's holds chosen, fixed, and taken out of the active directions."""
     holds = _holds(setup, driven)
     kept = np.array([dof not in holds for dof in setup.dofs])
     dofs = tuple(dof for dof in setup.dofs if dof not in holds)
@@ -66,7 +66,10 @@ def _mirrors(setup: Setup) -> tuple[MirrorLine, ...]:
 
 
 def _holds(setup: Setup, driven: list[ActiveDof]) -> tuple[ActiveDof, ...]:
-    """Of the directions that stand still, or else with the driven point's other axis."""
+    """The directions to hold: three of a whole tool, or one of a half.
+
+    They are chosen among those that are to stand still, and if need be the driven point's other axis.
+    """
     moves = setup.desired(setup.fine_poses()).any(axis=0)
     still = [dof for dof, moving in zip(setup.dofs, moves, strict=True) if not moving and dof not in driven]
     other = replace(driven[0], axis=1 - driven[0].axis)
@@ -89,7 +92,11 @@ def _holds(setup: Setup, driven: list[ActiveDof]) -> tuple[ActiveDof, ...]:
 def _hold_of_a_half(
     setup: Setup, line: MirrorLine, driven: list[ActiveDof], candidates: list[ActiveDof]
 ) -> ActiveDof:
-    """It could slide along the line. The hold and the drive must also keep the whole from swaying."""
+    """The one direction that keeps a half model from sliding along its line of symmetry.
+
+    With their mirror images, this hold and the drive must also keep the whole tool from turning, and from
+    moving across the line.
+    """
     along, across = "yx"[line.axis], "xy"[line.axis]
 
     def offset(dof: ActiveDof) -> float:
@@ -112,7 +119,8 @@ def _hold_of_a_half(
 
 
 def _lever(setup: Setup, holds: tuple[ActiveDof, ...]) -> float:
-    """Over the space's size: the arm with which three holds stop a turn, or 0 if they leave any motion."""
+    """The lever arm with which three holds stop a turn, over the domain's longer side. It is 0 if they leave
+    a rigid-body motion."""
     places = np.array([_place(setup, dof) for dof in holds]) / setup.mesh.extent
     rows = [((1, 0, -y), (0, 1, x))[dof.axis] for dof, (x, y) in zip(holds, places, strict=True)]
     return round(abs(float(np.linalg.det(rows))), 6)

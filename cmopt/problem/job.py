@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,10 +17,11 @@ class ForceCurve:
 
     curve: Curve
     range: tuple[float, float]
+    """The values of `a` between which the force is asked for."""
     tolerance: float
 
     def at(self, a: Floats) -> Floats:
-        """NaN outside the range, where nothing is asked."""
+        """The desired force at each value of `a`, or NaN where that lies outside the range."""
         low, high = self.range
         slack = 1e-9 * (high - low)
         return np.array(
@@ -33,40 +35,45 @@ class Fatigue:
 
     cycles: float
     strength: float
-    """The amplitude that is borne with no mean stress."""
+    """The fatigue strength: the stress amplitude that is borne with no mean stress."""
     tensile: float
+    """The tensile strength."""
 
 
 @dataclass(frozen=True, eq=False)
 class JobSpec:
+    """A job's figures, in the problem's units. A limit that is None is not asked for."""
+
     driven: Ints
-    """The numbers of the active degrees of freedom that the actuators move: one for each motion."""
+    """The indices in `Setup.dofs` of the directions that the actuators move: one for each motion."""
     direction: Floats
-    """For each: 1 if it moves along its axis as its parameter rises, and −1 if against it."""
+    """For each driven direction, 1 if it moves along its axis as its parameter rises, and −1 otherwise."""
     stiffness: float | None
+    """The actuator's own stiffness, or None if it is rigid."""
     max_force: float | None
     force: ForceCurve | None
     places: dict[str, Floats]
-    """Where each point is. In a job, a point lies where it was given, and not on a node of the mesh."""
+    """The position of each point, by name. A job's point lies where it was given, not on a node."""
     stroke: float
-    """The greatest length of the desired active displacements."""
+    """The largest norm of the desired displacements, with all active directions taken together."""
     path_tolerance: float
     load_tolerance: float | None
     strength: float
-    """The yield strength, or the stress of `ASSUMED_STRAIN` if none is given."""
+    """The yield strength, or the stress at `ASSUMED_STRAIN` if none is given."""
     safety_factor: float
     min_gap: float
     min_thickness: float
+    """The minimum width of a member in the plane."""
     wall_tolerance: float | None
-    """How far every cut edge may lie in or out."""
+    """How far every cut edge may lie inside or outside its drawing."""
     fatigue: Fatigue | None
     density: float
     """In the units of force, length and seconds, so that stiffness over mass is in 1/s². Divided by the unit
     set's `per_kilogram_per_cubic_metre`, it is in kg/m³."""
     density_like: str | None
-    """If none is given: the preset nearest in stiffness, whose density stands in."""
+    """If the job gives no density, the preset nearest in stiffness, whose density is used."""
     out_of_plane_stiffness: float | None
-    """The least at any point."""
+    """The least stiffness along z that every point must have."""
     frequency: float | None
     """The least first natural frequency, in Hz."""
     stay_inside: bool
@@ -75,3 +82,5 @@ class JobSpec:
     """Whether the job gives `min_thickness` or names a process. If not, the value above is a default."""
     states_min_gap: bool
     """Whether the job gives `min_gap` or names a process. If not, the value above is a default."""
+    least_rings: Mapping[str, float] = field(default_factory=dict)
+    """The outer diameter to which a point's pad is widened to bear its pin, by the point's name."""

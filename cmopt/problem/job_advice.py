@@ -1,4 +1,4 @@
-"""What a hand calculation already rules out for a job, or makes unlikely."""
+"""Warnings about requirements that a hand calculation rules out for a job, or makes unlikely."""
 
 from __future__ import annotations
 
@@ -7,19 +7,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from cmopt.problem.advice import ASSUMED_STRAIN
+from cmopt.problem.driven import motion_ratios
 from cmopt.problem.job import JobSpec
 from cmopt.problem.motion import poses_of
-from cmopt.problem.setup import Setup
+from cmopt.problem.setup import Purpose, Setup
 from cmopt.wording import shown
 
 _FINEST_TOLERANCE = 2e-4
-"""Of the stroke. The check's own mesh moves a path by about this much."""
+"""As a share of the stroke. The discretisation error of the verification is about this large."""
 _FILLED = 0.3
-"""The share of the space that members can fill and still have room to move."""
+"""The share of the design domain that members can fill and still have room to move."""
 _PATH_PER_EDGE_ERROR = 0.003 / 0.04
-"""The least that paths were seen to move: by 0.3 % of the stroke, for edges off by 4 % of the wall."""
+"""The least path error seen in designed parts: 0.3 % of the stroke, for an edge error of 4 % of the minimum
+width."""
 _FORCE_PER_EDGE_ERROR = 4.0
-"""Likewise, as a share of the force. A member of just the thinnest wall changes by 6, and not all are."""
+"""The least relative change of the drive force, over the edge error as a share of the minimum width. It would
+be 6 if every member had just the minimum width."""
 _CANTILEVER_FREQUENCY = 1.875**2 / (2 * np.pi * np.sqrt(12))
 """A rectangular cantilever's first natural frequency, over thickness / length² × √(E / ρ)."""
 
@@ -41,49 +44,54 @@ def job_advice(setup: Setup, job: JobSpec) -> Iterator[str]:
             f"requirements.load_tolerance = {job.load_tolerance:g} is tighter than the path's tolerance of "
             f"{job.path_tolerance:.3g}, though it includes the path's error."
         )
-    yield from _leaf(setup, job)
-    yield from _loads(setup, job)
-    yield from _force_curve(setup, job)
-    yield from _edge_error(setup, job)
-    yield from _plate(setup, job)
+    # Two of the estimates assume members of the minimum width, which a drawing need not have.
+    is_designed = setup.purpose is not Purpose.DRAWING
+    if is_designed:
+        yield from _stroke_and_force_warnings(setup, job)
+    yield from _load_warnings(setup, job)
+    yield from _force_curve_warnings(setup, job)
+    if is_designed:
+        yield from _edge_error_warnings(setup, job)
+    yield from _out_of_plane_warnings(setup, job)
 
 
-def _leaf(setup: Setup, job: JobSpec) -> Iterator[str]:
-    """The softest and most forgiving member: a cantilever of the thinnest wall across the whole space."""
+def _stroke_and_force_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
+    """Compare with the most compliant member: a cantilever of the minimum width across the whole domain."""
     problem, length = setup.problem, float(np.hypot(*np.ptp(setup.mesh.nodes, axis=0)))
-    modulus, wall = problem.material.youngs_modulus, job.min_thickness
+    modulus, min_width = problem.material.youngs_modulus, job.min_thickness
     desired = setup.desired(setup.fine_poses())
     travel, allowed = float(np.abs(desired).max()), job.strength / job.safety_factor
-    if (stress := 1.5 * modulus * wall * travel / length**2) > allowed:
+    if (stress := 1.5 * modulus * min_width * travel / length**2) > allowed:
         yield (
-            f"The stroke is too long for the material: even a cantilever {wall:g} thick across the whole "
-            f"space reaches a stress of {stress:.3g}, and {allowed:.3g} is allowed. Shorten the stroke to "
-            f"well below {allowed / stress:.0%} of it."
+            f"The stroke is too long for the material: even a cantilever {min_width:g} wide across the "
+            f"whole space reaches a stress of {stress:.3g}, and {allowed:.3g} is allowed. Shorten the stroke "
+            f"to well below {allowed / stress:.0%} of it."
         )
-    elif line := job.fatigue:
+    elif fatigue := job.fatigue:
         low, high = desired.min(axis=0), desired.max(axis=0)
-        used = stress / travel * ((high - low) / line.strength + abs(high + low) / line.tensile).max() / 2
+        used = (
+            stress / travel * ((high - low) / fatigue.strength + abs(high + low) / fatigue.tensile).max() / 2
+        )
         if used > 1:
             yield (
-                f"The stroke is too long for {line.cycles:,.0f} cycles: even a cantilever {wall:g} thick "
-                f"across the whole space is stressed {used:.3g} times as much as it bears so often. Shorten "
-                f"the stroke to well below {1 / used:.0%} of it."
+                f"The stroke is too long for {fatigue.cycles:,.0f} cycles: even a cantilever {min_width:g} "
+                f"wide across the whole space is stressed {used:.3g} times as much as it bears so often. "
+                f"Shorten the stroke to well below {1 / used:.0%} of it."
             )
-    least = (
-        modulus * problem.domain.thickness * (wall / length) ** 3 / 4 * np.abs(desired[:, job.driven]).max()
-    )
+    stiffness = modulus * problem.domain.thickness * (min_width / length) ** 3 / 4
+    least = stiffness * np.abs(desired[:, job.driven]).max()
     if job.max_force and job.max_force < least:
         yield (
-            f"drive.max_force = {job.max_force:g} is too low: even a cantilever {wall:g} thick across the "
-            f"whole space takes {least:.3g} over this stroke. Give well above that."
+            f"drive.max_force = {job.max_force:g} is too low: even a cantilever {min_width:g} wide across "
+            f"the whole space takes {least:.3g} over this stroke. Give well above that."
         )
 
 
-def _edge_error(setup: Setup, job: JobSpec) -> Iterator[str]:
+def _edge_error_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
     if job.wall_tolerance is None:
         return
     share = job.wall_tolerance / job.min_thickness
-    cause = f"Edges that are off by {job.wall_tolerance:.3g}, {share:.1%} of the thinnest wall, usually"
+    cause = f"Edges that are off by {job.wall_tolerance:.3g}, {share:.1%} of the minimum width, usually"
     if len(setup.dofs) > 1 and (moved := _PATH_PER_EDGE_ERROR * share * job.stroke) > job.path_tolerance:
         yield (
             f"{cause} move a path by {moved:.2g} or more, and {job.path_tolerance:.3g} is allowed. Raise "
@@ -98,23 +106,23 @@ def _edge_error(setup: Setup, job: JobSpec) -> Iterator[str]:
             )
 
 
-def _plate(setup: Setup, job: JobSpec) -> Iterator[str]:
-    """Stiffer than a part that can move: a plain cantilever from the ground to the furthest point."""
+def _out_of_plane_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
+    """Compare with a solid cantilever from the ground to the furthest point. No mechanism is as stiff."""
     ground = setup.mesh.nodes[setup.fixed.all(axis=1)]
     if not len(ground) or not (job.out_of_plane_stiffness or job.frequency):
         return
     reach = {name: np.linalg.norm(ground - at, axis=1).min() for name, at in job.places.items()}
     point = max(reach, key=reach.__getitem__)
-    modulus, depth = setup.problem.material.youngs_modulus, setup.problem.domain.thickness
+    modulus, thickness = setup.problem.material.youngs_modulus, setup.problem.domain.thickness
     width = _FILLED * np.hypot(*np.ptp(setup.mesh.nodes, axis=0))
     plate = f"even a solid plate {width:.3g} wide, from the nearest support to {shown(point)},"
-    stiffness = modulus * width * (depth / reach[point]) ** 3 / 4
+    stiffness = modulus * width * (thickness / reach[point]) ** 3 / 4
     if (asked := job.out_of_plane_stiffness) and asked > stiffness:
         yield (
             f"requirements.out_of_plane_stiffness = {asked:g} is too high: {plate} has {stiffness:.3g}. "
-            f"Raise domain.thickness to well above {depth * (asked / stiffness) ** (1 / 3):.3g}."
+            f"Raise domain.thickness to well above {thickness * (asked / stiffness) ** (1 / 3):.3g}."
         )
-    frequency = _CANTILEVER_FREQUENCY * depth / reach[point] ** 2 * np.sqrt(modulus / job.density)
+    frequency = _CANTILEVER_FREQUENCY * thickness / reach[point] ** 2 * np.sqrt(modulus / job.density)
     if job.frequency and job.frequency > frequency:
         yield (
             f"requirements.frequency = {job.frequency:g} is too high: {plate} rings at {frequency:.3g} Hz. "
@@ -122,11 +130,10 @@ def _plate(setup: Setup, job: JobSpec) -> Iterator[str]:
         )
 
 
-def _loads(setup: Setup, job: JobSpec) -> Iterator[str]:
+def _load_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
     """By virtual work, the drive bears each load times the ratio of the motion."""
     slopes = np.array([setup.motion.slopes(*pose) for pose in setup.fine_poses()])
-    slopes = slopes[np.linalg.det(slopes[:, job.driven]) != 0]
-    ratios, (low, high) = slopes @ np.linalg.inv(slopes[:, job.driven]), np.transpose(setup.ranges)
+    ratios, (low, high) = motion_ratios(setup, job), np.transpose(setup.ranges)
     for case in setup.load_cases:
         needed = np.abs(case.forces @ ratios).max(initial=0.0)
         resisting = (case.forces @ slopes * np.sign(low + high) < 0).any() or (low * high < 0).any()
@@ -137,7 +144,7 @@ def _loads(setup: Setup, job: JobSpec) -> Iterator[str]:
             )
 
 
-def _force_curve(setup: Setup, job: JobSpec) -> Iterator[str]:
+def _force_curve_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
     if job.force is None:
         return
     (low, high), tolerance, material = job.force.range, job.force.tolerance, setup.problem.material

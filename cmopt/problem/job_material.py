@@ -13,7 +13,10 @@ from cmopt.problem.presets import PRESETS, Preset
 
 
 def density_of(material: Material, units: UnitSet) -> tuple[float, str | None]:
-    """In the units of force, length and seconds; and the preset that lends it, if it is a guess."""
+    """The density in the units of force, length and seconds, and the preset whose density was assumed.
+
+    That preset is None if the material gives a density or names a preset itself.
+    """
     if material.density:
         return material.density * units.per_kilogram_per_cubic_metre, None
 
@@ -28,6 +31,7 @@ def density_of(material: Material, units: UnitSet) -> tuple[float, str | None]:
 
 
 def fatigue_of(material: Material, units: UnitSet, cycles: float) -> Fatigue:
+    """Goodman's line for so many cycles, from the given strengths or else from the preset's."""
     strength, tensile, least = material.fatigue_strength, material.tensile_strength, material.yield_strength
     if tensile and least and tensile < least:
         raise InputError(
@@ -41,9 +45,9 @@ def fatigue_of(material: Material, units: UnitSet, cycles: float) -> Fatigue:
         tensile = tensile or max(scale * (preset.tensile_strength or 0.0), least or 0.0)
     if not strength:
         raise InputError(
-            f"requirements.cycles: {_lack(material)}. Give material.fatigue_strength, the fully reversed "
-            f"stress amplitude in {units.stress} that the material bears {cycles:,.0f} times. "
-            "docs/materials.md says where to start."
+            f"requirements.cycles: {_why_no_fatigue_strength(material)}. Give material.fatigue_strength, "
+            f"the fully reversed stress amplitude in {units.stress} that the material bears {cycles:,.0f} "
+            "times. docs/materials.md says where to start."
         )
     tensile = tensile or least
     if not tensile:
@@ -60,7 +64,7 @@ def fatigue_of(material: Material, units: UnitSet, cycles: float) -> Fatigue:
 
 
 def _share_of_preset(material: Material, preset: Preset, units: UnitSet) -> float:
-    """A grade that is given as weaker than the preset is as much weaker in fatigue, but none is stronger."""
+    """The factor on the preset's fatigue strength: the given static strength over the preset's, at most 1."""
     pairs = (
         (material.yield_strength, preset.yield_strength),
         (material.tensile_strength, preset.tensile_strength or preset.yield_strength),
@@ -68,7 +72,7 @@ def _share_of_preset(material: Material, preset: Preset, units: UnitSet) -> floa
     return min([1.0, *(given / (typical * units.per_megapascal) for given, typical in pairs if given)])
 
 
-def _lack(material: Material) -> str:
+def _why_no_fatigue_strength(material: Material) -> str:
     if material.preset is None:
         return "it needs a fatigue strength"
     if known := PRESETS[material.preset].fatigue:

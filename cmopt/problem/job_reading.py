@@ -1,4 +1,4 @@
-"""Checks a job's keys against its motion, and chooses what it leaves out."""
+"""Checks a job's keys against its motion, and fills in the defaults of those that it leaves out."""
 
 from __future__ import annotations
 
@@ -13,32 +13,26 @@ from cmopt.problem.drive import Drive, Requirements
 from cmopt.problem.driven import driven_directions
 from cmopt.problem.formula import parse_formula
 from cmopt.problem.job import ForceCurve, JobSpec
+from cmopt.problem.job_lengths import filled_by_process, widths_of
 from cmopt.problem.job_material import density_of, fatigue_of
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.motion import Curve, samples
-from cmopt.problem.process import PROCESSES
-from cmopt.problem.schema import Problem
-from cmopt.problem.setup import Setup
+from cmopt.problem.setup import Purpose, Setup
 
 type ForceColumn = tuple[Curve, tuple[float, float]]
 """A table's force, and the values of a between which it is given."""
 
 _PATH_TOLERANCE = 0.005
-"""Of the stroke."""
+"""The default, as a share of the stroke."""
 _FORCE_TOLERANCE = 0.02
-"""Of the largest force asked for: about what a material's modulus is known to."""
-_THINNEST = 1 / 125
-"""Of the space's longer side: 0.8 mm in 100 mm, which is two lines of a usual printer's nozzle."""
-_THICKEST = 1 / 10
-"""Of the same side. No slender member fits where the thinnest wall or the gap is wider."""
-_MOST_EDGE_ERROR = 1 / 4
-"""Of the thinnest wall or gap. Both edges move, so this halves it, and leaves a member an eighth as stiff."""
+"""The default, as a share of the largest desired force. A material's modulus is seldom known better."""
 
 
 def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> JobSpec:
+    """The job's drive and limits. Raises `InputError` for keys that contradict each other or the motion."""
     problem, units = setup.problem, UNIT_SETS[setup.problem.units]
     asked = problem.requirements or Requirements()
-    if len(problem.points) > MAX_JOB_POINTS:
+    if len(problem.points) > MAX_JOB_POINTS and setup.purpose is not Purpose.DRAWING:
         raise InputError(
             f"point: a job may have {MAX_JOB_POINTS} points, as each needs members of its own, and this has "
             f"{len(problem.points)}. Use fewer."
@@ -54,7 +48,7 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         )
     if asked.load_tolerance and not setup.load_cases:
         raise InputError("requirements.load_tolerance: there is no [[load_case]]. Add one, or take it out.")
-    wall, gap, edge_error = _widths(problem, setup.mesh.extent)
+    min_width, min_gap, edge_error = widths_of(setup)
     density, density_like = density_of(problem.material, units)
     if asked.frequency and density_like:
         raise InputError(
@@ -73,8 +67,8 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         load_tolerance=asked.load_tolerance,
         strength=strength or ASSUMED_STRAIN * problem.material.youngs_modulus,
         safety_factor=asked.safety_factor or LEAST_SAFETY_FACTOR,
-        min_gap=gap,
-        min_thickness=wall,
+        min_gap=min_gap,
+        min_thickness=min_width,
         wall_tolerance=edge_error,
         fatigue=fatigue_of(problem.material, units, asked.cycles) if asked.cycles else None,
         density=density,
@@ -88,11 +82,12 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
 
 
 def job_notes(setup: Setup, job: JobSpec) -> Iterator[str]:
+    """Sentences on the defaults that were filled in, where a user might not expect them."""
     problem = setup.problem
-    if filled := _from_process(problem):
+    if filled := filled_by_process(problem):
         keys = ", ".join(f"{key} = {length:.3g}" for key, length in filled.items())
         yield f"The process, {problem.process}, fills in {keys} ({problem.units})."
-    if not problem.process and problem.optimization.min_thickness is None:
+    if not job.states_min_thickness and setup.purpose is not Purpose.DRAWING:
         yield (
             f"No member will be thinner than {job.min_thickness:g} {problem.units}. Name a process, or set "
             "optimization.min_thickness to what yours can make."
@@ -106,55 +101,10 @@ def job_notes(setup: Setup, job: JobSpec) -> Iterator[str]:
         yield "material.fatigue_strength is not used until requirements.cycles is given."
 
 
-def _given_widths(problem: Problem) -> dict[str, float | None]:
-    asked = problem.requirements or Requirements()
-    return {
-        "optimization.min_thickness": problem.optimization.min_thickness,
-        "requirements.min_gap": asked.min_gap,
-        "requirements.wall_tolerance": asked.wall_tolerance,
-    }
-
-
-def _from_process(problem: Problem) -> dict[str, float]:
-    """The keys that the process fills in, in the problem's unit."""
-    if problem.process is None:
-        return {}
-    capability, unit = PROCESSES[problem.process], UNIT_SETS[problem.units].millimetres
-    return {
-        key: getattr(capability, key.split(".")[1]) / unit
-        for key, given in _given_widths(problem).items()
-        if given is None
-    }
-
-
-def _widths(problem: Problem, extent: float) -> tuple[float, float, float | None]:
-    """The thinnest wall, the narrowest gap and the error of an edge."""
-    filled = _from_process(problem)
-    widths = _given_widths(problem) | filled
-    wall_key, gap_key, error_key = (
-        f"{key} (from the process, {problem.process})" if key in filled else key for key in widths
-    )
-    wall, gap, error = widths.values()
-    wall = wall or float(f"{_THINNEST * extent:.1g}")
-    gap = gap or wall
-    for key, width in ((wall_key, wall), (gap_key, gap)):
-        if width > _THICKEST * extent:
-            raise InputError(
-                f"{key}: {width:g} leaves no room for a mechanism in a space {extent:g} long. Check its "
-                f"unit, and keep it below {_THICKEST * extent:.3g}."
-            )
-    for what, key, width in (("thinnest wall", wall_key, wall), ("narrowest gap", gap_key, gap)):
-        if error and error > _MOST_EDGE_ERROR * width:
-            raise InputError(
-                f"{error_key}: {error:g} on each edge takes more than half of the {what}, {width:g}. Give "
-                f"the error of one edge, at most {_MOST_EDGE_ERROR * width:.3g}, or raise {key}."
-            )
-    return wall, gap, error or None
-
-
 def _force_curve(
     setup: Setup, drive: Drive, asked: Requirements, column: ForceColumn | None
 ) -> ForceCurve | None:
+    """The desired drive force, from a formula or a table's column, or None if the job asks for none."""
     if column is None and drive.force is None:
         for key, value in (
             ("drive.force_range", drive.force_range),

@@ -15,29 +15,34 @@ from cmopt.problem.motion import Pose
 from cmopt.problem.setup import Setup
 
 _SLACK = 2e-3
-"""Of the space's size: how far a shape may lie from its image, as curves drawn with other chords do."""
+"""As a share of the domain's longer side: how far a shape may lie from its mirror image. Two drawings of one
+curve differ by their chords."""
 _SAME_PLACE = 1e-5
-"""The same for a point."""
+"""As a share of the same side: how far a point may lie from another's mirror image."""
 _SAMPLES = 9
+"""The poses along each range at which the motion is compared with its mirror image."""
 
 type Supports = dict[tuple[bool, bool], Geometry]
-"""By the axes that they hold."""
+"""The shapes of the supports, by whether they fix x and whether they fix y."""
 
 
 @dataclass(frozen=True, eq=False)
 class MotionImage:
-    """What a reflection does. Each is a matrix that a row of figures is multiplied by."""
+    """How a reflection maps the motion. A row vector times one of these matrices is its mirror image."""
 
     values: Floats
-    """Of the parameters."""
+    """For the parameters a and b: motions × motions."""
     dofs: Floats
-    """Of the active displacements, or of the forces on them."""
+    """For the active displacements, or the forces on them: directions × directions."""
 
 
 def job_symmetry(
     setup: Setup, room: Geometry, solid: Geometry, supports: Supports, is_whole: bool
 ) -> tuple[Reflection, MotionImage] | tuple[None, None]:
-    """A middle line of the space. Two motions may also be each other's image in a diagonal."""
+    """The line about which the job is symmetric, and how it maps the motion; or None twice.
+
+    The domain's two middle lines are tried, and its diagonals for a whole model with two motions.
+    """
     x, y = np.reshape(room.bounds, (2, 2)).mean(axis=0).tolist()
     lines: list[Reflection] = [MirrorLine(0, x, 1), MirrorLine(1, y, 1)]
     if setup.motions == 2 and is_whole:
@@ -65,7 +70,11 @@ def _shapes_are_mirrored(
 
 
 def _motion_image(setup: Setup, line: Reflection) -> MotionImage | None:
-    """If the image of each desired position is desired too: at ±a, or at ±a and ±b in either order."""
+    """How the reflection maps the motion, or None if the motion is not symmetric.
+
+    It is symmetric if the mirror image of each desired position is desired too: at ±a, or with two motions at
+    ±a and ±b in either order.
+    """
     assert setup.job is not None
     dofs, (image_axes, signs) = (*setup.dofs, *setup.holds), line.images
     places = np.array([setup.job.places[dof.point] for dof in dofs])

@@ -15,9 +15,9 @@ _WHOLE_SIDE = 0.9
 _MOST_OF_A_SIDE = 0.5
 """Rollers on less of a side than this are more likely a slider's guide than a line of symmetry."""
 _FEWEST_NODES = 3
-"""Fewer nodes are a pin, or the end of a support."""
+"""Fewer held nodes on a side are a pin or the end of a support, and no rollers."""
 WAYS = ("left to right", "top to bottom")
-"""How a line mirrors, by the axis that it flips."""
+"""The words for a reflection, by the axis that it reverses."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,12 @@ class MirrorLine:
         return np.asarray(self.side * (places[..., self.axis] - self.position))
 
     def nearest(self, place: Floats) -> Floats:
+        """The place on the line that is nearest to a given one."""
         return np.where(np.arange(2) == self.axis, self.position, place)
 
     @property
     def heading(self) -> Floats:
+        """A unit vector along the line."""
         return np.asarray(np.eye(2)[1 - self.axis])
 
     @property
@@ -51,7 +53,7 @@ class MirrorLine:
 
     @property
     def images(self) -> tuple[Ints, Floats]:
-        """For x and y: the axis of its image, and the sign."""
+        """The axes onto which the reflection maps x and y, and the sign of each."""
         return np.arange(2), np.where(np.arange(2) == self.axis, -1.0, 1.0)
 
 
@@ -89,12 +91,14 @@ def mirror_lines(setup: Setup, *, is_half: bool = False) -> tuple[MirrorLine, ..
     """The straight sides of the design space that run on rollers: held across the side, free along it.
 
     There is at most one for each axis, the lower if both sides qualify. If no side is all on rollers, the
-    one with the greatest share counts: from half of its length on, or at any length if the model `is_half`
-    by its user's word.
+    one with the greatest share counts: from half of its length on, or at any length if `is_half` says
+    that the model is known to be a half.
     """
+    # The extra nodes of a drawing's set-up come after those of the cells, and may lie outside the domain.
+    nodes = setup.mesh.nodes[: setup.mesh.cells.max() + 1]
     shares = {
         line: _roller_share(setup, line)
-        for axis, coordinates in enumerate(setup.mesh.nodes.T)
+        for axis, coordinates in enumerate(nodes.T)
         for line in (
             MirrorLine(axis, float(coordinates.min()), 1),
             MirrorLine(axis, float(coordinates.max()), -1),
@@ -111,7 +115,7 @@ def mirror_lines(setup: Setup, *, is_half: bool = False) -> tuple[MirrorLine, ..
 
 
 def free_joint(setup: Setup, line: MirrorLine) -> Floats | None:
-    """A place where a part's own mesh lies on the line off the rollers. Its halves would be joined there."""
+    """A place where a part's mesh touches the line away from the rollers, which would fuse its halves."""
     loose = _nodes_on(setup, line) & ~setup.fixed[:, line.axis]
     return setup.mesh.nodes[loose][loose.sum() // 2] if loose.sum() >= _FEWEST_NODES else None
 

@@ -11,6 +11,7 @@ from shapely import Geometry, Polygon
 
 from cmopt.arrays import Floats
 from cmopt.errors import InputError
+from cmopt.geometry.curves import pieces
 from cmopt.problem.job import JobSpec
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.schema import Point, Problem
@@ -18,28 +19,33 @@ from cmopt.wording import shown
 
 _ARC_STEPS = 16
 """Chords in a quarter of a round pad."""
-_RING = 2.0
-"""A ring's diameter over its hole's, as of a usual lug: it then hardly bends round its pin."""
+POINT_DISC = 1.5
+"""In minimum widths: the radius of the material round a point that asks for no pad."""
+_DEFAULT_RING = 2.0
+"""A ring's outer diameter over its hole's, as of a usual lug. It then hardly bends round its pin."""
 _LEAST_RING, _LEAST_PAD = 1.5, 2.0
-"""In walls: the width of a ring, and of a pad. Less would be a hinge."""
+"""In minimum widths: the radial width of a ring, and the shorter side of a pad. Less would be a hinge."""
 _OVERLAP = 1e-3
-"""In walls: shapes that overlap by less only touch."""
+"""In minimum widths: shapes that overlap by less only touch."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pad:
+    """A solid disc or rectangle, centred on a point."""
+
     point: str
     centre: Floats
     size: tuple[float, float]
+    """The width and the height. Both are the diameter if the pad is round."""
     is_round: bool
     hole: float
-    """Its diameter, or 0."""
+    """The diameter of the pin's hole, or 0 if there is none."""
     key: str
-    """The key that sets its size, as messages name it."""
+    """The key that sets the pad's size, as messages name it."""
 
     @property
     def shape(self) -> Polygon:
-        """Whole, also on a line of symmetry, and with the hole filled."""
+        """The whole pad, also on a line of symmetry, with its hole filled."""
         half = np.array(self.size) / 2
         if self.is_round:
             return shapely.Point(self.centre).buffer(half[0], quad_segs=_ARC_STEPS)
@@ -47,24 +53,51 @@ class Pad:
 
 
 def pads_of(problem: Problem, job: JobSpec) -> tuple[Pad, ...]:
+    """The pads of the points that ask for a pad or a hole, each widened to its entry in `job.least_rings`."""
     return tuple(_pad(point, job) for point in problem.points if point.pad or point.hole)
 
 
+def point_shapes(job: JobSpec, pads: Sequence[Pad], domain: Geometry) -> dict[str, Geometry]:
+    """The material that each point has in `domain` whatever the design: its pad, or else a small disc."""
+    radius = POINT_DISC * job.min_thickness
+    shapes = {name: shapely.Point(at).buffer(radius, quad_segs=_ARC_STEPS) for name, at in job.places.items()}
+    shapes |= {pad.point: pad.shape for pad in pads}
+    return {name: _piece_at(shape.intersection(domain), job.places[name]) for name, shape in shapes.items()}
+
+
+def _piece_at(shape: Geometry, place: Floats) -> Polygon:
+    """The piece nearest to a place. A thin void may cut others off a point's disc."""
+    return min(pieces(shape), key=shapely.Point(place).distance, default=Polygon())
+
+
 def _pad(point: Point, job: JobSpec) -> Pad:
-    name, wall, hole = f"point {shown(point.name)}", job.min_thickness, point.hole or 0.0
-    if 0 < hole < job.min_gap:
-        raise InputError(
-            f"{name}.hole: {hole:g} is narrower than the least gap of {job.min_gap:g}. Make it larger, or "
-            "lower requirements.min_gap."
-        )
-    least = hole + 2 * _LEAST_RING * wall if hole else _LEAST_PAD * wall
-    given = point.pad or max(_RING * hole, least)
-    size = given if isinstance(given, tuple) else (given, given)
-    if min(size) < least - _OVERLAP * wall:
-        fault = "leaves too thin a ring round its hole" if hole else "is too thin for a pad"
-        raise InputError(f"{name}.pad: {min(size):g} {fault}. Make it at least {least:.4g}.")
-    key = f"{name}.{'pad' if point.pad else 'hole'}"
+    hole = point.hole or 0.0
+    given = point.pad or max(_DEFAULT_RING * hole, _least_size(hole, job))
+    width, height = given if isinstance(given, tuple) else (given, given)
+    least = job.least_rings.get(point.name, 0.0)
+    size = max(width, least), max(height, least)
+    key = f"point {shown(point.name)}.{'pad' if point.pad else 'hole'}"
     return Pad(point.name, job.places[point.name], size, not isinstance(given, tuple), hole, key)
+
+
+def _least_size(hole: float, job: JobSpec) -> float:
+    return hole + 2 * _LEAST_RING * job.min_thickness if hole else _LEAST_PAD * job.min_thickness
+
+
+def require_makeable(pads: Sequence[Pad], job: JobSpec) -> None:
+    """Refuse a hole that is too small to cut, and a pad that is too thin to be rigid."""
+    for pad in pads:
+        name, least = f"point {shown(pad.point)}", _least_size(pad.hole, job)
+        if 0 < pad.hole < job.min_gap:
+            raise InputError(
+                f"{name}.hole: {pad.hole:g} is narrower than the minimum gap of {job.min_gap:g}. Check its "
+                "unit, make it larger, or lower requirements.min_gap."
+            )
+        if min(pad.size) < least - _OVERLAP * job.min_thickness:
+            fault = "leaves too thin a ring round its hole" if pad.hole else "is too thin for a pad"
+            raise InputError(
+                f"{name}.pad: {min(pad.size):g} {fault}. Make it at least {least:.4g}, or check its unit."
+            )
 
 
 def require_room(
@@ -75,7 +108,11 @@ def require_room(
     mirrors: Sequence[MirrorLine],
     extent: float,
 ) -> None:
-    """`ground` is the real supports, and `voids` the void regions and the holes in the space."""
+    """Refuse a pad that comes too close to another, to its own mirror image, to a support or to a void.
+
+    `ground` is the real supports, `voids` the void regions and the holes of the design domain, and `extent`
+    the domain's longer side.
+    """
     slack, gap = _OVERLAP * job.min_thickness, job.min_gap
     for number, pad in enumerate(pads):
         shape = pad.shape
@@ -106,7 +143,9 @@ def require_room(
         for other, words in near:
             if shape.dwithin(other, gap - slack):
                 fault = (
-                    "overlaps" if shape.intersects(other) else f"leaves less than the least gap, {gap:g}, to"
+                    "overlaps"
+                    if shape.intersects(other)
+                    else f"leaves less than the minimum gap, {gap:g}, to"
                 )
                 raise InputError(f"{what} {fault} {words}. Make it smaller, or move the point.")
         if shape.buffer(-slack).intersects(voids):

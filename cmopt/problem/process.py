@@ -1,4 +1,4 @@
-"""The ways of making a part, and what each can hold. docs/materials.md says what each figure rests on."""
+"""The ways of making a part, and the sizes that each can make. docs/materials.md gives the sources."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,13 +10,14 @@ from cmopt.problem.section import known_name
 
 @dataclass(frozen=True)
 class Capability:
-    """Lengths in mm."""
+    """The minimum width, minimum gap and edge error of a process, in mm."""
 
     min_thickness: float
     min_gap: float
     wall_tolerance: float
     """How far each edge lies in or out, once the kerf or the flow has been set on a test piece."""
     spellings: tuple[str, ...]
+    """Other names for the process."""
 
 
 PROCESSES = {

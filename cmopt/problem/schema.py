@@ -245,6 +245,11 @@ class Problem(Section):
     def _has_what_only_a_job_may_leave_out(self) -> Self:
         if self.drive:
             return self
+        if not self.domain.has_shape:
+            raise ValueError(
+                "domain: is incomplete. Give exactly one of: size, mesh, outline. The thickness alone serves "
+                "only to verify a drawing against a job, which needs a [drive]."
+            )
         if not self.supports:
             raise ValueError("support: is missing. Add it. Only a job, which has a [drive], can do without.")
         for point in self.points:

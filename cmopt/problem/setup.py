@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,16 @@ from cmopt.problem.schema import Problem
 
 _STILL = 0.01
 """A direction that travels under this share as far as the furthest is meant to stay put."""
+
+
+class Purpose(Enum):
+    """What a problem is set up for. It decides which limits on the input apply."""
+
+    DESIGN = auto()
+    STORED_RUN = auto()
+    """Opening a finished run, whose job need not be one that a new search would accept."""
+    DRAWING = auto()
+    """Verifying a drawn part. The mesh then has extra nodes, in no cell, at the points and supports."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +68,16 @@ class Setup:
     warnings: tuple[str, ...] = ()
     job: JobSpec | None = None
     holds: tuple[ActiveDof, ...] = ()
-    """The directions of its own points at which a hand tool is held. They are fixed, and not active."""
+    """The directions of a hand tool's points in which it is held. They are fixed, and not active."""
     stationary_b: tuple[float, ...] = ()
-    """Those of `b`, if there is a second motion."""
+    """The values of `b` at which the design is optimised, if there is a second motion."""
     table_rows: Floats = field(default_factory=lambda: np.zeros((0, 1)))
     """`a`, and `b` if the table has that column, in each different row of `motion.table`."""
+    purpose: Purpose = Purpose.DESIGN
+
+    def with_remarks(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Setup:
+        """A copy with further notes and warnings."""
+        return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
 
     @property
     def active_nodes(self) -> Ints:
@@ -79,7 +95,7 @@ class Setup:
 
     @property
     def ranges(self) -> tuple[tuple[float, float], ...]:
-        """That of `a`, and that of `b` if there is a second motion."""
+        """The range of `a`, and that of `b` if there is a second motion."""
         range_b = min((0.0, *self.stationary_b)), max((0.0, *self.stationary_b))
         return (self.range, range_b)[: self.motions]
 
@@ -99,16 +115,16 @@ class Setup:
         return poses_of(self.stationary, self.stationary_b)
 
     def even_poses(self, count: int) -> tuple[Pose, ...]:
-        """So many along each range."""
+        """A grid of poses, with `count` evenly spaced values along each range."""
         return poses_of(*(np.linspace(*ends, count) for ends in self.ranges))
 
     def fine_poses(self) -> tuple[Pose, ...]:
-        """Close together over the whole motion, with the unloaded state among them."""
+        """Poses that lie close together over the whole motion, with the unloaded state among them."""
         return sampled_poses(self.range, self.ranges[1] if self.stationary_b else ())
 
     @cached_property
     def travels(self) -> Floats:
-        """How far each active direction goes along the motion, over the furthest."""
+        """How far each active direction travels along the motion, as a share of the furthest travel."""
         slopes = np.array([self.motion.directions(*pose) for pose in self.poses])
         travels = np.sqrt((slopes**2).sum(axis=2).mean(axis=0))
         return np.asarray(travels / travels.max())

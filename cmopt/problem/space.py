@@ -1,4 +1,4 @@
-"""A job's design space as exact shapes, which owe nothing to the mesh unless a mesh file gives them."""
+"""A job's design domain as exact shapes. They do not depend on the mesh, unless a mesh file gives them."""
 
 from __future__ import annotations
 
@@ -12,123 +12,165 @@ from shapely import Geometry
 from cmopt.arrays import Floats
 from cmopt.geometry.cover import covered_by, spanned_by
 from cmopt.geometry.curves import pieces
+from cmopt.geometry.mesh import QuadMesh
 from cmopt.problem.design_space import outline_polygon
+from cmopt.problem.half_model import seams, slots, stretch_beside
 from cmopt.problem.job import JobSpec
 from cmopt.problem.job_symmetry import MotionImage, job_symmetry
 from cmopt.problem.mirror import MirrorLine, Reflection, mirror_lines
-from cmopt.problem.pads import Pad, pads_of, require_room
+from cmopt.problem.pads import Pad, pads_of, point_shapes, require_makeable, require_room
 from cmopt.problem.selection import select_cells, select_nodes
-from cmopt.problem.setup import Setup
-from cmopt.problem.shapes import Selection, Support
+from cmopt.problem.setup import Purpose, Setup
+from cmopt.problem.shapes import Region, Selection, Support
 
 _ARC_STEPS = 24
 """Chords in a quarter of a circle."""
-_HAIR = 1e-5
-"""Of the space's size: places closer than this are one place."""
+_SAME_PLACE = 1e-5
+"""As a share of the design domain's longer side: places closer than this are one place."""
 _CIRCLE_SLACK = 0.01
-"""Of its radius: how far the chords of a drawn hole may lie from the circle that holds it."""
+"""As a share of its radius: how far the chords of a drawn hole may lie from the circle that holds it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Held:
-    """The areas, lines and pins of the space that are fixed in the same directions."""
+    """The areas, lines and pins that are fixed in the same directions."""
 
     shape: Geometry
     axes: tuple[bool, bool]
+    """Whether x is fixed, and whether y is."""
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
+    """The design domain with its regions, pads and supports. Of a half model, it is the modelled half."""
+
     envelope: Geometry
-    """The design space with its void regions."""
+    """The design domain, void regions included, and grown to hold the pads."""
+    allowed: Geometry
+    """The envelope less the void regions: where material may be as the part moves."""
     room: Geometry
-    """The design space less the void regions."""
+    """Where material may be designed. That is `allowed`, less half of the minimum gap along those stretches
+    of a line of symmetry that have no rollers, so that the halves are not fused there."""
     solid: Geometry
     """The solid regions and the pads."""
     pads: tuple[Pad, ...]
-    """The envelope and the room have grown to hold them."""
     supports: tuple[Held, ...]
-    """The job's own, and a hand tool's holds."""
+    """The job's stated supports, followed by a hand tool's holds."""
     holds: tuple[Held, ...]
     """The pins at a hand tool's points. They are no ground: members neither avoid them nor end on them."""
     mirrors: tuple[MirrorLine, ...]
     """The lines of symmetry of a half or quarter model."""
-    symmetry: Reflection | None
-    """A line through the middle of the space about which the job, and so its part, is symmetric."""
+    symmetry: Reflection | None = None
+    """A line through the middle of the domain about which the job, and so its part, is symmetric."""
     image: MotionImage | None = None
-    """What that line does to the motion."""
+    """What the reflection in that line does to the motion."""
 
     @staticmethod
     def of(setup: Setup) -> Space:
-        problem, mesh = setup.problem, setup.mesh
-        assert setup.job is not None
-        kept: dict[str, list[Geometry]] = {"solid": [], "void": []}
-        for region in problem.regions:
-            kept[region.keep].append(drawn(region) or covered_by(mesh, select_cells(region, mesh, "region")))
-        whole = outline_polygon(problem.domain, problem.units) if problem.domain.outline else None
-        envelope = whole or covered_by(mesh, np.arange(len(mesh.cells)))
-        room = envelope.difference(shapely.union_all(kept["void"]))
-        supports = supports_on(setup, room)
-        solid = shapely.union_all(pieces(shapely.union_all(kept["solid"]).intersection(room)))
+        """Raises `InputError` if a pad cannot be made or has no room, unless the set-up is for a drawing."""
+        problem, mesh, job = setup.problem, setup.mesh, setup.job
+        assert job is not None
+        voids, solid = (
+            shapely.union_all([region_shape(it, setup) for it in problem.regions if it.keep == keep])
+            for keep in ("void", "solid")
+        )
+        outline = outline_polygon(problem.domain, problem.units) if problem.domain.outline else None
+        envelope = outline or covered_by(mesh, np.arange(len(mesh.cells)))
+        room = envelope.difference(voids)
+        solid = shapely.union_all(pieces(solid.intersection(room)))
         holds = tuple(
-            Held(shapely.Point(setup.job.places[hold.point]), (hold.axis == 0, hold.axis == 1))
+            Held(shapely.Point(job.places[hold.point]), (hold.axis == 0, hold.axis == 1))
             for hold in setup.holds
         )
         # A point on a side's rollers shows that the side is a line of symmetry, however short they are.
         on_rollers = any(setup.fixed[dof.node].any() for dof in (*setup.dofs, *setup.holds))
         mirrors = mirror_lines(setup, is_half=on_rollers)
-        space = Space(envelope, room, solid, (), (*supports, *holds), holds, mirrors, None)
-        if pads := pads_of(problem, setup.job):
-            space = space._with_pads(pads, setup.job, shapely.union_all(kept["void"]))
+        supports = (*supports_on(setup, room), *holds)
+        space = Space(envelope, room, room, solid, pads_of(problem, job), supports, holds, mirrors)
+        is_drawing = setup.purpose is Purpose.DRAWING
+        if space.pads:
+            if not is_drawing:
+                space._check_pads(job, voids)
+            space = space._with_pads_added(may_grow=problem.domain.has_shape)
+        for line in mirrors:
+            space = space._with_seams_on_rollers(setup, job, line)
+            if not is_drawing:
+                space = space._with_slots(line, job.min_gap)
         stated = {held.axes: held.shape for held in space.stated}
         symmetry, image = job_symmetry(setup, space.room, space.solid, stated, is_whole=not mirrors)
         return replace(space, symmetry=symmetry, image=image)
 
-    def _with_pads(self, pads: tuple[Pad, ...], job: JobSpec, voids: Geometry) -> Space:
-        real = [
-            part
-            for held in self.stated
-            for part in shapely.get_parts(held.shape)
-            if all(held.axes) or not self.is_on_a_mirror(shapely.get_coordinates(part))
-        ]
-        windows = [shapely.Polygon(ring) for piece in pieces(self.envelope) for ring in piece.interiors]
-        require_room(
-            pads,
-            job,
-            shapely.union_all(real),
-            shapely.union_all([voids, *windows]),
-            self.mirrors,
-            self.extent,
-        )
-        added = self.share_of(shapely.union_all([pad.shape for pad in pads]))
-        supports = list(self.supports)
-        for line in self.mirrors:
-            # The rollers go on along a pad that reaches beyond them.
-            for number, held in enumerate(self.stated):
-                if held.axes == (line.axis == 0, line.axis == 1):
-                    rollers = held.shape.union(added.intersection(self.cut(line, added)))
-                    is_lines = isinstance(rollers, shapely.MultiLineString)
-                    supports[number] = Held(shapely.line_merge(rollers) if is_lines else rollers, held.axes)
+    def _check_pads(self, job: JobSpec, voids: Geometry) -> None:
+        require_makeable(self.pads, job)
+        holes = [shapely.Polygon(ring) for piece in pieces(self.envelope) for ring in piece.interiors]
+        ground = shapely.union_all([held.shape for held in self.real_supports])
+        require_room(self.pads, job, ground, shapely.union_all([voids, *holes]), self.mirrors, self.extent)
+
+    def _with_pads_added(self, may_grow: bool) -> Space:
+        """With the pads in the solid. The domain grows to hold them, or else they are clipped to it."""
+        added = self.share_of(shapely.union_all([pad.shape for pad in self.pads]))
+        if not may_grow:
+            return replace(
+                self, solid=shapely.union_all([self.solid, *pieces(added.intersection(self.room))])
+            )
         envelope, room, solid = (shape.union(added) for shape in (self.envelope, self.room, self.solid))
-        return replace(self, envelope=envelope, room=room, solid=solid, pads=pads, supports=tuple(supports))
+        return replace(self, envelope=envelope, allowed=room, room=room, solid=solid)
+
+    def _with_seams_on_rollers(self, setup: Setup, job: JobSpec, line: MirrorLine) -> Space:
+        """With the rollers extended along the prescribed material that joins the halves beyond them."""
+        bodies = shapely.union_all([self.solid, *point_shapes(job, self.pads, self.allowed).values()])
+        added = list(seams(setup, line, bodies, self.held_on(line), 10 * self.hair))
+        supports = list(self.supports)
+        for number, held in enumerate(self.stated):
+            if added and held.axes == _held_by_rollers(line):
+                rollers = shapely.union_all([held.shape, *added])
+                is_lines = isinstance(rollers, shapely.MultiLineString)
+                supports[number] = Held(shapely.line_merge(rollers) if is_lines else rollers, held.axes)
+        return replace(self, supports=tuple(supports))
+
+    def _with_slots(self, line: MirrorLine, gap: float) -> Space:
+        cut = slots(line, self.room, self.held_on(line), gap, 10 * self.hair)
+        return self if cut.is_empty else replace(self, room=self.room.difference(cut))
 
     @property
     def stated(self) -> tuple[Held, ...]:
-        """The supports that the job itself gives."""
+        """The supports that the job itself gives, the rollers of its lines of symmetry included."""
         return self.supports[: len(self.supports) - len(self.holds)]
 
     @cached_property
+    def real_supports(self) -> tuple[Held, ...]:
+        """The stated supports that the whole part has: all but the rollers that stand for its other half."""
+        real = []
+        for held in self.stated:
+            shape = held.shape
+            for line in self.mirrors:
+                if held.axes == _held_by_rollers(line) and not shape.is_empty:
+                    band = stretch_beside(line, shape, self.hair).buffer(10 * self.hair)
+                    parts = shapely.get_parts(shape)
+                    shape = shapely.union_all([it if it.area else it.difference(band) for it in parts])
+            if not shape.is_empty:
+                real.append(Held(shape, held.axes))
+        return tuple(real)
+
+    def held_on(self, line: MirrorLine) -> Geometry:
+        """The rollers and clamps on a line of symmetry that hold the model across it."""
+        across = shapely.union_all([held.shape for held in self.stated if held.axes[line.axis]])
+        return across.intersection(stretch_beside(line, self.envelope, self.extent).buffer(10 * self.hair))
+
+    @cached_property
     def extent(self) -> float:
+        """The longer side of the room's bounding box."""
         left, bottom, right, top = self.room.bounds
         return float(max(right - left, top - bottom))
 
     @property
     def hair(self) -> float:
-        return _HAIR * self.extent
+        """The geometric tolerance: places closer than this are one place."""
+        return _SAME_PLACE * self.extent
 
     @cached_property
     def ground(self) -> Geometry:
-        """All that is clamped, but for pins."""
+        """The clamped areas and lines. Pins, which do not stop a rotation, are left out."""
         clamped = [held.shape for held in self.supports if all(held.axes)]
         return shapely.union_all([part for part in shapely.get_parts(clamped) if part.length > 0])
 
@@ -139,7 +181,7 @@ class Space:
         return shape
 
     def share_of(self, shape: Geometry) -> Geometry:
-        """What lies on the model's side of the mirror lines."""
+        """The part of a shape that lies on the modelled side of the lines of symmetry."""
         if shape.is_empty or not self.mirrors:
             return shape
         bounds = np.reshape(shapely.total_bounds([shape, self.envelope]), (2, 2))
@@ -150,21 +192,23 @@ class Space:
 
     @staticmethod
     def cut(line: MirrorLine, shape: Geometry) -> Geometry:
-        """The stretch of a mirror line that runs beside a shape."""
-        ends = np.reshape(shape.bounds, (2, 2))
-        ends[:, line.axis] = line.position
-        return shapely.LineString(ends)
+        """The stretch of a line of symmetry that runs beside a shape."""
+        return stretch_beside(line, shape)
 
     def is_on_a_mirror(self, vertices: Floats) -> bool:
+        """Whether all of the vertices (n × 2) lie on one line of symmetry."""
         return any((line.clearance(vertices) <= 10 * self.hair).all() for line in self.mirrors)
 
     def on_mirrors(self, place: Floats) -> int:
-        """A bit for each mirror line that a place lies on."""
+        """A bit mask of the lines of symmetry that a place lies on: bit n stands for `mirrors[n]`."""
         return sum(1 << n for n, line in enumerate(self.mirrors) if abs(line.clearance(place)) <= self.hair)
 
 
 def drawn(selection: Selection) -> Geometry | None:
-    """A box, circle or polygon. The chords that stand for a circle lie outside it, so a bolt still fits."""
+    """A box, circle or polygon as a shape, or None for a mesh group.
+
+    The chords that stand for a circle lie outside it, so that a bolt still fits into a round void.
+    """
     if selection.circle is not None:
         radius = selection.circle.radius / np.cos(np.pi / 4 / _ARC_STEPS)
         return shapely.Point(selection.circle.centre).buffer(radius, quad_segs=_ARC_STEPS)
@@ -172,6 +216,20 @@ def drawn(selection: Selection) -> Geometry | None:
         (x0, y0), (x1, y1) = selection.box
         return shapely.MultiPoint([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]).convex_hull
     return shapely.Polygon(selection.polygon) if selection.polygon else None
+
+
+def region_shape(region: Region, setup: Setup) -> Geometry:
+    """A region's exact shape, or the cells of its group."""
+    return drawn(region) or covered_by(setup.mesh, select_cells(region, setup.mesh, "region"))
+
+
+def support_shape(support: Support, mesh: QuadMesh, key: str) -> Geometry:
+    """A support's exact shape, or the nodes of its group with the edges and cells between them."""
+    if (shape := drawn(support)) is not None:
+        return shape
+    nodes = np.zeros(len(mesh.nodes), dtype=bool)
+    nodes[select_nodes(support, mesh, key)] = True
+    return spanned_by(mesh, nodes)
 
 
 def supports_on(setup: Setup, shape: Geometry) -> tuple[Held, ...]:
@@ -182,33 +240,34 @@ def supports_on(setup: Setup, shape: Geometry) -> tuple[Held, ...]:
     """
     by_axes: dict[tuple[bool, bool], list[Geometry]] = {}
     for support in setup.problem.supports:
-        by_axes.setdefault(("x" in support.fix, "y" in support.fix), []).append(_held(support, setup, shape))
+        axes = "x" in support.fix, "y" in support.fix
+        by_axes.setdefault(axes, []).append(_laid_on(support, setup.mesh, shape))
     merged = (Held(shapely.union_all(parts), axes) for axes, parts in sorted(by_axes.items()))
     return tuple(held for held in merged if not held.shape.is_empty)
 
 
-def _held(support: Support, setup: Setup, room: Geometry) -> Geometry:
-    mesh, shape = setup.mesh, drawn(support)
-    hair = _HAIR * mesh.extent
-    if shape is None:
-        nodes = np.zeros(len(mesh.nodes), dtype=bool)
-        nodes[select_nodes(support, mesh, "support")] = True
-        shape, slack = spanned_by(mesh, nodes), hair
-    else:
-        slack = _CIRCLE_SLACK * support.circle.radius if support.circle else hair
-    if isinstance(shape, shapely.Point) and 0 < shape.distance(room) <= slack:
-        return shapely.get_point(shapely.shortest_line(room, shape), 0)  # rounding put the pin off the rim
-    inside = shape.intersection(room)
+def _laid_on(support: Support, mesh: QuadMesh, polygon: Geometry) -> Geometry:
+    """The areas, stretches of the rim, inner lines and pins of a polygon that one support holds."""
+    shape, tolerance = support_shape(support, mesh, "support"), _SAME_PLACE * mesh.extent
+    slack = _CIRCLE_SLACK * support.circle.radius if support.circle else tolerance
+    if isinstance(shape, shapely.Point) and 0 < shape.distance(polygon) <= slack:
+        return shapely.get_point(shapely.shortest_line(polygon, shape), 0)  # rounding put the pin off the rim
+    inside = shape.intersection(polygon)
     areas = shapely.union_all([piece for piece in pieces(inside) if not piece.buffer(-slack).is_empty])
+    # What lies along the polygon's rim is taken from that rim, so that the two agree exactly.
     rim = shapely.line_merge(
-        room.boundary.intersection(shape.buffer(slack)).difference(areas.buffer(2 * slack))
+        polygon.boundary.intersection(shape.buffer(slack)).difference(areas.buffer(2 * slack))
     )
-    lines = [shapely.simplify(line, 2 * hair) for line in shapely.get_parts(rim) if line.length > 5 * slack]
-    # What lies along the rim of the space is taken from that rim, so that the two agree exactly.
-    rest = inside.difference(shapely.union_all([areas, *lines]).buffer(3 * slack))
-    return shapely.union_all([areas, *(_trimmed(line, room, 3 * hair) for line in lines), rest])
+    lines = [it.simplify(2 * tolerance) for it in shapely.get_parts(rim) if it.length > 5 * slack]
+    inner = inside.difference(shapely.union_all([areas, *lines]).buffer(3 * slack))
+    return shapely.union_all([areas, *(_trimmed(line, polygon, 3 * tolerance) for line in lines), inner])
 
 
-def _trimmed(line: Geometry, room: Geometry, hair: float) -> Geometry:
-    """The line with its ends on the corners of the space that they reach round."""
-    return shapely.snap(line, shapely.extract_unique_points(room), hair) if not line.is_closed else line
+def _trimmed(line: Geometry, polygon: Geometry, tolerance: float) -> Geometry:
+    """The line with each end moved onto the polygon's corner, if it reaches just round one."""
+    return line if line.is_closed else shapely.snap(line, shapely.extract_unique_points(polygon), tolerance)
+
+
+def _held_by_rollers(line: MirrorLine) -> tuple[bool, bool]:
+    """The axes that the rollers of a line of symmetry fix."""
+    return line.axis == 0, line.axis == 1

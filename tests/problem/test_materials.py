@@ -117,7 +117,7 @@ def test_pla_from_rest_stays_within_the_peak_stress_that_was_measured(exponent):
     [
         (["process=FDM"], (0.8, 0.5, 0.02)),
         (["process=Wire-EDM", "units=cm"], (0.05, 0.04, 0.0005)),
-        (["process=water jet", "units=in"], (0.03937, 0.03937, 0.0015748)),
+        (["process=water jet", "units=cm"], (0.1, 0.1, 0.004)),
         (["process=SLS", "optimization.min_thickness=1.2", "requirements.min_gap=1"], (1.2, 1, 0.05)),
     ],
 )
@@ -164,7 +164,7 @@ def test_check_shows_what_is_asked_and_what_was_filled_in(inverter):
             ["material={youngs_modulus = 2e3, poisson_ratio = 0.3, fatigue_strength = 9}", MILLION],
             "mean stress",
         ),
-        (["requirements.wall_tolerance=0.3"], "more than half of the thinnest wall, 0.6"),
+        (["requirements.wall_tolerance=0.3"], "more than half of the minimum width, 0.6"),
         (["requirements.wall_tolerance=-0.03"], "requirements.wall_tolerance: must be"),
         (["process=SLS", "requirements.min_gap=0.1"], "(from the process, powder printing): 0.05 on each"),
         (["process=laser", "units=um"], "(from the process, laser): 1000 leaves no room"),

@@ -39,13 +39,13 @@ def test_a_bolt_may_be_spelt_in_the_usual_ways(written, name):
     [
         ("gripper", ["mount.bolt=M7"], 'mount.bolt: unknown size "M7"'),
         ("gripper", ["mount.bolt=-3"], "mount.bolt: must be a size"),
-        ("gripper", ["mount.bolt=0.5"], "narrower than the least gap of 0.8"),
+        ("gripper", ["mount.bolt=0.5"], "narrower than the minimum gap of 0.8"),
         ("lens", ["mount.bolt=M3"], "3400 um would be wider than the space"),
         ("gripper", ["mount.actuator_room=[2000, 5]"], "mount.actuator_room: 2000 is over"),
         ("gripper", ["point.jaw.pad=8"], "pad, 8 across, overlaps a void region .* 2 from the point"),
         ("gripper", ["point.jaw.pad=[8, 1]"], "too thin for a pad. Make it at least 1.6"),
         ("gripper", ["point.jaw.pad=[8]"], 'point "jaw".pad'),
-        ("gripper", ["point.handle.hole=0.5"], "narrower than the least gap"),
+        ("gripper", ["point.handle.hole=0.5"], "narrower than the minimum gap"),
         ("gripper", ["point.handle.hole=4", "point.handle.pad=5"], "too thin a ring .* at least 6.4"),
         ("gripper", ["point.handle.hole=22"], "its ring, 44 across, overlaps a support"),
         ("gripper", ["point.handle.pad=500"], "larger than the space"),
@@ -53,7 +53,7 @@ def test_a_bolt_may_be_spelt_in_the_usual_ways(written, name):
         (
             "pivot",
             ["point.left.pad=16", "point.right.pad=15.6"],
-            'least gap, 0.4, to the pad of point "left"',
+            'minimum gap, 0.4, to the pad of point "left"',
         ),
         ("pivot", ["point.right.at=[19, 38]", "point.left.hole=4"], 'point "right" lies in it'),
         (WHOLE_TOOL, ["point.anvil.y=a", "point.fingers.y=a"], "free to move along y. State the motion"),
@@ -69,9 +69,9 @@ def test_a_bolt_may_be_spelt_in_the_usual_ways(written, name):
     ],
     ids=lambda value: "tool" if value == WHOLE_TOOL else None,
 )
-def test_what_cannot_be_made_is_refused_with_its_cause(job_site, job, overrides, words):
+def test_what_cannot_be_made_is_refused_with_its_cause(job_domain, job, overrides, words):
     with pytest.raises(InputError, match=words):
-        job_site(job, *overrides)
+        job_domain(job, *overrides)
 
 
 @pytest.mark.parametrize(
@@ -87,26 +87,26 @@ def test_a_problem_without_a_drive_has_none_of_this(tiny_problem, override, word
         load_problem(tiny_problem, [override])
 
 
-def test_the_keys_are_stored_only_if_they_are_given(job_site, tmp_path):
-    plain = fingerprint(job_site("gripper").setup.problem)
+def test_the_keys_are_stored_only_if_they_are_given(job_domain, tmp_path):
+    plain = fingerprint(job_domain("gripper").setup.problem)
     assert not any(word in plain for word in ("mount", "hole", "pad"))
-    problem = job_site("pliers", "mount=false").setup.problem
+    problem = job_domain("pliers", "mount=false").setup.problem
     (tmp_path / "stored.toml").write_bytes(problem_files(problem)["problem.toml"])
     assert fingerprint(discretise(load_problem(tmp_path / "stored.toml")).problem) == fingerprint(problem)
 
 
-def test_a_pad_on_the_line_of_symmetry_is_halved_and_the_space_and_the_rollers_grow(job_site):
-    site = job_site("gripper", "point.handle.pad=[10, 6]")
-    assert site.space.solid.equals(shapely.box(-3, 0, 7, 3)) and site.space.room.covers(site.space.solid)
-    assert site.space.supports[0].shape.bounds == pytest.approx((-3, 0, 60, 0), abs=1e-3)
-    assert site.setup.mesh.areas[site.setup.solid].sum() == pytest.approx(7 * 3)
-    assert np.exp(site.core.shapes[:, -1]) == pytest.approx(6)
+def test_a_pad_on_the_line_of_symmetry_is_halved_and_the_space_and_the_rollers_grow(job_domain):
+    domain = job_domain("gripper", "point.handle.pad=[10, 6]")
+    assert domain.space.solid.equals(shapely.box(-3, 0, 7, 3)) and domain.space.room.covers(domain.space.solid)
+    assert domain.space.supports[0].shape.bounds == pytest.approx((-3, 0, 60, 0), abs=1e-3)
+    assert domain.setup.mesh.areas[domain.setup.solid].sum() == pytest.approx(7 * 3)
+    assert np.exp(domain.core.shapes[:, -1]) == pytest.approx(6)
 
 
-def test_pads_keep_a_job_symmetric_only_if_they_are_alike(job_site):
-    assert job_site("lens", "point.comb.pad=80").core.twins.min() >= 0
-    assert job_site("guide", "region=[]", "point.left.pad=8", "point.right.pad=8").core.twins.min() >= 0
-    assert job_site("guide", "region=[]", "point.left.pad=8").space.symmetry is None
+def test_pads_keep_a_job_symmetric_only_if_they_are_alike(job_domain):
+    assert job_domain("lens", "point.comb.pad=80").core.twins.min() >= 0
+    assert job_domain("guide", "region=[]", "point.left.pad=8", "point.right.pad=8").core.twins.min() >= 0
+    assert job_domain("guide", "region=[]", "point.left.pad=8").space.symmetry is None
 
 
 @pytest.mark.parametrize(
@@ -119,12 +119,12 @@ def test_pads_keep_a_job_symmetric_only_if_they_are_alike(job_site):
     ],
     ids=["whole", "whole, by the driven point", "half", "half, by the driven point"],
 )
-def test_a_hand_tool_is_held_just_enough_at_its_own_points(job_site, job, overrides, holds):
-    site = job_site(job, *overrides)
-    setup = site.setup
+def test_a_hand_tool_is_held_just_enough_at_its_own_points(job_domain, job, overrides, holds):
+    domain = job_domain(job, *overrides)
+    setup = domain.setup
     assert [hold.label for hold in setup.holds] == holds and holds[-1] in setup.notes[-1]
     assert not {dof.label for dof in setup.dofs} & set(holds)
-    assert setup.dofs[site.job.driven[0]].label == setup.problem.drive.by
-    assert site.obstacles.is_empty and not site.has_ground
+    assert setup.dofs[domain.spec.driven[0]].label == setup.problem.drive.by
+    assert domain.obstacles.is_empty and not domain.has_ground
     for hold in setup.holds:
-        assert site.held_at(site.job.places[hold.point])[hold.axis]
+        assert domain.held_at(domain.spec.places[hold.point])[hold.axis]
