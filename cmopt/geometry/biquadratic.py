@@ -28,6 +28,15 @@ def held_between(corners: Mask, split: Subdivision) -> Mask:
     return marks
 
 
+def shape_functions(places: Floats) -> Floats:
+    """The values of the nine shape functions at places in the unit square: places × 9."""
+    along = np.stack(
+        [(1 - places) * (1 - 2 * places), 4 * places * (1 - places), places * (2 * places - 1)], axis=-1
+    )
+    index = (2 * _PLACES).astype(int)
+    return np.asarray(along[:, 0, index[:, 0]] * along[:, 1, index[:, 1]])
+
+
 def interpolated(values: Floats, coarse: Subdivision, fine: Subdivision) -> Floats:
     """Values at the nodes of `coarse`, carried to those of `fine`, which is its subdivision in turn."""
     along, across = _PLACES.T[:, :, None]
@@ -35,11 +44,7 @@ def interpolated(values: Floats, coarse: Subdivision, fine: Subdivision) -> Floa
     places = (1 - across) * ((1 - along) * first + along * second) + across * (
         (1 - along) * fourth + along * third
     )
-    shapes = np.stack(
-        [(1 - places) * (1 - 2 * places), 4 * places * (1 - places), places * (2 * places - 1)], axis=-1
-    )
-    index = (2 * _PLACES).astype(int)
-    weights = (shapes[:, :, 0, index[:, 0]] * shapes[:, :, 1, index[:, 1]]).reshape(36, 9)
+    weights = shape_functions(places.reshape(36, 2))
     result = np.empty((len(fine.nodes), *values.shape[1:]))
     result[nine_nodes(fine).reshape(-1, 36)] = np.einsum(
         "fn,cn...->cf...", weights, values[nine_nodes(coarse)]

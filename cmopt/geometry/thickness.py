@@ -73,7 +73,7 @@ def _sides(shape: Geometry, spacing: float) -> tuple[np.ndarray, np.ndarray, np.
     return (
         np.concatenate([starts, starts[corner]]),
         np.concatenate([spans, 0 * spans[corner]]),
-        np.concatenate([inward, (inward * np.exp(-0.5j * turns))[corner]]),
+        np.concatenate([inward, (inward * np.exp(-0.5j * turn))[corner]]),
         np.concatenate([np.full(len(starts), _FACING), np.minimum(_FACING - turn[corner] / 2, _WIDEST_LEAN)]),
     )
 

@@ -64,6 +64,8 @@ class Requirement(ABC):
     """Whether only the analysis in three dimensions measures it."""
     is_geometric: ClassVar[bool] = False
     """Whether it is measured on the outline at rest, and so needs no analysis."""
+    is_refined: ClassVar[bool] = True
+    """Whether its worst state is solved again on a finer mesh."""
     is_implied: ClassVar[bool] = False
     """Whether the job has it without asking. `--quick` leaves out such a one if it needs the solid model."""
 

@@ -13,7 +13,7 @@ from cmopt.job.response import Jacobians, Response
 
 
 class _OutOfPlane(Requirement):
-    is_minimum, is_per_state, needs_solid_model = True, False, True
+    is_minimum, is_per_state, needs_solid_model, is_refined = True, False, True, False
 
     @property
     def applies(self) -> bool:

@@ -21,7 +21,8 @@ _CLEARANCE_WEIGHT = 0.6
 class Clearance(Requirement):
     """The least distance of a moving edge from any other edge, support or post."""
 
-    name, label, dimension, is_minimum, is_implied = "clearance", "Clearance in motion", "length", True, True
+    name, label, dimension = "clearance", "Clearance in motion", "length"
+    is_minimum, is_implied, is_refined = True, True, False
 
     @property
     def limit(self) -> float:
@@ -45,7 +46,7 @@ class Clearance(Requirement):
 class StayInside(Requirement):
     """How far the moving part leaves the design space or enters a void region."""
 
-    name, label, dimension = "stay_inside", "Travel out of the space", "length"
+    name, label, dimension, is_refined = "stay_inside", "Travel out of the space", "length", False
 
     @property
     def applies(self) -> bool:
@@ -64,7 +65,7 @@ class StayInside(Requirement):
 
 class MinimumWidth(Requirement):
     name, label, dimension, section = "min_thickness", "Thinnest member", "length", "optimization"
-    is_minimum, is_per_state, is_geometric = True, False, True
+    is_minimum, is_per_state, is_geometric, is_refined = True, False, True, False
 
     @property
     def limit(self) -> float | None:
@@ -76,7 +77,7 @@ class MinimumWidth(Requirement):
 
 class MinimumGap(Requirement):
     name, label, dimension = "min_gap", "Narrowest gap", "length"
-    is_minimum, is_per_state, is_geometric = True, False, True
+    is_minimum, is_per_state, is_geometric, is_refined = True, False, True, False
 
     @property
     def limit(self) -> float | None:

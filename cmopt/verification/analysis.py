@@ -1,0 +1,130 @@
+"""The result of solving a piece in one condition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cmopt.arrays import Floats
+from cmopt.errors import MemoryShortage, SolverError
+from cmopt.job.job import Job
+from cmopt.job.response import Response
+from cmopt.job.states import StatePlan
+from cmopt.mechanics.driven import DrivenState
+from cmopt.verification.meshed_piece import Condition, MeshedPiece
+from cmopt.verification.surroundings import Located
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedState:
+    """One equilibrium, with all that was measured in it. What was not looked for is None."""
+
+    state: DrivenState
+    signed_stress: Floats
+    """The von Mises stress at each node, negative in compression, and 0 where it is singular."""
+    buckling: float = np.inf
+    """Infinite if it is far off, or higher than in another state."""
+    clearance: Located | None = None
+    excursion: Located | None = None
+    void_entry: Located | None = None
+    """How far material has moved into a void region. Its place is the displaced one."""
+    tangent: Floats | None = None
+    """The paper's K̄, over the job's active directions."""
+
+    @property
+    def stress(self) -> Floats:
+        return np.abs(self.signed_stress)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The tuples of responses have one for each side of the piece: see `unfolding.py`. Mostly that is one."""
+
+    condition: Condition
+    meshed: MeshedPiece | None
+    """None if the piece could not be meshed."""
+    plan: StatePlan
+    states: dict[int, SolvedState] = field(default_factory=dict)
+    """By their numbers in the plan. Those that were not reached are missing."""
+    failure: str | None = None
+    """Why the analysis is incomplete, if it is."""
+    plane: tuple[Response, ...] = ()
+    """In plane stress."""
+    responses: tuple[Response, ...] = ()
+    """The same with what three dimensions add, if that was measured. The verdict rests on these."""
+    refined: tuple[Response, ...] = ()
+    """`responses`, with each requirement's worst state solved again on cells of half the size."""
+
+    @property
+    def side(self) -> int:
+        """The side that is furthest from the desired motion, which is the one to show."""
+        errors = [np.nan_to_num(np.abs(it.displacement - self.plan.desired)).max() for it in self.responses]
+        return int(np.argmax(errors))
+
+    @property
+    def response(self) -> Response:
+        return self.responses[self.side]
+
+    @property
+    def peak_stresses(self) -> Floats:
+        """The highest stress of each node in any state."""
+        return np.asarray(np.max([solved.stress for solved in self.states.values()], axis=0))
+
+
+def plane_responses(
+    job: Job,
+    condition: Condition,
+    meshed: MeshedPiece | None,
+    plan: StatePlan,
+    states: dict[int, SolvedState],
+) -> tuple[Response, ...]:
+    """The figures of each side. They are NaN in the states that were not reached."""
+    count, outputs = len(meshed.unfolding.sides) if meshed else 1, plan.desired.shape[1]
+    figures = np.full((count, len(plan), outputs + job.setup.motions), np.nan)
+    stress, buckling, drift, clearance, excursion = np.full((5, len(plan)), np.nan)
+    for number, solved in states.items():
+        assert meshed is not None
+        figures[:, number] = meshed.unfolding.figures(solved.state.position, solved.state.force)
+        drift[number] = np.linalg.norm(solved.state.position[meshed.unfolding.drifting])
+        stress[number], buckling[number] = solved.stress.max(), solved.buckling
+        clearance[number] = solved.clearance.distance if solved.clearance else np.nan
+        excursion[number] = solved.excursion.distance if solved.excursion else np.nan
+    return tuple(
+        Response(
+            plan,
+            side[:, :outputs],
+            job.spec.direction * side[:, outputs:],
+            stress,
+            buckling,
+            _fatigue(job, states),
+            condition.edge,
+            drift,
+            clearance,
+            None if condition.on_bolts else excursion,  # on its bolts, a foot moves with the frame behind it
+        )
+        for side in figures
+    )
+
+
+def _fatigue(job: Job, states: dict[int, SolvedState]) -> float:
+    """The share of the way to Goodman's line at the worst node. A mean stress in compression counts as none."""
+    if (line := job.spec.fatigue) is None or not states:
+        return 0.0
+    stress = np.array([solved.signed_stress for solved in states.values()])
+    high, low = stress.max(axis=0, initial=0.0), stress.min(axis=0, initial=0.0)
+    return float(((high - low) / 2 / line.strength + (high + low).clip(0) / 2 / line.tensile).max())
+
+
+def result_or_reason[T](task: Callable[[], T]) -> T | str:
+    """The task's result, or the words of the `SolverError` that it raised.
+
+    A shortage of memory says nothing about the piece, and stays an error.
+    """
+    try:
+        return task()
+    except MemoryShortage:
+        raise
+    except SolverError as error:
+        return str(error)

@@ -1,0 +1,115 @@
+"""The sentences that say why a piece does not work: by how much, where, and one change that would help."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cmopt.job.job import Job
+from cmopt.job.requirements.base import Requirement
+from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
+from cmopt.job.requirements.shape import Clearance, MinimumGap, MinimumWidth, StayInside
+from cmopt.job.requirements.strength import SafetyFactor
+from cmopt.job.states import UNLOADED
+from cmopt.verification.checks import Check, Status
+from cmopt.verification.safe_stroke import ranges_within_limits
+from cmopt.verification.verdict import Verdict
+from cmopt.wording import shown
+
+_MOST_STEP_CHANGE = 0.1
+"""Of the path's tolerance. Steps of another length that end further off have found another equilibrium."""
+_USEFUL_STROKE = 0.3
+"""Of the stroke. Advising less than this would be no help."""
+
+
+def without_quick(job: Job) -> str:
+    """How to get the analysis in three dimensions."""
+    return "Add --resume, and leave out --quick." if job.is_designed else "Leave out --quick."
+
+
+def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) -> Iterator[str]:
+    """Every remedy is the one shorter stroke, a thicker sheet or a wider limit, so no two oppose each other.
+
+    `stable` is a thickness at which the piece would not buckle out of its plane, with its buckling factor.
+    """
+    shorter, another = _shorter_stroke(job, verdict), " Raise --effort for another part." * job.is_designed
+    if verdict.piece.outline.geom_type != "Polygon":
+        yield f"The part does not reach its line of symmetry, so its halves are separate pieces.{another}"
+    if verdict.failure:
+        is_lost = any(it.failure and it.states for it in verdict.analyses)
+        remedy = f" {shorter or 'Shorten the stroke, or lighten the loads.'}" if is_lost else another
+        yield f"The part could not be checked{verdict.failure}.{remedy}"
+    requirements = {requirement.name: requirement for requirement in job.requirements}
+    for check in verdict.checks:
+        requirement = requirements[check.name]
+        if check.status is Status.MISSED and check.found is not None:
+            remedy = (shorter if requirement.is_per_state else None) or requirement.remedy(check.found)
+            remedy = (
+                _thicker_sheet(job, *stable) if stable and check.name == OutOfPlaneBuckling.name else remedy
+            )
+            yield f"{_miss(job, verdict, requirement, check)} {remedy}"
+        elif not check.met and verdict.is_final and not verdict.failure:
+            yield f"{check.label}: only the check in three dimensions shows {check.name}. {without_quick(job)}"
+    if not verdict.is_final:
+        yield "The part has had only a coarse analysis, so it is not shown to meet its requirements."
+    if (verdict.step_change or 0) > _MOST_STEP_CHANGE * job.spec.path_tolerance:
+        yield (
+            f"The part has a second stable state: longer steps led it {verdict.step_change:.2g} "
+            f"{job.setup.problem.units} away from where small steps did.{another}"
+        )
+
+
+def _thicker_sheet(job: Job, thickness: float, factor: float) -> str:
+    return (
+        f"With domain.thickness = {thickness:g}, the same outline has a factor of {factor:.3g}. The force "
+        f"that moves it is then {thickness / job.setup.problem.domain.thickness:.2g} times as large."
+    )
+
+
+def _shorter_stroke(job: Job, verdict: Verdict) -> str | None:
+    setup = job.setup
+    ranges = ranges_within_limits(setup, job.requirements, verdict.analyses)
+    if np.ptp(ranges[0]) < _USEFUL_STROKE * np.ptp(setup.range) or ranges == setup.ranges:
+        return None
+    words = " and ".join(
+        f"from {name} = {low:.3g} to {high:.3g}" for name, (low, high) in zip("ab", ranges, strict=False)
+    )
+    return f"This part is within every limit of its motion {words}: shorten the stroke to that."
+
+
+def _miss(job: Job, verdict: Verdict, requirement: Requirement, check: Check) -> str:
+    found, asked, unit = check.found, check.asked, f" {check.unit}".rstrip()
+    assert found is not None and asked is not None
+    if requirement.usage(found) <= 1:
+        return (
+            f"{check.label}: {found:.3g}{unit} is too near its limit to be sure of, as it still changes by "
+            f"{abs(check.mesh_change or 0):.2g} on a finer mesh."
+        )
+    excess = abs(found / asked - 1)
+    digits, share = (3, f"{excess:.0%}") if excess >= 0.01 else (5, "less than 1%")
+    return (
+        f"{check.label}: {found:.{digits}g}{unit}{_where(job, verdict, check)}, which is {share} "
+        f"{'below' if check.is_minimum else 'over'} the {asked:.3g}{unit} of {check.name}."
+    )
+
+
+def _where(job: Job, verdict: Verdict, check: Check) -> str:
+    """The place in the piece, the pose, the load case and the condition of a check's worst value."""
+    analysis, piece = verdict.analysis_in(check.condition), verdict.piece
+    places = {MinimumWidth.name: piece.neck.at, MinimumGap.name: piece.gap and piece.gap.at}
+    when = ""
+    if analysis and analysis.meshed and check.state in analysis.states:
+        solved, case = analysis.states[check.state], analysis.plan.case[check.state]
+        places[SafetyFactor.name] = tuple(analysis.meshed.nodes[solved.stress.argmax()])
+        places[Clearance.name] = solved.clearance and solved.clearance.at
+        places[StayInside.name] = solved.excursion and solved.excursion.at
+        load = f" under {shown(job.setup.load_cases[case].name)}" if case != UNLOADED else ""
+        when = f" at {analysis.plan.pose(check.state):.3g}{load}"
+    at = places.get(check.name)
+    return (f" near {near(at)}" if at else "") + when + str(check.condition)
+
+
+def near(at: tuple[float, ...]) -> str:
+    """A place in a sentence, to the few digits that find it in a drawing."""
+    return "(" + ", ".join(f"{round(value, 9) + 0.0:.4g}" for value in at) + ")"

@@ -1,0 +1,271 @@
+"""A piece in one condition, on curved quadrilaterals with its supports and pads: all that a model needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from cmopt.arrays import Floats, Mask
+from cmopt.errors import InputError, SolverError
+from cmopt.geometry.mesh import QuadMesh
+from cmopt.geometry.refine import Subdivision
+from cmopt.job.job import Job
+from cmopt.mechanics.body import Body
+from cmopt.mechanics.driven import DrivenModel, PointDirection
+from cmopt.meshing.fitted import curved_subdivision, support_vertices
+from cmopt.meshing.local_sizes import local_cell_sizes
+from cmopt.meshing.outline import mesh_outline
+from cmopt.problem.mirror import MirrorLine
+from cmopt.problem.space import Held
+from cmopt.verification.corners import with_fillets
+from cmopt.verification.edge_errors import with_edge_error
+from cmopt.verification.pads import PadNodes, PadShape
+from cmopt.verification.piece import OutlineError, Piece, stated_side
+from cmopt.verification.supports import gaps_to_supports, holds_on, loaded_material, singular_discs
+from cmopt.verification.unfolding import Unfolding
+from cmopt.wording import place
+
+type Place = tuple[float, float]
+
+_LARGEST_CELL = 1 / 16
+"""Of the outline's size: the cells of its large blocks."""
+_CELL_RANGE, _MOST_LARGE_CELLS = 30, 500
+"""The largest cell is at most so many times the thinnest member, unless so many cells would not fill it."""
+_RETRIES = (1.0, 0.85, 0.7, 0.5)
+"""On all sizes. A mesh that fails at a cusp mostly succeeds with other cells."""
+_MOST_CELLS = 40_000
+"""Only an outline full of slivers needs more, and it would take many minutes and gigabytes."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One of the ways in which a piece is made and held."""
+
+    on_bolts: bool = False
+    """Whether only the bolts hold it, and not the supports for which they stand in."""
+    edge: float = 0.0
+    """How far every cut edge lies outside its drawn place."""
+
+    def __str__(self) -> str:
+        """Words to append to a sentence. They are empty for the drawn piece at its supports."""
+        edges = f" with the edges {abs(self.edge):g} {'out' if self.edge > 0 else 'in'}" * bool(self.edge)
+        return edges + " on its bolts" * self.on_bolts
+
+
+@dataclass(frozen=True, eq=False)
+class MeshedPiece:
+    """Plain data, which can be sent to other ranks. Arrays over nodes follow those of `curved`."""
+
+    outline: Geometry
+    """The whole piece in this condition."""
+    material: Polygon
+    """What is meshed: the stated side of `mirrors`, less all that the clamps keep from being strained."""
+    mesh: QuadMesh
+    curved: Subdivision
+    """The mesh cut in four, whose nodes are those of the biquadratic cells."""
+    mirrors: tuple[MirrorLine, ...]
+    """The lines of symmetry that the model uses."""
+    holds: tuple[Held, ...]
+    unfolding: Unfolding
+    pad_shapes: dict[Place, PadShape]
+    sharp_corners: Floats
+    """The inside corners that were rounded: n × 2."""
+    singular: Floats
+    """Rows of x, y and a radius, within which the stress is left out."""
+    tolerance: float
+
+    @staticmethod
+    def of(job: Job, piece: Piece, condition: Condition, coarseness: float = 1.0) -> MeshedPiece:
+        """Serial. Raises `OutlineError` if the piece misses a point or is not held, and else `SolverError`.
+
+        A mesh of a `coarseness` above 1 has cells so many times as large, and leaves sharp corners sharp.
+        """
+        outline, tolerance, radius = piece.outline, piece.tolerance, piece.corner_radius
+        holds = holds_on(job, outline, piece.bolts, condition.on_bolts, tolerance)
+        if condition.edge:
+            outline = with_edge_error(outline, holds, condition.edge, tolerance)
+            holds = holds_on(job, outline, piece.bolts, condition.on_bolts, tolerance)
+        rounded, corners = outline, np.empty((0, 2))
+        if coarseness == 1:
+            rounded, corners = with_fillets(outline, radius, shapely.union_all([it.shape for it in holds]))
+
+        unfolding = Unfolding.of(job, tuple(it for it in job.space.mirrors if it not in piece.mirrors))
+        reach = tolerance + 2 * abs(condition.edge)
+        pads = {
+            it.place: PadShape.of(job, rounded, it.point, np.array(it.place), reach)
+            for it in unfolding.directions
+        }
+        loaded = shapely.union_all([pad.shape for pad in pads.values()]).buffer(tolerance)
+        material = loaded_material(stated_side(rounded, piece.mirrors), holds, loaded, tolerance)
+        holds = [held for held in holds if held.shape.dwithin(material, tolerance)]
+        mesh = _mesh(material, piece, holds, list(pads.values()), coarseness)
+        meshed = MeshedPiece(
+            outline,
+            material,
+            mesh,
+            curved_subdivision(mesh, material),
+            piece.mirrors,
+            tuple(holds),
+            unfolding,
+            pads,
+            corners[shapely.dwithin(material, shapely.points(corners), tolerance)],
+            singular_discs(material, holds, job.min_width, tolerance),
+            tolerance,
+        )
+        meshed._require_held(job, piece)
+        return meshed
+
+    def refined(self) -> MeshedPiece:
+        """The same with each cell cut in four."""
+        mesh = QuadMesh(self.curved.nodes, self.curved.cells)
+        return replace(self, mesh=mesh, curved=curved_subdivision(mesh, self.material))
+
+    @property
+    def nodes(self) -> Floats:
+        return self.curved.nodes
+
+    @cached_property
+    def supported(self) -> Mask:
+        """N × 2: the degrees of freedom that supports and bolts hold."""
+        supported, nodes = np.zeros(self.nodes.shape, dtype=bool), shapely.points(self.nodes)
+        for held in self.holds:
+            shapely.prepare(held.shape)
+            supported[shapely.dwithin(held.shape, nodes, self.tolerance)] |= held.axes
+        return supported
+
+    def on_line(self, line: MirrorLine) -> Mask:
+        return np.asarray(np.abs(line.clearance(self.nodes)) <= self.tolerance / 4)
+
+    def fixed(self, opposed: int = 0) -> Mask:
+        """N × 2: `supported`, with the conditions of symmetry.
+
+        `opposed` has a bit for each of `mirrors` across which the motion is antisymmetric, as in a sway.
+        """
+        fixed = self.supported.copy()
+        for number, line in enumerate(self.mirrors):
+            fixed[self.on_line(line), 1 - line.axis if opposed >> number & 1 else line.axis] = True
+        return fixed
+
+    @cached_property
+    def counted(self) -> Mask:
+        """The nodes whose stress is real, since they lie in no `singular` disc."""
+        counted = np.ones(len(self.nodes), dtype=bool)
+        for x, y, radius in self.singular:
+            counted &= np.hypot(*(self.nodes - (x, y)).T) > radius
+        return counted
+
+    @cached_property
+    def pads(self) -> dict[Place, PadNodes]:
+        return {
+            at: PadNodes.of(pad, self.mesh, self.curved, self._axes_across(pad.centre), self.tolerance)
+            for at, pad in self.pad_shapes.items()
+        }
+
+    def _axes_across(self, place: Floats) -> list[int]:
+        return [line.axis for line in self.mirrors if abs(line.clearance(place)) <= self.tolerance]
+
+    @cached_property
+    def directions(self) -> list[PointDirection]:
+        pairs = zip(self.unfolding.directions, self.unfolding.compliance, strict=True)
+        return [
+            PointDirection(pad.nodes, pad.weights, it.axis, pad.references[it.axis], compliance)
+            for it, compliance in pairs
+            for pad in [self.pads[it.place]]
+        ]
+
+    def body(self, job: Job, thickness: float | None = None) -> Body:
+        problem, no_nodes = job.setup.problem, np.zeros(0, dtype=np.int64)
+        return Body(
+            self.mesh,
+            self.fixed()[: len(self.mesh.nodes)],
+            no_nodes,
+            no_nodes,
+            problem.material.youngs_modulus,
+            problem.material.poisson_ratio,
+            thickness or problem.domain.thickness,
+            curved=self.curved,
+        )
+
+    def model(self, job: Job, thickness: float | None = None) -> DrivenModel:
+        """The plane stress model, whose buckling modes include those in which the halves move unlike."""
+        sways = [self.fixed(opposed) | self.guides for opposed in range(1, 2 ** len(self.mirrors))]
+        return DrivenModel(self.body(job, thickness), self.directions, sways)
+
+    @cached_property
+    def guides(self) -> Mask:
+        """N × 2: an actuator on a line of symmetry also keeps its point on that line."""
+        guides = np.zeros(self.nodes.shape, dtype=bool)
+        imposed = [
+            it
+            for it, own in zip(self.unfolding.directions, self.directions, strict=True)
+            if own.compliance is not None
+        ]
+        for direction, stroke in zip(imposed, self.unfolding.strokes, strict=True):
+            pad = self.pads[direction.place]
+            for axis in pad.mirrored_axes if stroke.any() else ():
+                guides[pad.references[axis], axis] = True
+        return guides
+
+    def _require_held(self, job: Job, piece: Piece) -> None:
+        """Raise if the supports, or a hand tool's holds, leave the piece a rigid motion."""
+        fixed = self.fixed()
+        for direction, is_hold in zip(
+            self.directions, self.unfolding.spread(~self.unfolding.strokes.any(axis=1)), strict=True
+        ):
+            fixed[direction.reference, direction.axis] |= bool(is_hold)
+        nodes, axes = np.nonzero(fixed)
+        arms = (self.nodes[nodes] - self.nodes.mean(axis=0)) / np.ptp(self.nodes, axis=0).max()
+        rigid = np.column_stack([axes == 0, axes == 1, np.where(axes == 0, -arms[:, 1], arms[:, 0])])
+        if (self.holds or job.setup.holds) and len(rigid) and np.linalg.matrix_rank(rigid, tol=1e-6) == 3:
+            return
+        gaps = gaps_to_supports(job, piece)
+        nearest = min(gaps, key=lambda gap: gap.length, default=None)
+        cause = (
+            f" It misses a support by {nearest.length:.3g}, at {place(nearest.coords[0])}." if nearest else ""
+        )
+        raise OutlineError(
+            f"The supports do not hold the drawing: it could move as a rigid body.{cause} Draw its material "
+            "up to the supports, and check its origin and unit.",
+            np.array([gap.coords[0] for gap in gaps]),
+        )
+
+
+def _mesh(
+    material: Polygon, piece: Piece, holds: Sequence[Held], pads: Sequence[PadShape], coarseness: float
+) -> QuadMesh:
+    width, extent = piece.neck.thickness, max(np.ptp(shapely.get_coordinates(material), axis=0))
+    largest = min(
+        _LARGEST_CELL * extent, max(_CELL_RANGE * width, np.sqrt(material.area / _MOST_LARGE_CELLS))
+    )
+    largest = max(largest, 2 * width)
+    smallest = (piece.corner_radius if coarseness == 1 else width) / 4
+    sizes = np.vstack(
+        [local_cell_sizes(material, width, smallest, largest), *(it.cell_sizes() for it in pads)]
+    )
+    supports = support_vertices(material, [held.shape for held in holds], piece.tolerance, largest)
+    points = np.vstack([*(pad.mesh_vertices() for pad in pads), supports])
+    for share in _RETRIES:
+        size = share * np.sqrt(coarseness) * largest
+        with suppress(InputError):
+            # In short edges, since the mesher takes the ends of a long one for corners, and refines there.
+            mesh = mesh_outline(
+                shapely.segmentize(material, size),
+                size,
+                points=points,
+                may_grade=False,
+                coarse_holes=coarseness > 1,
+                coarseness=coarseness,
+                local_sizes=sizes * [1, 1, share * coarseness],
+            )
+            if len(mesh.cells) > _MOST_CELLS:
+                raise SolverError(
+                    f"its mesh would have over {_MOST_CELLS:,} cells; take out its finest details"
+                )
+            return mesh
+    raise SolverError("its outline could not be meshed; take out its slivers and hairline gaps")

@@ -1,0 +1,148 @@
+"""A job's part as `run` and `verify` return it, and as the files and the report show it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from shapely import Polygon
+
+from cmopt.evaluation.evaluate import stationary_point
+from cmopt.evaluation.records import Evaluation
+from cmopt.geometry.curves import pieces
+from cmopt.job.job import Job
+from cmopt.job.states import UNLOADED
+from cmopt.mechanics.stationary import StationaryState
+from cmopt.mount.records import Mounting
+from cmopt.outline.records import Contact, Part, Strength
+from cmopt.problem.setup import Setup
+from cmopt.verification.analysis import Analysis
+from cmopt.verification.checks import Check
+from cmopt.verification.piece import stated_side
+from cmopt.verification.safe_stroke import safe_ranges
+from cmopt.verification.verdict import Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class RunnerUp:
+    """Another finalist of a design, with the provisional checks of a coarse verification."""
+
+    outline: Polygon
+    origin: str
+    members: int
+    checks: tuple[Check, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class JobPart(Part):
+    """It `works` only if all its `requirements` are met.
+
+    `outline` is the stated side of the part, without a designed part's mount: the half, for a half model.
+    `piece` is all that is cut or printed.
+    """
+
+    requirements: tuple[Check, ...]
+    verdict: Verdict = field(repr=False)
+    origin: str = "a drawing"
+    """Where its layout came from, in words."""
+    members: int | None = None
+    runners_up: tuple[RunnerUp, ...] = field(default=(), repr=False)
+    mounting: Mounting | None = field(default=None, repr=False)
+    """These three are a designed part's."""
+
+    @property
+    def works(self) -> bool:
+        return self.verdict.works and not self.faults
+
+    @property
+    def piece(self) -> Polygon:
+        """The whole outline that was verified, with its frame and holes. Of separate halves, it is one."""
+        return max(pieces(self.verdict.piece.outline), key=lambda piece: piece.area)
+
+
+def part_of(job: Job, verdict: Verdict) -> JobPart:
+    """The part of a verified drawing. The sizing adds what it knows of a designed one."""
+    nominal, piece = verdict.nominal, verdict.piece
+    return JobPart(
+        outline=max(pieces(stated_side(piece.outline, piece.mirrors)), key=lambda half: half.area),
+        setup=_on_its_mesh(job.setup, nominal),
+        neck=piece.neck,
+        evaluation=_evaluation(job, nominal),
+        strength=_strength(job, verdict),
+        fidelity=None,
+        refinement=None,
+        contacts=_first_contact(verdict),
+        faults=verdict.faults,
+        warnings=(*job.setup.warnings, *verdict.warnings),
+        requirements=verdict.checks,
+        verdict=verdict,
+    )
+
+
+def _on_its_mesh(setup: Setup, analysis: Analysis) -> Setup:
+    """The set-up with the analysis's mesh in place of the design space's."""
+    if (meshed := analysis.meshed) is None:
+        return setup
+    numbers = np.abs(meshed.unfolding.sides[0]).argmax(axis=0)
+    dofs = tuple(
+        replace(dof, node=meshed.directions[n].reference) for dof, n in zip(setup.dofs, numbers, strict=True)
+    )
+    no_cells, fixed = np.zeros(len(meshed.mesh.cells), dtype=bool), meshed.fixed()[: len(meshed.mesh.nodes)]
+    return replace(setup, mesh=meshed.mesh, fixed=fixed, dofs=dofs, solid=no_cells, void=no_cells)
+
+
+def _evaluation(job: Job, analysis: Analysis) -> Evaluation:
+    """The paper's figures, in the unloaded states that are nearest to the stationary points."""
+    setup, plan, plane = job.setup, analysis.plan, analysis.plane[0]
+    unloaded, spans = np.flatnonzero((plan.case == UNLOADED) & plan.is_regular), np.ptp(plan.values, axis=0)
+    away = [np.abs((plan.values[unloaded] - pose.values) / spans).sum(axis=1) for pose in setup.poses]
+    points = []
+    for number in dict.fromkeys(unloaded[np.argmin(away, axis=1)].tolist()):
+        if len(setup.dofs) > 1 and (solved := analysis.states.get(number)) and solved.tangent is not None:
+            pose, reaction = plan.pose(number), np.zeros(len(setup.dofs))
+            reaction[job.spec.driven] = job.spec.direction * plane.force[number]
+            state = StationaryState(
+                pose, plane.displacement[number], reaction, solved.tangent, np.nan, 0, None, None, None
+            )
+            points.append(stationary_point(state, setup.motion.directions(*pose)))
+    meshed = analysis.meshed
+    filled = (
+        job.space.envelope.intersection(meshed.outline).area / job.space.envelope.area if meshed else np.nan
+    )
+    return Evaluation(tuple(points), filled, np.nan)
+
+
+def _strength(job: Job, verdict: Verdict) -> Strength | None:
+    """The peak stress of the drawn piece, at its supports or on its bolts."""
+    peaks = [
+        (analysis, np.fmax(analysis.response.stress, (analysis.refined or analysis.responses)[0].stress))
+        for analysis in verdict.analyses
+        if analysis.states and not analysis.condition.edge
+    ]
+    analysis, stress = max(peaks, key=lambda pair: np.nanmax(pair[1]), default=(verdict.nominal, np.zeros(1)))
+    nominal = verdict.nominal.meshed
+    if analysis.meshed is None or nominal is None or not np.nanmax(stress):
+        return None
+    state, plan, limit = int(np.nanargmax(stress)), analysis.plan, job.setup.problem.material.yield_strength
+    x, y = analysis.meshed.nodes[analysis.states[state].stress.argmax()].tolist()
+    singular, peak, (a, b) = (
+        ~nominal.counted[nominal.mesh.cells].all(axis=1),
+        float(stress[state]),
+        plan.pose(state),
+    )
+    if limit is None:
+        return Strength(peak, (x, y), a, singular, None, None, b)
+    safe = safe_ranges(job.setup, plan, ~(stress <= limit))[0]
+    return Strength(peak, (x, y), a, singular, limit / peak, float(np.ptp(safe) / np.ptp(plan.a)), b)
+
+
+def _first_contact(verdict: Verdict) -> tuple[Contact, ...]:
+    """The contact that is nearest to rest, if the piece touches anything."""
+    touching = [
+        (analysis.plan.pose(number), solved.clearance.at)
+        for analysis in verdict.analyses
+        for number, solved in analysis.states.items()
+        if solved.clearance and solved.clearance.distance <= 0
+    ]
+    first = sorted(touching, key=lambda contact: abs(contact[0].values).sum())[:1]
+    return tuple(Contact(pose.a, at, pose.b) for pose, at in first)

@@ -1,0 +1,132 @@
+"""Solves a piece in plane stress, in each of its conditions. The solves are shared among the ranks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cmopt.arrays import Floats
+from cmopt.job.job import Job
+from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR
+from cmopt.job.states import UNLOADED, StatePlan
+from cmopt.mechanics.driven import DrivenModel, DrivenState
+from cmopt.parallel import deal_out
+from cmopt.stack import MPI
+from cmopt.verification.analysis import Analysis, SolvedState, plane_responses, result_or_reason
+from cmopt.verification.load_paths import LoadPath, PathFollower
+from cmopt.verification.meshed_piece import Condition, MeshedPiece
+from cmopt.verification.piece import OutlineError, Piece
+from cmopt.verification.surroundings import Surroundings
+
+FAR_FROM_BUCKLING = 2.0
+_BUCKLING_STRIDE = 3
+"""Where every third state has a factor above `FAR_FROM_BUCKLING`, those between cannot be near the limit."""
+
+type Work = tuple[Analysis, Sequence[LoadPath | None]]
+"""An analysis, and the load paths to add to it. None stands for all states of its plan, in long steps."""
+
+
+def meshed_analyses(
+    job: Job, piece: Piece, plans: dict[Condition, StatePlan], comm: MPI.Comm
+) -> list[Analysis]:
+    """An analysis with its mesh and no states for each condition. Collective.
+
+    Raises `OutlineError` if the drawn piece at its supports is no part for the job.
+    """
+
+    def mesh(condition: Condition) -> MeshedPiece | str:
+        try:
+            return result_or_reason(partial(MeshedPiece.of, job, piece, condition))
+        except OutlineError:
+            if condition == Condition():
+                raise
+            return "it is in several pieces, misses a point or is not held"
+
+    meshes = deal_out(comm, [partial(mesh, condition) for condition in plans])
+    return [
+        Analysis(condition, None, plan, failure=it) if isinstance(it, str) else Analysis(condition, it, plan)
+        for (condition, plan), it in zip(plans.items(), meshes, strict=True)
+    ]
+
+
+def solved(job: Job, work: Sequence[Work], comm: MPI.Comm) -> list[Analysis]:
+    """Each analysis with the states of its load paths added. One that has failed gets none. Collective."""
+    pairs = [(analysis, path) for analysis, paths in work if not analysis.failure for path in paths]
+    costs = [len(it.meshed.nodes) * len(path.states if path else it.plan) for it, path in pairs if it.meshed]
+    found = deal_out(comm, [partial(_solve_path, job, *pair) for pair in pairs], costs)
+    analyses = []
+    for analysis, _ in work:
+        states, failure = dict(analysis.states), analysis.failure
+        for (owner, _), (its_states, its_failure) in zip(pairs, found, strict=True):
+            if owner is analysis:
+                states, failure = states | its_states, failure or its_failure
+        plane = plane_responses(job, analysis.condition, analysis.meshed, analysis.plan, states)
+        analyses.append(replace(analysis, states=states, failure=failure, plane=plane, responses=plane))
+    return analyses
+
+
+def _solve_path(
+    job: Job, analysis: Analysis, path: LoadPath | None
+) -> tuple[dict[int, SolvedState], str | None]:
+    """The states that were reached, and why the others were not. Serial."""
+    meshed, plan, states = analysis.meshed, analysis.plan, dict[int, SolvedState]()
+    assert meshed is not None
+
+    def follow(model: DrivenModel) -> None:
+        follower = PathFollower(model, meshed.unfolding, job.setup, plan)
+        surroundings = Surroundings(job, meshed) if path or plan.critical.any() else None
+        for number, state in follower.follow(path) if path else follower.in_long_steps():
+            found = SolvedState(state, signed_stress(model, meshed, state))
+            if surroundings and (path or plan.critical[number]):
+                found = replace(found, clearance=surroundings.clearance(state.displacement))
+                if not analysis.condition.on_bolts:
+                    excursion, void_entry = surroundings.excursions(state.displacement)
+                    found = replace(found, excursion=excursion, void_entry=void_entry)
+            if path and path.case == UNLOADED and analysis.condition == Condition():
+                found = replace(found, tangent=meshed.unfolding.condensed(model.condensed(state)))
+            states[number] = found
+
+    def add_buckling(model: DrivenModel) -> None:
+        for number, factor in list(_buckling_factors(model, plan, states, is_fine=path is not None)):
+            states[number] = replace(states[number], buckling=factor)
+
+    def solve() -> str | None:
+        with meshed.model(job) as model:
+            lost = result_or_reason(partial(follow, model))
+            unstable = result_or_reason(partial(add_buckling, model))
+        return lost or unstable
+
+    return states, result_or_reason(solve)
+
+
+def signed_stress(model: DrivenModel, meshed: MeshedPiece, state: DrivenState) -> Floats:
+    """The von Mises stress at each node, with the pressure of a loose pin in each loaded hole."""
+    forces = state.load + meshed.unfolding.spread(state.force)
+    bearing = np.zeros(meshed.nodes.shape)
+    for at, pad in meshed.pads.items():
+        force = np.zeros(2)
+        for direction, value in zip(meshed.unfolding.directions, forces, strict=True):
+            force[direction.axis] += value * (direction.place == at)
+        if pad.is_hole and force.any():
+            bearing[pad.nodes] += pad.bearing_forces((meshed.nodes + state.displacement)[pad.nodes], force)
+    return np.asarray(model.stress(state, bearing if bearing.any() else None) * meshed.counted)
+
+
+def _buckling_factors(
+    model: DrivenModel, plan: StatePlan, states: dict[int, SolvedState], is_fine: bool
+) -> Iterator[tuple[int, float]]:
+    """From the ends inwards, as the lowest factor is mostly there and spares the search for it elsewhere."""
+    order = sorted(states.keys() - {0}, key=lambda number: (-abs(plan.values[number]).sum(), -number))
+    at_an_end = plan.at_an_end
+    likeliest = [n for n in order if plan.critical[n] and (at_an_end[n] or not len(plan.loaded))]
+    first = order[::_BUCKLING_STRIDE] if is_fine else likeliest
+    first += [number for number in order if not states[number].state.stable and number not in first]
+    lowest = HIGHEST_BUCKLING_FACTOR
+    for number in [*first, *(number for number in order if is_fine and number not in first)]:
+        if number in first or lowest < FAR_FROM_BUCKLING:
+            factor = model.buckling_factor(states[number].state, lowest)
+            lowest = min(lowest, factor)
+            yield number, factor

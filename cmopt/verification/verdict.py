@@ -1,0 +1,67 @@
+"""The verdict on a piece, with the analyses that it rests on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from shapely import Geometry
+
+from cmopt.verification.analysis import Analysis
+from cmopt.verification.checks import Check
+from cmopt.verification.meshed_piece import Condition
+from cmopt.verification.modes import Modes
+from cmopt.verification.piece import Piece
+from cmopt.verification.surroundings import swept
+from cmopt.verification.thickness_effect import ThicknessEffect
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdict:
+    """Plain data, which is the same on every rank."""
+
+    piece: Piece
+    analyses: tuple[Analysis, ...]
+    """One for each condition in which the job must be met. The drawn piece at its supports comes first."""
+    is_final: bool
+    """False for a coarse verification, which guides a design and never says that it works."""
+    thickness_effect: ThicknessEffect | None = None
+    modes: dict[Condition, Modes] = field(default_factory=dict)
+    solid_failure: str | None = None
+    """Why the analysis in three dimensions is incomplete, if it was asked for and is."""
+    edge_error: float = 0.0
+    edge_analyses: tuple[Analysis, ...] = ()
+    """At the supports, with every edge in and out by `edge_error`. Only those that could be followed."""
+    step_change: float | None = None
+    """How far the points end from where longer steps, with the loads applied last, take them."""
+    checks: tuple[Check, ...] = ()
+    faults: tuple[str, ...] = ()
+    """Sentences that say why the piece does not work, and what to change."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def works(self) -> bool:
+        return bool(self.checks) and all(check.met for check in self.checks) and not self.faults
+
+    @property
+    def nominal(self) -> Analysis:
+        """The analysis of the drawn piece at its supports."""
+        return self.analyses[0]
+
+    @property
+    def on_bolts(self) -> Analysis | None:
+        """The analysis of the drawn piece on its bolts, if it has any."""
+        return self.analysis_in(Condition(on_bolts=True))
+
+    def analysis_in(self, condition: Condition) -> Analysis | None:
+        return next((it for it in self.analyses if it.condition == condition), None)
+
+    @property
+    def failure(self) -> str | None:
+        """Why some analysis is incomplete, as words that follow "The part could not be checked"."""
+        failures = [f"{it.condition}: {it.failure}" for it in self.analyses if it.failure]
+        return next(iter(failures), self.solid_failure and f" in three dimensions: {self.solid_failure}")
+
+    def swept(self) -> Geometry:
+        """All that the strained material covers at its supports, at rest and in motion."""
+        meshed, states = self.nominal.meshed, self.nominal.states.values()
+        return swept(meshed, [it.state.displacement for it in states]) if meshed else self.piece.outline

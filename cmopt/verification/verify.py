@@ -1,0 +1,192 @@
+"""`verify(job, outline)`: the one way in which any part, designed or drawn, gets its verdict."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from shapely import Geometry
+
+from cmopt.job.job import Job
+from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR, LEAST_BUCKLING_FACTOR
+from cmopt.job.response import Response
+from cmopt.job.states import StatePlan, plan_for
+from cmopt.parallel import deal_out, on_root
+from cmopt.stack import MPI
+from cmopt.verification.analysis import Analysis, result_or_reason
+from cmopt.verification.checks import check_of
+from cmopt.verification.edge_errors import edge_error
+from cmopt.verification.faults import faults_of
+from cmopt.verification.load_paths import load_paths_of
+from cmopt.verification.meshed_piece import Condition
+from cmopt.verification.modes import modes_of, stable_thickness
+from cmopt.verification.peaks import dense_plan, with_peaks
+from cmopt.verification.piece import Bolts, Piece
+from cmopt.verification.plane_stress import Work, meshed_analyses, solved
+from cmopt.verification.refinement import refined
+from cmopt.verification.solid_piece import SolidPiece, few_states
+from cmopt.verification.supports import require_supports
+from cmopt.verification.thickness_effect import thickness_effect
+from cmopt.verification.verdict import Verdict
+from cmopt.verification.warnings import warnings_of
+
+_FINE_STEPS = {1: (18, 9), 2: (24, 6)}
+"""The steps in all without a load, and on each side of a = 0 under a load. The second row is for a range on
+both sides of a = 0, and for two motions."""
+_LONG_STEPS = 5
+"""The unloaded positions of the solve in long steps, and of those with a usual edge error."""
+_SOLID_POSITIONS, _LARGE_EFFECT = (3, 6), 0.5
+"""Three positions give the curve of what the thickness adds to about 6 %. If that adds over this share of a
+tolerance, more are solved."""
+_NO_BOLTS = Bolts()
+
+
+def verify(
+    job: Job,
+    outline: Geometry,
+    bolts: Bolts = _NO_BOLTS,
+    comm: MPI.Comm = MPI.COMM_SELF,
+    in_three_dimensions: bool = True,
+    coarse_plan: StatePlan | None = None,
+) -> Verdict:
+    """Analyse the piece at its supports, on its bolts and with its edge errors, and check each requirement.
+
+    Collective. Raises `OutlineError` if the outline is no part for this job.
+
+    With a `coarse_plan`, only its states are solved, in long steps and on one mesh. That is several times as
+    quick, and guides a design, but it can show no requirement to be met.
+    """
+    piece = on_root(comm, lambda: require_supports(job, Piece.of(job, outline, bolts)))
+    verdict = _in_plane(job, piece, coarse_plan, comm)
+    if in_three_dimensions and not verdict.nominal.failure:
+        found = result_or_reason(partial(_in_three_dimensions, job, verdict, comm))
+        verdict = replace(verdict, solid_failure=found) if isinstance(found, str) else found
+    if verdict.is_final:
+        verdict = _with_peaks(job, verdict, comm)
+    verdict = replace(verdict, analyses=tuple(_completed(verdict, it) for it in verdict.analyses))
+    if verdict.is_final:
+        verdict = replace(verdict, analyses=tuple(refined(job, verdict.analyses, comm)))
+    return _judged(job, verdict, in_three_dimensions, comm)
+
+
+def _conditions(job: Job, piece: Piece, is_final: bool) -> list[Condition]:
+    """Those in which the job must be met. A coarse verification has edge errors only at the supports."""
+    error = job.spec.wall_tolerance
+    return [
+        Condition(on_bolts, edge)
+        for on_bolts in ((False, True) if piece.bolts.centres else (False,))
+        for edge in ((0.0, -error, error) if error and (is_final or not on_bolts) else (0.0,))
+    ]
+
+
+def _in_plane(job: Job, piece: Piece, coarse_plan: StatePlan | None, comm: MPI.Comm) -> Verdict:
+    """The plane stress analyses. A final verification also solves the piece in long steps, and with a usual
+    edge error if the job states none."""
+    conditions, error = _conditions(job, piece, coarse_plan is None), edge_error(job, piece)
+    if coarse_plan:
+        analyses = meshed_analyses(job, piece, dict.fromkeys(conditions, coarse_plan), comm)
+        return Verdict(
+            piece, tuple(solved(job, [(it, [None]) for it in analyses], comm)), False, edge_error=error
+        )
+
+    setup = job.setup
+    fine, long = (
+        plan_for(setup, *_FINE_STEPS[max(setup.motions, sum(map(bool, setup.range)))]),
+        plan_for(setup, _LONG_STEPS, 1),
+    )
+    long = replace(long, critical=np.zeros_like(long.critical))
+    usual = [] if job.spec.wall_tolerance else [Condition(edge=-error), Condition(edge=error)]
+    analyses = meshed_analyses(job, piece, dict.fromkeys(conditions, fine) | dict.fromkeys(usual, long), comm)
+    work: list[Work] = [(it, load_paths_of(fine) if it.plan is fine else [None]) for it in analyses]
+    *analyses, in_long_steps = solved(job, [*work, (replace(analyses[0], plan=long), [None])], comm)
+    return Verdict(
+        piece,
+        tuple(analyses[: len(conditions)]),
+        is_final=True,
+        edge_error=error,
+        edge_analyses=tuple(it for it in analyses[len(conditions) :] if not it.failure),
+        step_change=_step_change(analyses[0], in_long_steps),
+    )
+
+
+def _step_change(fine: Analysis, long: Analysis) -> float | None:
+    """The largest distance between the two analyses' displacements at the ends of the stroke."""
+    same = (fine.plan.values[:, None] == long.plan.values).all(axis=2) & long.plan.at_an_end
+    ours, theirs = np.nonzero(same & (fine.plan.case[:, None] == long.plan.case))
+    distances = np.linalg.norm(fine.plane[0].displacement[ours] - long.plane[0].displacement[theirs], axis=1)
+    return float(np.nanmax(distances)) if np.isfinite(distances).any() else None
+
+
+def _in_three_dimensions(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
+    """The verdict with the effect of the thickness, and with the modes. Raises `SolverError`.
+
+    The modes are found on the bolts too if the job limits one of them, or if the piece may come near buckling.
+    """
+    piece, nominal, spec = verdict.piece, verdict.nominal, job.spec
+    assert nominal.meshed is not None
+    few, more = (few_states(job, piece, nominal.meshed, positions) for positions in _SOLID_POSITIONS)
+    (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, Condition(), few)])
+    effect = thickness_effect(job, solid, nominal, comm)
+    if verdict.is_final and max(it.share_of_tolerances(job) for it in effect.increments) > _LARGE_EFFECT:
+        (finer,) = deal_out(comm, [partial(SolidPiece.on, job, solid.meshed, solid.thickness, more)])
+        effect = thickness_effect(job, finer, nominal, comm, effect.differences)
+
+    modes, limits_modes = {}, bool(spec.frequency or spec.out_of_plane_stiffness)
+    if verdict.is_final or limits_modes:
+        modes[Condition()] = modes_of(job, solid, nominal.response if verdict.is_final else None, comm)
+        bolted = verdict.on_bolts
+        may_buckle = modes[Condition()].out_of_plane_buckling < HIGHEST_BUCKLING_FACTOR
+        if bolted and not bolted.failure and (limits_modes or may_buckle):
+            (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, bolted.condition, few)])
+            modes[bolted.condition] = modes_of(
+                job, solid, bolted.response if verdict.is_final else None, comm
+            )
+    return replace(verdict, thickness_effect=effect, modes=modes)
+
+
+def _with_peaks(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
+    """The verdict with the states added in which a requirement is worst between the others."""
+    dense = dense_plan(job.setup, verdict.nominal.plan)
+    work = [with_peaks(job, _completed(verdict, analysis), dense) for analysis in verdict.analyses]
+    return replace(verdict, analyses=tuple(solved(job, work, comm)))
+
+
+def _completed(verdict: Verdict, analysis: Analysis) -> Analysis:
+    """The analysis whose `responses` have the piece's geometry, and all that three dimensions have shown."""
+    piece, effect, modes = verdict.piece, verdict.thickness_effect, verdict.modes.get(analysis.condition)
+
+    def completed(side: int, response: Response) -> Response:
+        response = effect.increments[side].added_to(response) if effect else response
+        response = replace(
+            response, min_width=piece.neck.thickness, min_gap=piece.gap.thickness if piece.gap else np.inf
+        )
+        if modes is None:
+            return response
+        buckling = modes.out_of_plane_buckling if verdict.is_final else None
+        return replace(
+            response, stiffness=modes.stiffness, frequencies=modes.frequencies, out_of_plane_buckling=buckling
+        )
+
+    return replace(analysis, responses=tuple(completed(*pair) for pair in enumerate(analysis.plane)))
+
+
+def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool, comm: MPI.Comm) -> Verdict:
+    """The verdict with its checks, faults and warnings."""
+    is_complete = verdict.is_final and not verdict.failure
+    asked = [
+        it for it in job.requirements if in_three_dimensions or not (it.needs_solid_model and it.is_implied)
+    ]
+    required = [
+        it for it in verdict.analyses if it.condition.edge and not (it.condition.on_bolts or it.failure)
+    ]
+    verdict = replace(
+        verdict,
+        checks=tuple(check_of(requirement, verdict.analyses, is_complete) for requirement in asked),
+        edge_analyses=(*required, *(_completed(verdict, it) for it in verdict.edge_analyses)),
+    )
+    weakest = min(verdict.modes.values(), key=lambda it: it.out_of_plane_buckling, default=None)
+    buckles = weakest and weakest.out_of_plane_buckling < LEAST_BUCKLING_FACTOR
+    thicker = stable_thickness(job, weakest, comm) if weakest and buckles else None
+    faults, warnings = faults_of(job, verdict, thicker), warnings_of(job, verdict, in_three_dimensions)
+    return replace(verdict, faults=tuple(faults), warnings=tuple(warnings))

@@ -1,0 +1,81 @@
+"""The sentences about what a user should know of a piece, although it may work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cmopt.job.job import Job
+from cmopt.job.requirements.shape import StayInside
+from cmopt.verification.faults import near, without_quick
+from cmopt.verification.supports import bolt_rims, gaps_to_supports
+from cmopt.verification.verdict import Verdict
+from cmopt.wording import counted
+
+_CORNERS_NAMED = 4
+"""part.json lists them all."""
+_STRESSED_CORNER = 0.5
+"""Of the peak stress. A designed part's sharp corners, which are its job's own, are named only above this."""
+
+
+def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterator[str]:
+    if verdict.is_final and not in_three_dimensions:
+        yield (
+            "The part is checked in its plane only. Its thickness can move the path by more than a tight "
+            f"tolerance and add a tenth to the stress, and a thin sheet can buckle out of its plane. {without_quick(job)}"
+        )
+    yield from _sharp_corners(job, verdict)
+    yield from _void_entry(job, verdict)
+    piece = verdict.piece
+    if len(piece.mirrors) < len(job.space.mirrors):
+        yield (
+            "The drawing is not symmetric about the job's line of symmetry, so it was analysed whole, with the "
+            "mirror images of the points, loads and supports. Each figure is that of the worse half."
+        )
+    for centre, rim in zip(piece.bolts.centres, bolt_rims(piece.outline, piece.bolts), strict=True):
+        if rim is None:
+            yield f"The drawing has no hole for the bolt at {near(centre)}, so it is not held there."
+    for gap in () if job.is_designed else gaps_to_supports(job, piece):
+        yield f"The drawing does not touch the support near {near(gap.coords[0])}, so it is not held there."
+
+
+def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:
+    nominal, radius = verdict.nominal, verdict.piece.corner_radius
+    if nominal.meshed is None or not nominal.states or not len(corners := nominal.meshed.sharp_corners):
+        return
+    peaks, nodes = nominal.peak_stresses, nominal.meshed.nodes
+    stresses = np.array([peaks[np.hypot(*(nodes - at).T) < 4 * radius].max(initial=0.0) for at in corners])
+    if job.is_designed and stresses.max() < _STRESSED_CORNER * peaks.max():
+        return
+    named = [near(tuple(corners[number])) for number in np.argsort(-stresses, kind="stable")[:_CORNERS_NAMED]]
+    listing = (
+        f"; the most stressed are at {', '.join(named)}"
+        if len(corners) > len(named)
+        else f", at {', '.join(named)}"
+    )
+    is_peak = " The peak stress is in the first, and a larger radius would lower it." * bool(
+        stresses.max() == peaks.max()
+    )
+    yield (
+        f"The part has {counted(len(corners), 'sharp inside corner')}{' in the model' * bool(nominal.meshed.mirrors)}{listing}. The stress "
+        f"there was found with a radius of {radius:g} {job.setup.problem.units}, a tenth of the thinnest member. "
+        f"Make none sharper than that.{is_peak}"
+    )
+
+
+def _void_entry(job: Job, verdict: Verdict) -> Iterator[str]:
+    """With `stay_inside`, this is a miss and not a warning."""
+    nominal, least = verdict.nominal, StayInside(job.setup).limit
+    entries = {
+        n: it.void_entry
+        for n, it in nominal.states.items()
+        if it.void_entry and it.void_entry.distance > least
+    }
+    if entries and not job.spec.stay_inside:
+        deepest = max(entries, key=lambda number: entries[number].distance)
+        yield (
+            f"The part moves {entries[deepest].distance:.3g} {job.setup.problem.units} into a void region, near "
+            f"{near(entries[deepest].at)} at {nominal.plan.pose(deepest):.3g}. If something is in the way there, "
+            "set requirements.stay_inside = true."
+        )
