@@ -12,6 +12,7 @@ from cmopt.evaluation.records import BUCKLING, SNAP_THROUGH, Instability
 from cmopt.evaluation.stability import PATH_TOLERANCE, buckling, snap_through
 from cmopt.mechanics.model import Equilibrium, Model
 from cmopt.mechanics.spectrum import eigenpairs
+from cmopt.mechanics.substeps import predict
 from cmopt.problem.motion import Pose
 
 _FARTHEST_EXTRAPOLATION = 3.0
@@ -82,10 +83,8 @@ class PathFollower:
         if earlier is not None:
             step, back = target - state.position, earlier.position - state.position
             if np.linalg.norm(step) < _FARTHEST_EXTRAPOLATION * np.linalg.norm(back):
-                # The tangent alone stretches every member that turns. The last step shows by how much, and
-                # taking that out saves about half of Newton's steps.
-                bend = earlier.displacement - state.displacement - state.shapes @ back
-                guess = state.displacement + state.shapes @ step + bend * (step @ back / (back @ back)) ** 2
+                # On these paths the cubic costs a slender beam up to half as many Newton steps again.
+                guess = predict(state.path_point, target, earlier.path_point, cubic=False)
                 reached = self.model.settle(guess, target, tolerance)
                 if reached is not None:
                     return reached

@@ -18,6 +18,7 @@ from cmopt.evaluation.desired import Leg
 from cmopt.evaluation.follower import PathFollower, Trace
 from cmopt.evaluation.loads import Loading
 from cmopt.mechanics.model import Equilibrium
+from cmopt.mechanics.substeps import in_substeps
 from cmopt.problem.motion import Motion, Pose
 
 LAST_CORRECTION = 1e-3
@@ -44,10 +45,11 @@ def follow_load(follower: PathFollower, leg: Leg, motion: Motion, loading: Loadi
         return follower.trace
     follower.keep(0.0, *start, balance.drive(Pose(0.0))[:, 0], loading.held)
 
-    done, step, bend = 0.0, 1.0, nothing
-    while done < steps:
-        step = min(step, steps - done)
-        pose = Pose(leg.a_at(leg.length * (done + step) / steps))
+    bend = nothing  # how far the last step ended from its tangent, over the square of its length
+
+    def advance(done: float, distance: float) -> float | None:
+        nonlocal bend
+        step, pose = distance - done, Pose(leg.a_at(leg.length * distance / steps))
         try:
             straight = follower.state.position + balance.correction(follower.state, pose, loading.held)
             aim = straight + bend * step**2
@@ -56,14 +58,15 @@ def follow_load(follower: PathFollower, leg: Leg, motion: Motion, loading: Loadi
                 near or follower.probe(aim, LOADED_TOLERANCE), pose, loading.held
             )
         except SolverError:
-            if step <= _SHORTEST:
-                follower.give_up("no equilibrium under this load was found further along the motion")
-                break
-            step, bend = step / 2, nothing
-            continue
+            bend = nothing
+            return None
         bend = (state.position + correction - straight) / step**2
         follower.keep(pose.a, state, correction, balance.drive(pose)[:, 0], loading.held)
-        done, step = done + step, min(1.0, 2 * step)
+        return distance
+
+    _, has_arrived = in_substeps(0.0, advance, _SHORTEST, steps)
+    if not has_arrived:
+        follower.give_up("no equilibrium under this load was found further along the motion")
     return follower.trace
 
 

@@ -14,7 +14,7 @@ from cmopt.mechanics.buckling import Buckling
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.newton import Newton
-from cmopt.mechanics.substeps import in_substeps
+from cmopt.mechanics.substeps import PathPoint, in_substeps, predict
 from cmopt.parallel import Shared
 from cmopt.stack import MPI, dolfinx
 
@@ -59,6 +59,10 @@ class DrivenState:
     """N × 2, or N × 3 in a solid model."""
     slope: Floats
     """The derivatives of `displacement` by the strokes, along a last axis."""
+
+    @property
+    def path_point(self) -> PathPoint:
+        return PathPoint(self.stroke, self.displacement, self.slope)
 
 
 class DrivenModel(Shared):
@@ -202,13 +206,7 @@ class DrivenModel(Shared):
         return -(self._response(state, excess) + slopes @ compression) @ self._weights, force
 
     def _guess(self, state: DrivenState, stroke: Floats, load: Floats, before: DrivenState | None) -> Floats:
-        guess = state.displacement + state.slope @ (stroke - state.stroke)
-        if before is not None:  # Hermite's cubic through both states, for as far as it goes on the same way
-            last = float(np.linalg.norm(state.stroke - before.stroke))
-            heading = (state.stroke - before.stroke) / last
-            step, chord = heading @ (stroke - state.stroke), (state.displacement - before.displacement) / last
-            slope, earlier = state.slope @ heading, before.slope @ heading
-            guess += step**2 / last * (slope - chord + (1 + step / last) * (slope + earlier - 2 * chord))
+        guess = predict(state.path_point, stroke, before.path_point if before else None)
         if (load != state.load).any():
             response = self._response(state, self._weights @ (load - state.load))
             guess += response.reshape(guess.shape)[self._order]

@@ -11,6 +11,7 @@ from cmopt.errors import SolverError
 from cmopt.mechanics.body import Body
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.newton import Newton
+from cmopt.mechanics.substeps import PathPoint, in_substeps, predict
 from cmopt.parallel import Shared
 from cmopt.stack import MPI
 
@@ -36,6 +37,10 @@ class Equilibrium:
     displacement: Floats
     shapes: Floats
     """The displacement field for a unit step of each active degree of freedom."""
+
+    @property
+    def path_point(self) -> PathPoint:
+        return PathPoint(self.position, self.displacement, self.shapes)
 
 
 class Model(Shared):
@@ -80,20 +85,19 @@ class Model(Shared):
 
     def move(self, start: Equilibrium, target: Floats, tolerance: float = TIGHT) -> Equilibrium:
         """Go straight from `start` to `target`, in as many sub-steps as that needs."""
-        state, done, step = start, 0.0, 1.0
-        while done < 1:
-            reach = min(1.0, done + step)
-            goal = target if reach == 1 else start.position + reach * (target - start.position)
-            predicted = state.displacement + state.shapes @ (goal - state.position)
-            reached = self.settle(predicted, goal, tolerance if reach == 1 else max(tolerance, LOOSE))
-            if reached is not None:
-                state, done, step = reached, reach, 2 * step
-            elif (step := (reach - done) / 2) < _SMALLEST_SUBSTEP:
-                where = ", ".join(f"{value:.4g}" for value in state.position)
-                raise SolverError(
-                    f"No equilibrium was found beyond the displacements ({where}), even in small steps: "
-                    "a member buckles or is crushed there."
-                )
+
+        def solve(state: Equilibrium, share: float) -> Equilibrium | None:
+            goal = target if share == 1 else start.position + share * (target - start.position)
+            guess = predict(state.path_point, goal)
+            return self.settle(guess, goal, tolerance if share == 1 else max(tolerance, LOOSE))
+
+        state, has_arrived = in_substeps(start, solve, _SMALLEST_SUBSTEP)
+        if not has_arrived:
+            where = ", ".join(f"{value:.4g}" for value in state.position)
+            raise SolverError(
+                f"No equilibrium was found beyond the displacements ({where}), even in small steps: "
+                "a member buckles or is crushed there."
+            )
         return state
 
     def _condensed(self, position: Floats, reaction: Floats, energy: float, field: Floats) -> Equilibrium:
