@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Ints, Mask
 from cmopt.geometry.cover import boundary_edges
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.geometry.refine import Subdivision, corner_sines, subdivide
@@ -42,6 +42,12 @@ def _nearest_on(outline: Polygon, places: Floats) -> Floats:
     )[::2]
 
 
+def free_edges(cells: Ints, fixed: Mask) -> Ints:
+    """The boundary edges (node pairs) that no support holds. `fixed` marks held nodes by axis: N × 2."""
+    edges = boundary_edges(cells)
+    return np.asarray(edges[~fixed[edges].all(axis=1).any(axis=1)])
+
+
 def support_ends(outline: Polygon, support: Geometry, tolerance: float) -> Floats:
     """Where a support begins and ends on the outline's boundary, and its pins: places × 2."""
     touching = shapely.line_merge(outline.boundary.intersection(support.buffer(tolerance / 10)))
@@ -52,17 +58,18 @@ def support_ends(outline: Polygon, support: Geometry, tolerance: float) -> Float
 
 
 def support_vertices(
-    outline: Polygon, supports: Iterable[Geometry], tolerance: float, spacing: float
+    outline: Polygon, supports: Iterable[Geometry], tolerance: float, spacing: float, inset: float = 0.0
 ) -> Floats:
     """The places that must be nodes for a mesh of the outline to follow these supports.
 
-    They are the `support_ends`, and places `spacing` apart on the supports' edges inside the outline. What is
+    They are the `support_ends`, and places `spacing` apart on the supports' edges inside the outline. Those
+    keep `inset` from the outline, and at least an eighth of `spacing`, to leave room for a cell. What is
     within `tolerance` of a support counts as held by it.
     """
     places = []
     for support in supports:
         edges = [part.boundary if part.area else part for part in shapely.get_parts(support) if part.length]
-        inner = shapely.union_all(edges).intersection(outline.buffer(-spacing / 8))
+        inner = shapely.union_all(edges).intersection(outline.buffer(-max(inset, spacing / 8)))
         places += [
             support_ends(outline, support, tolerance),
             shapely.get_coordinates(inner.segmentize(spacing)),

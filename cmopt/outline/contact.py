@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from cmopt.arrays import Floats
+from cmopt.geometry.contact import edge_clearances
 from cmopt.geometry.cover import boundary_edges
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.outline.records import Contact
@@ -25,17 +25,14 @@ def find_contacts(
     """
     edges = boundary_edges(mesh.cells)
     middles = mesh.nodes[edges].mean(axis=1)
+    tolerance = 1e-5 * mesh.extent
     contacts = []
     seen = np.empty((0, 2))
     for state in np.argsort([abs(pose.values).sum() for pose in poses], kind="stable"):
         moved = (mesh.nodes + displacements[state])[edges]
-        lines = shapely.linestrings(moved)
-        first, second = shapely.STRtree(lines).query(lines, predicate="intersects")
-        apart = (edges[first, :, None] != edges[second, None, :]).all(axis=(1, 2))
-        touching = np.zeros(len(edges), dtype=bool)
-        touching[first[apart]] = True
+        touching = edge_clearances(mesh.nodes, edges, displacements[state], tolerance, tolerance) < tolerance
         for mirror in mirrors:
-            touching |= mirror.clearance(moved).min(axis=1) < -1e-5 * mesh.extent
+            touching |= mirror.clearance(moved).min(axis=1) < -tolerance
         for place in middles[touching]:
             if np.hypot(*(seen - place).T).min(initial=np.inf) > _SAME_PLACE * mesh.extent:
                 contacts.append(Contact(poses[state].a, (float(place[0]), float(place[1])), poses[state].b))

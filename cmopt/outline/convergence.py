@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 from cmopt.arrays import Floats
 from cmopt.errors import InputError, SolverError
 from cmopt.evaluation.stress import singular_cells
-from cmopt.outline.fitted import fitted_setup, free_edges, refined_setup
+from cmopt.meshing.fitted import free_edges
+from cmopt.outline.fitted import fitted_setup, refined_setup
 from cmopt.outline.layout import Layout
 from cmopt.outline.records import Refinement
 from cmopt.outline.sensitivity import sensitivities
@@ -48,7 +49,7 @@ def _stiffnesses(fitted: Setup, team: Team) -> Floats:
 def detailed(trial: Trial, layout: Layout) -> Setup:
     """The trial's setup, meshed again with smaller cells in the fillets that are strained most."""
     fitted, mesh = trial.fitted, trial.fitted.mesh
-    places = mesh.nodes[free_edges(fitted)].mean(axis=1)
+    places = mesh.nodes[free_edges(mesh.cells, fitted.fixed)].mean(axis=1)
     singular = singular_cells(fitted, layout.singular_radius)[KDTree(mesh.centres).query(places)[1]]
     loaded = [
         point.strains

@@ -7,11 +7,10 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Polygon
 
-from cmopt.arrays import Floats, Ints
-from cmopt.geometry.cover import boundary_edges
-from cmopt.geometry.curves import pieces, rings
+from cmopt.arrays import Floats
+from cmopt.geometry.curves import rings
 from cmopt.geometry.mesh import QuadMesh
-from cmopt.geometry.refine import corner_sines, refine
+from cmopt.meshing.fitted import curved_subdivision, support_vertices
 from cmopt.meshing.outline import mesh_outline
 from cmopt.outline.layout import Layout
 from cmopt.problem.setup import Setup
@@ -29,10 +28,11 @@ def fitted_setup(setup: Setup, layout: Layout, outline: Polygon, hot: Floats | N
 
     Fillets near the `hot` places get smaller cells.
     """
-    points = np.vstack([*layout.points.values(), _support_nodes(layout, outline)])
+    cell = layout.cell
+    supports = support_vertices(outline, layout.held, _ON_SUPPORT * cell, 1.01 * cell, inset=cell / 2)
+    points = _joined(np.array(list(layout.points.values())), supports, cell / 10)
     if hot is not None:
-        extra = _fillet_nodes(outline, hot, 2 * layout.cell)
-        points = np.vstack([points, extra[KDTree(points).query(extra)[0] > layout.cell / 10]])
+        points = _joined(points, _fillet_nodes(outline, hot, 2 * cell), cell / 10)
     mean_width = 2 * outline.area / outline.length
     size = max(_CELL_SIZE * layout.cell, mean_width / 4)
     return _on_mesh(setup, layout, outline, mesh_outline(outline, size, points=points))
@@ -40,22 +40,13 @@ def fitted_setup(setup: Setup, layout: Layout, outline: Polygon, hot: Floats | N
 
 def refined_setup(fitted: Setup, layout: Layout, outline: Polygon) -> Setup:
     """Each cell split in four, with the new boundary nodes moved from the chords to the outline."""
-    mesh = refine(fitted.mesh)
-    rim = np.unique(boundary_edges(mesh.cells))
-    new = rim[rim >= len(fitted.mesh.nodes)]
-    lines = shapely.shortest_line(outline.boundary, shapely.points(mesh.nodes[new]))
-    nodes = mesh.nodes.copy()
-    nodes[new] = shapely.get_coordinates(lines)[::2]
-    least = corner_sines(mesh.nodes, mesh.cells).min(axis=1) / 4
-    while (spoilt := mesh.cells[corner_sines(nodes, mesh.cells).min(axis=1) < least]).size:
-        nodes[spoilt] = mesh.nodes[spoilt]
-    return _on_mesh(fitted, layout, outline, QuadMesh(nodes, mesh.cells))
+    split = curved_subdivision(fitted.mesh, outline)
+    return _on_mesh(fitted, layout, outline, QuadMesh(split.nodes, split.cells))
 
 
-def free_edges(fitted: Setup) -> Ints:
-    """The edges of the boundary that no support holds."""
-    edges = boundary_edges(fitted.mesh.cells)
-    return np.asarray(edges[~fitted.fixed[edges].all(axis=1).any(axis=1)])
+def _joined(points: Floats, further: Floats, gap: float) -> Floats:
+    """`points`, and those of `further` that are more than `gap` from all of them."""
+    return np.vstack([points, further[KDTree(points).query(further)[0] > gap]])
 
 
 def _fillet_nodes(outline: Polygon, hot: Floats, reach: float) -> Floats:
@@ -82,30 +73,3 @@ def _on_mesh(setup: Setup, layout: Layout, outline: Polygon, mesh: QuadMesh) -> 
     dofs = tuple(replace(dof, node=int(search.query(layout.points[dof.point])[1])) for dof in setup.dofs)
     nothing = np.zeros(len(mesh.cells), dtype=bool)
     return replace(setup, mesh=mesh, fixed=fixed, dofs=dofs, solid=nothing, void=nothing)
-
-
-def _support_nodes(layout: Layout, outline: Polygon) -> Floats:
-    """Places that make the mesh follow the supports: their ends, their pins, and their edges inside."""
-    hair = _ON_SUPPORT * layout.cell / 10
-    rim, inside = outline.boundary, outline.buffer(-layout.cell / 2)
-    ends: list[shapely.Geometry] = []
-    within: list[shapely.Geometry] = []
-    for held in layout.held:
-        for part in shapely.get_parts(held):
-            if part.geom_type == "Point":
-                (ends if part.dwithin(rim, hair) else within).append(part.intersection(outline.buffer(hair)))
-                continue
-            edge = shapely.segmentize(part.boundary if pieces(part) else part, 1.01 * layout.cell)
-            within.append(shapely.extract_unique_points(edge).intersection(inside))
-        ends.append(shapely.line_merge(rim.intersection(held.buffer(hair))).boundary)
-
-    chosen = list(layout.points.values())
-    corners = shapely.get_coordinates(rim)
-    for place in shapely.get_coordinates([*ends, *within]):
-        # The mesher keeps the outline's own corners, and a node just beside one would make a sliver.
-        gaps = np.hypot(*(corners - place).T)
-        if gaps.min() < layout.cell / 10:
-            place = corners[gaps.argmin()]
-        if np.hypot(*(np.array(chosen) - place).T).min() > layout.cell / 10:
-            chosen.append(place)
-    return np.array(chosen[len(layout.points) :]).reshape(-1, 2)

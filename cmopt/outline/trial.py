@@ -12,7 +12,8 @@ from shapely import Polygon
 from cmopt.arrays import Floats
 from cmopt.errors import InputError, SolverError
 from cmopt.evaluation.records import StationaryPoint
-from cmopt.outline.fitted import fitted_setup, free_edges
+from cmopt.meshing.fitted import free_edges
+from cmopt.outline.fitted import fitted_setup
 from cmopt.outline.layout import Layout
 from cmopt.outline.reshape import Demands
 from cmopt.outline.sensitivity import Sensitivity, sensitivities
@@ -52,7 +53,8 @@ def meshed(setup: Setup, layout: Layout, outline: Polygon) -> Trial | None:
 
 
 def analysed(trial: Trial, field: Sequence[StationaryPoint], team: Team) -> Trial:
-    mesh, edges = trial.fitted.mesh, free_edges(trial.fitted)
+    mesh = trial.fitted.mesh
+    edges = free_edges(mesh.cells, trial.fitted.fixed)
     try:
         found = sensitivities(trial.fitted, team, edges)
     except SolverError as error:

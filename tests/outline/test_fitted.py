@@ -9,8 +9,9 @@ import shapely
 from cmopt.evaluation.evaluate import evaluate_part
 from cmopt.geometry.cover import boundary_edges
 from cmopt.geometry.mesh import QuadMesh
+from cmopt.meshing.fitted import free_edges
 from cmopt.outline.convergence import detailed
-from cmopt.outline.fitted import fitted_setup, free_edges, refined_setup
+from cmopt.outline.fitted import fitted_setup, refined_setup
 from cmopt.outline.layout import Layout
 from cmopt.outline.sensitivity import sensitivities
 from cmopt.outline.trial import Trial
@@ -52,7 +53,8 @@ def test_a_hole_in_a_wide_plate_triples_the_stress(inverter):
     quarter = shapely.box(0, 0, 20, 80) - shapely.Point(0, 0).buffer(1, quad_segs=32)
     layout = Layout.of(setup, np.ones(len(setup.mesh.cells)))
     fitted = fitted_setup(setup, layout, quarter)
-    trial = Trial(quarter, fitted, sensitivities=sensitivities(fitted, ALONE, free_edges(fitted)))
+    edges = free_edges(fitted.mesh.cells, fitted.fixed)
+    trial = Trial(quarter, fitted, sensitivities=sensitivities(fitted, ALONE, edges))
     evaluation = evaluate_part(detailed(trial, layout), MPI.COMM_SELF, excluded_radius=10.0)
     nominal = evaluation.stationary_points[0].reaction.sum() / 20
     assert evaluation.max_von_mises / nominal == pytest.approx(3, rel=0.05)
