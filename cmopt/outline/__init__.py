@@ -1,1 +1,4 @@
-"""From a density field to a sharp part: outline, body-fitted check and drawing."""
+"""Turns a density field into a sharp outline, and analyses that outline on a body-fitted mesh.
+
+`make.make_part` is the entry point.
+"""

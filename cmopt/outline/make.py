@@ -1,4 +1,4 @@
-"""From a density field to a sharp part that has been checked."""
+"""Makes a part from a density field: finds its outline, analyses that, and says whether it works."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from cmopt.evaluation.records import Evaluation
 from cmopt.geometry.thickness import thinnest
 from cmopt.outline import verdict
 from cmopt.outline.contact import find_contacts
-from cmopt.outline.convergence import converged
-from cmopt.outline.layout import Layout
+from cmopt.outline.convergence import converged_setup
+from cmopt.outline.domain import OutlineDomain
 from cmopt.outline.records import Contact, Part
+from cmopt.outline.search import OutlineSearch
 from cmopt.outline.strength import strength_of
-from cmopt.outline.tuning import Tuning
 from cmopt.parallel import Team, on_root
 from cmopt.problem.mirror import mirror_lines
 from cmopt.problem.setup import Setup
@@ -28,26 +28,27 @@ from cmopt.stack import MPI
 def make_part(
     setup: Setup, density: Floats, field: Evaluation, comm: MPI.Comm, say: Callable[[str], None]
 ) -> Part:
-    """The part for a design whose evaluation is `field`. Collective; only rank 0 gets the fields.
+    """The sharp part that behaves like `density`, whose own evaluation is `field`.
 
+    Collective; only rank 0 gets the nodal displacements and the cells' stresses.
     `say` is called on every rank with the name of each step as it begins.
     """
-    layout = on_root(comm, lambda: Layout.of(setup, density))
+    domain = on_root(comm, lambda: OutlineDomain.of(setup, density))
     team = Team.split(comm, len(setup.poses))
     try:
-        trial = Tuning(setup, density, layout, field.stationary_points, team, say).best()
+        trial = OutlineSearch(setup, density, domain, field.stationary_points, team, say).best()
         neck = on_root(comm, lambda: thinnest(trial.outline))
         part = Part(trial.outline, trial.fitted, neck, None, None, None, None, (), trial.faults, ())
         if trial.faults:
             return part
         say("Analysing it on a finer mesh")
-        fitted, refinement = converged(trial, layout, team)
+        fitted, refinement = converged_setup(trial, domain, team)
     finally:
         team.free()
 
     say("Following its paths and load cases")
     try:
-        evaluation = evaluate_part(fitted, comm, excluded_radius=layout.singular_radius)
+        evaluation = evaluate_part(fitted, comm, excluded_radius=domain.singular_radius)
     except SolverError as error:
         return replace(part, faults=(f"The part could not be analysed. {error}",))
     assert evaluation.kinematics is not None
@@ -60,15 +61,15 @@ def make_part(
         refinement=refinement,
         contacts=on_root(comm, lambda: _contacts(setup, fitted, evaluation)),
     )
-    return replace(part, faults=tuple(verdict.faults(part)), warnings=tuple(verdict.warnings(part, layout)))
+    return replace(part, faults=tuple(verdict.faults(part)), warnings=tuple(verdict.warnings(part, domain)))
 
 
 def _contacts(setup: Setup, fitted: Setup, evaluation: Evaluation) -> tuple[Contact, ...]:
-    """Along the natural path and at the stationary points."""
+    """The part's contacts along the path of its softest mode and at the stationary points."""
     kinematics, points = evaluation.kinematics, evaluation.stationary_points
     assert kinematics is not None and kinematics.frames is not None
-    moved = np.zeros((len(kinematics.natural.a), *fitted.mesh.nodes.shape))
-    moved[:, kinematics.frames.nodes] = kinematics.frames.displacement
+    along_path = np.zeros((len(kinematics.natural.a), *fitted.mesh.nodes.shape))
+    along_path[:, kinematics.frames.nodes] = kinematics.frames.displacement
     poses = [*kinematics.natural.poses, *(point.pose for point in points)]
-    held = np.array([point.displacement for point in points])
-    return find_contacts(fitted.mesh, poses, np.concatenate([moved, held]), mirror_lines(setup))
+    at_points = np.array([point.displacement for point in points])
+    return find_contacts(fitted.mesh, poses, np.concatenate([along_path, at_points]), mirror_lines(setup))

@@ -1,4 +1,4 @@
-"""The sharp-edged part and what its check found. Plain data: no solver is imported here."""
+"""The sharp-edged part and the results of its analysis. Plain data: no solver is imported here."""
 
 from __future__ import annotations
 
@@ -18,19 +18,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Strength:
-    """The largest von Mises stress over the stroke, away from the singular spots."""
+    """The largest von Mises stress over the stroke, away from point forces and the ends of supports."""
 
     max_von_mises: float
     at: tuple[float, float]
-    """Where it is, in the unloaded part."""
+    """The position of that stress, in the unloaded part."""
     a: float
+    """The motion's parameter at which that stress is reached."""
     singular: Mask
-    """The cells of the body-fitted mesh that were left out."""
+    """The cells of the body-fitted mesh that were left out, because the stress there has no limit."""
     safety_factor: float | None
     """Yield strength ÷ `max_von_mises`; None if the material has no yield strength."""
     safe_stroke_share: float | None
     """The share of the stroke, 0 to 1, that stays below the yield strength."""
     b: float | None = None
+    """The second parameter, if the design has two motions."""
 
     @property
     def pose(self) -> Pose:
@@ -42,9 +44,11 @@ class Contact:
     """A place where the part first touches itself, or its mirror image, during the stroke."""
 
     a: float
+    """The motion's parameter in the first analysed state that has this contact."""
     at: tuple[float, float]
-    """Where it is, in the unloaded part."""
+    """The position of the contact, in the unloaded part."""
     b: float | None = None
+    """The second parameter, if the design has two motions."""
 
     @property
     def pose(self) -> Pose:
@@ -53,12 +57,12 @@ class Contact:
 
 @dataclass(frozen=True)
 class Fidelity:
-    """The part against the density field that it was made from."""
+    """How closely the part behaves like the density field that it was made from."""
 
     selectivity_kept: float
-    """The part's lowest S ÷ the field's lowest S."""
+    """The part's lowest selectivity S ÷ the field's. S is the secondary ÷ the primary stiffness."""
     cosine_lost: float
-    """The field's lowest δ − the part's lowest δ."""
+    """The field's lowest cosine δ between the softest mode and the desired motion − the part's."""
     stiffness_ratio: float
     """The part's primary stiffness ÷ the field's, at the stationary point where they differ most."""
 
@@ -70,20 +74,21 @@ class Refinement:
     selectivity: float
     primary_stiffness: float
     cells: int
-    """Cells of the finer mesh."""
+    """The number of cells in the finer mesh."""
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A sharp outline in the problem's coordinates, and its check on a body-fitted mesh.
+    """A sharp outline in the problem's coordinates, and its analysis on a body-fitted mesh.
 
-    If the check could not be solved, `evaluation` and what follows from it are None, and `faults` says why.
+    If it could not be solved, `evaluation` and the figures derived from that are None, and `faults` says why.
     """
 
     outline: Polygon
     setup: Setup
     """The problem on the body-fitted mesh, which the fields of `evaluation` refer to."""
     neck: Neck
+    """The narrowest place of the outline."""
     evaluation: Evaluation | None
     strength: Strength | None
     fidelity: Fidelity | None

@@ -1,4 +1,4 @@
-"""The least movement of an outline that meets some linearised demands."""
+"""One step of shape optimisation: the least movement of an outline that meets linearised constraints."""
 
 from __future__ import annotations
 
@@ -14,71 +14,93 @@ from shapely import Geometry, Polygon
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import enclosed, outward_normals, resampled, rings
 from cmopt.geometry.thickness import chords
-from cmopt.outline.layout import Layout
-from cmopt.outline.outline import SPACING, overhanging
+from cmopt.outline.cleanup import VERTEX_SPACING, extend_past_border
+from cmopt.outline.domain import OutlineDomain
 
 # Lengths, in cells of the density field.
 _SMOOTHING = 1.5
-_THICK = 4.0
-_HARDEST_PUSH = 3.0
-"""Bounds the multipliers, so that demands which cannot all be met still give a compromise."""
+"""The width of the Gaussian filter on the gradients and the movement, which keeps the boundary smooth."""
+_WIDEST = 4.0
+"""A wider member moves as if it had this width, so that a bulky region does not move far in one step."""
+_TOUCHING = 0.02
+"""A vertex this near the border, a pad or a solid region lies on it. This is above the chord error."""
+
+_WIDTH_MARGIN = 1.02
+"""Members stay this much wider than the minimum, so that the clean-up does not widen them again."""
+_LARGEST_MULTIPLIER = 3.0
+"""In move limits. With this bound, constraints that cannot all be met still give a compromise."""
+_DUAL_SCALE = 1e6
+"""The dual function is small, and L-BFGS-B's tolerances are absolute for values below 1."""
 
 
 @dataclass(frozen=True, eq=False)
-class Demands:
-    """Each row asks that ∮ rates · V ds ≥ need, where V is the outward movement of the boundary."""
+class ShapeConstraints:
+    """Each of c constraints asks that ∮ gradient · V ds ≥ required change, for the outward movement V."""
 
     places: Floats
-    """Where on the boundary the rates are known (k × 2)."""
-    rates: Floats
-    needs: Floats
+    """The places on the boundary at which the gradients are known (k × 2)."""
+    gradients: Floats
+    """The change of each constrained figure per unit of area added at each place (c × k)."""
+    required_changes: Floats
+    """One for each constraint. It is negative where the constraint is met with room to spare."""
 
 
-def reshaped(outline: Polygon, layout: Layout, demands: Demands, reach: float) -> Geometry:
-    """Move the free boundary smoothly, by at most `reach` times the local thickness."""
-    curves = [resampled(ring, SPACING * layout.cell) for ring in rings(overhanging(outline, layout))]
+def move_boundary(
+    outline: Polygon, domain: OutlineDomain, constraints: ShapeConstraints, move_limit: float
+) -> Geometry:
+    """Move the free boundary smoothly along its normal, by at most `move_limit` times the local width."""
+    spacing, tolerance = VERTEX_SPACING * domain.cell_size, _TOUCHING * domain.cell_size
+    curves = [resampled(ring, spacing) for ring in rings(extend_past_border(outline, domain))]
     breaks = np.cumsum([len(curve) for curve in curves])[:-1]
-    samples = np.vstack(curves)
-    points = shapely.points(samples)
-    hair = 0.02 * layout.cell
-    loose = shapely.contains_xy(layout.space, *samples.T) & ~shapely.dwithin(layout.walls, points, hair)
-    loose &= ~shapely.dwithin(layout.solid, points, hair)
+    vertices = np.vstack(curves)
+    points = shapely.points(vertices)
+    is_free = shapely.contains_xy(domain.space, *vertices.T)
+    is_free &= ~shapely.dwithin(domain.border, points, tolerance)
+    is_free &= ~shapely.dwithin(domain.solid_region, points, tolerance)
 
-    def blurred(values: Floats) -> Floats:
-        parts = np.split(values, breaks, axis=-1)
-        return np.hstack([gaussian_filter1d(part, _SMOOTHING / SPACING, mode="wrap") for part in parts])
+    def filtered(values: Floats) -> Floats:
+        parts, deviation = np.split(values, breaks, axis=-1), _SMOOTHING / VERTEX_SPACING
+        return np.hstack([gaussian_filter1d(part, deviation, mode="wrap") for part in parts])
 
-    thickness = _local_thickness(outline, layout, samples)
-    spare = np.maximum(thickness - 1.02 * layout.thinnest, 0) / 2
-    inward = np.where(shapely.dwithin(layout.pads, points, hair), 0, np.minimum(spare / thickness, reach))
-    rates = demands.rates[:, KDTree(demands.places).query(samples)[1]] * loose * SPACING * layout.cell
-    movement = blurred(thickness * _least_shares(blurred(rates) * thickness, demands.needs, inward, reach))
-    parts = np.split(movement[:, None], breaks)
+    width = _local_width(outline, domain, vertices)
+    # Both sides of a member may move inwards, so each gets half of the spare width.
+    spare = np.maximum(width - _WIDTH_MARGIN * domain.min_width, 0) / 2
+    on_pad = shapely.dwithin(domain.pads, points, tolerance)
+    inward_limit = np.where(on_pad, 0, np.minimum(spare / width, move_limit))
+    gradients = constraints.gradients[:, KDTree(constraints.places).query(vertices)[1]] * is_free * spacing
+    relative = _least_move(
+        filtered(gradients) * width, constraints.required_changes, inward_limit, move_limit
+    )
+    moves = np.split(filtered(width * relative)[:, None], breaks)
     return enclosed(
-        [curve + part * outward_normals(curve) for curve, part in zip(curves, parts, strict=True)]
+        [curve + move * outward_normals(curve) for curve, move in zip(curves, moves, strict=True)]
     )
 
 
-def _local_thickness(outline: Polygon, layout: Layout, samples: Floats) -> Floats:
-    thick = max(_THICK * layout.cell, 2 * layout.thinnest)
-    places, _, lengths = chords(outline, thick)
-    distances, nearest = KDTree(places).query(samples)
-    return np.asarray(np.clip(np.append(lengths, thick)[nearest] + distances / 2, layout.thinnest, thick))
+def _local_width(outline: Polygon, domain: OutlineDomain, vertices: Floats) -> Floats:
+    """The width of the member at each vertex. It grows gradually with the distance from a narrow place."""
+    widest = max(_WIDEST * domain.cell_size, 2 * domain.min_width)
+    places, _, widths = chords(outline, widest)
+    distances, nearest = KDTree(places).query(vertices)
+    return np.asarray(np.clip(np.append(widths, widest)[nearest] + distances / 2, domain.min_width, widest))
 
 
-def _least_shares(rates: Floats, needs: Floats, inward: Floats, outward: float) -> Floats:
-    """Minimise mean(x²)/2 with rates · x ≥ needs and −inward ≤ x ≤ outward, through the few multipliers."""
-    count = rates.shape[1]
-    sizes = np.linalg.norm(rates, axis=1).clip(min=np.finfo(float).tiny) * np.sqrt(count)
-    rows, needs = rates / sizes[:, None], needs / sizes
+def _least_move(gradients: Floats, required: Floats, inward: Floats, outward: float) -> Floats:
+    """The x that minimises mean(x²)/2, with gradients · x ≥ required and −inward ≤ x ≤ outward.
 
-    def shares(multipliers: Floats) -> Floats:
+    There are many vertices and few constraints, so the dual problem is solved.
+    """
+    count = gradients.shape[1]
+    norms = np.linalg.norm(gradients, axis=1).clip(min=np.finfo(float).tiny) * np.sqrt(count)
+    rows, required = gradients / norms[:, None], required / norms
+
+    def primal(multipliers: Floats) -> Floats:
         return np.asarray(np.clip(count * multipliers @ rows, -inward, outward))
 
     def negative_dual(multipliers: Floats) -> tuple[float, Floats]:
-        x = shares(multipliers)
-        slack = rows @ x - needs
-        return 1e6 * float(multipliers @ slack - np.mean(x**2) / 2), 1e6 * slack
+        x = primal(multipliers)
+        slack = rows @ x - required
+        return _DUAL_SCALE * float(multipliers @ slack - np.mean(x**2) / 2), _DUAL_SCALE * slack
 
-    bounds = [(0, _HARDEST_PUSH * outward)] * len(needs)
-    return shares(minimize(negative_dual, np.zeros(len(needs)), jac=True, method="L-BFGS-B", bounds=bounds).x)
+    start, bounds = np.zeros(len(required)), [(0, _LARGEST_MULTIPLIER * outward)] * len(required)
+    return primal(minimize(negative_dual, start, jac=True, method="L-BFGS-B", bounds=bounds).x)

@@ -1,4 +1,4 @@
-"""How much of its stroke a part can take."""
+"""A part's safety factor against yield, and the share of its stroke that stays below the yield strength."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from cmopt.problem.setup import Setup
 
 
 def strength_of(fitted: Setup, kinematics: Kinematics) -> Strength | None:
-    """None if every cell lies at a singular spot."""
+    """The part's strength, or None if every cell is too near a point force or the end of a support."""
     stress, limit = kinematics.stress, fitted.problem.material.yield_strength
     if stress is None:
         return None
@@ -24,20 +24,26 @@ def strength_of(fitted: Setup, kinematics: Kinematics) -> Strength | None:
         safe = min(_safe_share(path, peaks, limit) for path, peaks in paths)
     else:
         safe = sum(
-            min(abs(end), *(safe_reach(np.sign(end) * path.a, peaks, limit) for path, peaks in paths))
+            min(abs(end), *(safe_travel(np.sign(end) * path.a, peaks, limit) for path, peaks in paths))
             for end in (low, high)
         ) / (high - low)
     return Strength(stress.peak, stress.location, stress.a, singular, limit / stress.peak, safe, stress.b)
 
 
 def _safe_share(path: Path, peaks: Floats, limit: float) -> float:
-    """Of both ranges together."""
-    shares, rings = np.unique(shares_of_range(path.values).round(9), return_inverse=True)
-    return safe_reach(shares, np.array([peaks[rings == ring].max() for ring in range(len(shares))]), limit)
+    """The share to which the ranges of two motions must both be scaled for the stress to stay in `limit`."""
+    # Rounding groups the poses that lie at the same share of the ranges.
+    shares, groups = np.unique(shares_of_range(path.values).round(9), return_inverse=True)
+    return safe_travel(
+        shares, np.array([peaks[groups == group].max() for group in range(len(shares))]), limit
+    )
 
 
-def safe_reach(a: Floats, peaks: Floats, limit: float) -> float:
-    """How far a can rise from 0 before the peak stress first reaches the limit, or the path ends."""
+def safe_travel(a: Floats, peaks: Floats, limit: float) -> float:
+    """How far the motion's parameter can rise from 0 before the stress reaches `limit`, or the path ends.
+
+    `peaks` holds the peak stress at each value of the parameter `a`, and is interpolated linearly.
+    """
     order = np.argsort(a)
     a, peaks = a[order][a[order] >= 0], peaks[order][a[order] >= 0]
     if not np.any(peaks > limit):

@@ -1,4 +1,4 @@
-"""Whether a part works, in sentences."""
+"""Checks a part against its limits and its density field, and words the faults and warnings for the user."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from shapely import Polygon
 from cmopt.errors import InputError
 from cmopt.evaluation.advice import LEAST_COSINE, MOST_PATH_ERROR, thin_margin
 from cmopt.evaluation.records import Evaluation
-from cmopt.outline.layout import Layout
+from cmopt.outline.domain import OutlineDomain
 from cmopt.outline.records import Fidelity, Part
 from cmopt.problem.restraint import require_held
 from cmopt.problem.setup import Setup
@@ -19,14 +19,24 @@ from cmopt.wording import shown
 LEAST_SELECTIVITY_KEPT = 0.8
 MOST_COSINE_LOST = 0.005
 MOST_STIFFNESS_CHANGE = 0.2
+"""Past any of these three, the part is no longer the design that the density field's figures describe."""
 MOST_REFINEMENT_CHANGE = 0.03
+"""A mesh is fine enough if cutting each cell in four changes the figures by less than this share."""
 _LEAST_THICKNESS_SHARE = 0.9
+"""A member may have this share of `min_thickness`, because widening it by discs is not exact."""
+_NEAR_MIN_THICKNESS = 1.25
+"""If the narrowest member is within this factor of `min_thickness`, that limit is what keeps it stiff."""
 _MOST_LIMIT_SHARE = 1.1
-_FINER = "Let the synthesis run to its end, or run it again with smaller cells."
+"""The part may pass the stiffness limit by this factor unremarked, as it matches the field only so well."""
+_TOUCHING = 0.05
+"""In cells of the density field. A place this near the outline is on it, since its edges are only chords."""
+_NEGLIGIBLE_AREA = 0.01
+"""In cells of the density field. Less of a solid region than this is missing only through rounding."""
+_RUN_AGAIN = "Let the synthesis run to its end, or run it again with smaller cells."
 
 
 def fidelity_of(part: Evaluation, field: Evaluation) -> Fidelity | None:
-    """None if the field is unstable, when its figures mean nothing."""
+    """Compare the part with its density field. None if the field is unstable, so its figures mean nothing."""
     if not all(point.stable for point in field.stationary_points):
         return None
     pairs = zip(part.stationary_points, field.stationary_points, strict=True)
@@ -38,19 +48,19 @@ def fidelity_of(part: Evaluation, field: Evaluation) -> Fidelity | None:
     )
 
 
-def loose_ends(outline: Polygon, fitted: Setup, layout: Layout) -> Iterator[str]:
-    """Faults that leave nothing to solve."""
-    for name, place in layout.points.items():
-        if not outline.dwithin(shapely.Point(place), 0.05 * layout.cell):
-            yield f"The part does not reach point {shown(name)}: the design has no member there. {_FINER}"
+def attachment_faults(outline: Polygon, fitted: Setup, domain: OutlineDomain) -> Iterator[str]:
+    """A sentence for each active point that the part misses, and one if its supports do not hold it."""
+    for name, place in domain.points.items():
+        if not outline.dwithin(shapely.Point(place), _TOUCHING * domain.cell_size):
+            yield f"The part does not reach point {shown(name)}: the design has no member there. {_RUN_AGAIN}"
     try:
         require_held(fitted.mesh, fitted.fixed, fitted.void, {})
     except InputError:
-        yield f"The part is not attached to enough of its supports to be held. {_FINER}"
+        yield f"The part is not attached to enough of its supports to be held. {_RUN_AGAIN}"
 
 
 def faults(part: Part) -> Iterator[str]:
-    """Why a part that could be solved does not work."""
+    """A sentence for each reason why a part that could be solved does not work."""
     yield from _motion_faults(part)
     yield from _fidelity_faults(part)
     problem, neck, strength = part.setup.problem, part.neck, part.strength
@@ -90,20 +100,21 @@ def _motion_faults(part: Part) -> Iterator[str]:
 def _fidelity_faults(part: Part) -> Iterator[str]:
     if (fidelity := part.fidelity) is None:
         return
-    cure = _FINER
+    advice = _RUN_AGAIN
     if _at_min_thickness(part):
-        cure = "Its members may not be thinner: lower optimization.min_thickness, or raise the limit."
+        advice = "Its members may not be thinner: lower optimization.min_thickness, or raise the limit."
     if 0 < fidelity.selectivity_kept < LEAST_SELECTIVITY_KEPT:
         kept = 100 * fidelity.selectivity_kept
-        yield f"The part keeps only {kept:.0f} % of the design's selectivity. {cure}"
+        yield f"The part keeps only {kept:.0f} % of the design's selectivity. {advice}"
     if fidelity.cosine_lost > MOST_COSINE_LOST:
-        yield f"The part's cosine similarity is {fidelity.cosine_lost:.3f} below the design's. {_FINER}"
+        yield f"The part's cosine similarity is {fidelity.cosine_lost:.3f} below the design's. {_RUN_AGAIN}"
     if fidelity.stiffness_ratio > 0 and abs(fidelity.stiffness_ratio - 1) > MOST_STIFFNESS_CHANGE:
-        cure = cure if fidelity.stiffness_ratio > 1 else _FINER
-        yield f"The part's primary stiffness is {fidelity.stiffness_ratio:.3g} times the design's. {cure}"
+        advice = advice if fidelity.stiffness_ratio > 1 else _RUN_AGAIN
+        yield f"The part's primary stiffness is {fidelity.stiffness_ratio:.3g} times the design's. {advice}"
 
 
-def warnings(part: Part, layout: Layout) -> Iterator[str]:
+def warnings(part: Part, domain: OutlineDomain) -> Iterator[str]:
+    """A sentence for each thing that the user should know, even if the part works."""
     evaluation, refinement, optimization = part.evaluation, part.refinement, part.setup.problem.optimization
     assert evaluation is not None
     yield from evaluation.warnings
@@ -130,8 +141,8 @@ def warnings(part: Part, layout: Layout) -> Iterator[str]:
             f"The figures still move by {100 * change:.1f} % when the mesh is refined. The usual cause is a "
             "point or a pin on a stiff part, where a force on one node sinks in further on every finer mesh."
         )
-    missing = layout.solid.difference(part.outline.buffer(0.05 * layout.cell))
-    if missing.area > 0.01 * layout.cell**2:
+    missing = domain.solid_region.difference(part.outline.buffer(_TOUCHING * domain.cell_size))
+    if missing.area > _NEGLIGIBLE_AREA * domain.cell_size**2:
         where = missing.point_on_surface()
         yield (
             f"The solid region near {_place((where.x, where.y))} is left out of the part: the design does "
@@ -141,7 +152,7 @@ def warnings(part: Part, layout: Layout) -> Iterator[str]:
 
 def _at_min_thickness(part: Part) -> bool:
     wanted = part.setup.problem.optimization.min_thickness
-    return wanted is not None and part.neck.thickness < 1.25 * wanted
+    return wanted is not None and part.neck.thickness < _NEAR_MIN_THICKNESS * wanted
 
 
 def _place(at: tuple[float, float]) -> str:

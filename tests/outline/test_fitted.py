@@ -10,12 +10,12 @@ from cmopt.evaluation.evaluate import evaluate_part
 from cmopt.geometry.cover import boundary_edges
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.meshing.fitted import free_edges
-from cmopt.outline.convergence import detailed
+from cmopt.outline.convergence import remesh_hot_spots
+from cmopt.outline.domain import OutlineDomain
 from cmopt.outline.fitted import fitted_setup, refined_setup
-from cmopt.outline.layout import Layout
+from cmopt.outline.search import first_outline
 from cmopt.outline.sensitivity import sensitivities
 from cmopt.outline.trial import Trial
-from cmopt.outline.tuning import first_outline
 from cmopt.parallel import Team
 from cmopt.stack import MPI
 
@@ -24,7 +24,7 @@ YOUNGS_MODULUS = 3000.0
 
 
 def fitted_to(setup, outline):
-    return fitted_setup(setup, Layout.of(setup, np.ones(len(setup.mesh.cells))), outline)
+    return fitted_setup(setup, OutlineDomain.of(setup, np.ones(len(setup.mesh.cells))), outline)
 
 
 def test_a_slender_cartwheel_hinge_has_the_stiffness_of_beam_theory(inverter):
@@ -51,11 +51,11 @@ def test_a_hole_in_a_wide_plate_triples_the_stress(inverter):
         "motion.stationary=[0.01]",
     )
     quarter = shapely.box(0, 0, 20, 80) - shapely.Point(0, 0).buffer(1, quad_segs=32)
-    layout = Layout.of(setup, np.ones(len(setup.mesh.cells)))
-    fitted = fitted_setup(setup, layout, quarter)
+    domain = OutlineDomain.of(setup, np.ones(len(setup.mesh.cells)))
+    fitted = fitted_setup(setup, domain, quarter)
     edges = free_edges(fitted.mesh.cells, fitted.fixed)
     trial = Trial(quarter, fitted, sensitivities=sensitivities(fitted, ALONE, edges))
-    evaluation = evaluate_part(detailed(trial, layout), MPI.COMM_SELF, excluded_radius=10.0)
+    evaluation = evaluate_part(remesh_hot_spots(trial, domain), MPI.COMM_SELF, excluded_radius=10.0)
     nominal = evaluation.stationary_points[0].reaction.sum() / 20
     assert evaluation.max_von_mises / nominal == pytest.approx(3, rel=0.05)
     assert evaluation.kinematics.stress.location == pytest.approx((1, 0), abs=0.4)
@@ -66,8 +66,8 @@ def test_a_bolt_holds_the_whole_rim_of_its_hole_and_a_pad_its_area(inverter):
         'region=[{circle={centre=[50,30],radius=4}, keep="void"}]',
         'support=[{circle={centre=[50,30],radius=4}}, {box=[[70,20],[80,30]], fix=["x"]}]',
     )
-    layout = Layout.of(setup, np.ones(len(setup.mesh.cells)))
-    fitted = fitted_setup(setup, layout, layout.space)
+    domain = OutlineDomain.of(setup, np.ones(len(setup.mesh.cells)))
+    fitted = fitted_setup(setup, domain, domain.space)
     x, y = fitted.mesh.nodes.T
     assert fitted.fixed[np.hypot(x - 50, y - 30) < 4.01].all()
     assert not fitted.fixed[np.hypot(x - 50, y - 30) > 4.1, 1].any()
@@ -78,9 +78,9 @@ def test_a_bolt_holds_the_whole_rim_of_its_hole_and_a_pad_its_area(inverter):
 @pytest.fixture(scope="module")
 def linkage(inverter, grey_bars):
     setup = inverter()
-    layout = Layout.of(setup, grey_bars(setup))
-    outline = first_outline(setup, grey_bars(setup), layout)
-    return fitted_setup(setup, layout, outline), layout, outline
+    domain = OutlineDomain.of(setup, grey_bars(setup))
+    outline = first_outline(setup, grey_bars(setup), domain)
+    return fitted_setup(setup, domain, outline), domain, outline
 
 
 def test_the_mesh_has_nodes_at_the_points_and_at_the_end_of_a_support(inverter):
@@ -92,8 +92,8 @@ def test_the_mesh_has_nodes_at_the_points_and_at_the_end_of_a_support(inverter):
 
 
 def test_refining_brings_the_mesh_closer_to_the_outline(linkage):
-    fitted, layout, outline = linkage
-    meshes = fitted.mesh, refined_setup(fitted, layout, outline).mesh
+    fitted, domain, outline = linkage
+    meshes = fitted.mesh, refined_setup(fitted, domain, outline).mesh
     coarse, fine = (
         shapely.union_all(shapely.polygons(mesh.nodes[mesh.cells])).symmetric_difference(outline).area
         for mesh in meshes
@@ -110,7 +110,9 @@ def test_the_shape_sensitivities_match_a_finite_difference_under_load(linkage):
     moved = replace(fitted, mesh=QuadMesh(np.column_stack([x, y + shift]), mesh.cells))
     added = -shift[edges].mean(axis=1) * np.diff(x[edges], axis=1)[:, 0]
     before, after = sensitivities(fitted, ALONE, edges)[1], sensitivities(moved, ALONE)[1]
-    assert before.stiffness_rates @ added == pytest.approx(after.stiffnesses - before.stiffnesses, rel=0.05)
-    assert before.cosine_rates @ added == pytest.approx(
+    assert before.stiffness_gradients @ added == pytest.approx(
+        after.stiffnesses - before.stiffnesses, rel=0.05
+    )
+    assert before.cosine_gradients @ added == pytest.approx(
         after.cosine_similarity - before.cosine_similarity, rel=0.1
     )

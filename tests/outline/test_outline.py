@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from cmopt.geometry.curves import enclosed, rings
 from cmopt.geometry.thickness import thinnest
-from cmopt.outline.layout import Layout
-from cmopt.outline.outline import finished
-from cmopt.outline.tuning import first_outline
+from cmopt.outline.cleanup import make_manufacturable
+from cmopt.outline.domain import OutlineDomain
+from cmopt.outline.search import first_outline
 
 BARS = [((0, 0), (50, 40)), ((50, 40), (100, 0)), ((0, 47.5), (50, 40))]
 BOLTED = (
@@ -18,7 +18,7 @@ BOLTED = (
 
 
 def outline_of(setup, density):
-    return first_outline(setup, density, Layout.of(setup, density))
+    return first_outline(setup, density, OutlineDomain.of(setup, density))
 
 
 def test_members_that_a_cut_at_one_half_breaks_are_kept_whole(inverter, grey_bars):
@@ -60,8 +60,8 @@ def test_a_point_that_the_field_misses_gets_a_pad_and_a_bridge(inverter, grey_ba
 
 def test_a_hairline_along_a_wall_is_thickened_inwards(inverter, narrowest):
     setup = inverter("optimization.min_thickness=3.0")
-    layout = Layout.of(setup, np.full(len(setup.mesh.cells), 0.5))
-    assert narrowest(finished(shapely.box(0, -5, 100, 0.2), layout), 0.2) >= 0.97 * 3.0
+    domain = OutlineDomain.of(setup, np.full(len(setup.mesh.cells), 0.5))
+    assert narrowest(make_manufacturable(shapely.box(0, -5, 100, 0.2), domain), 0.2) >= 0.97 * 3.0
 
 
 places = st.tuples(st.integers(-5, 105), st.integers(-5, 55))

@@ -5,7 +5,7 @@ import pytest
 
 from cmopt.geometry.mesh import QuadMesh, rectangle
 from cmopt.outline.contact import find_contacts
-from cmopt.outline.strength import safe_reach
+from cmopt.outline.strength import safe_travel
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.motion import poses_of
 
@@ -44,4 +44,4 @@ def test_a_half_model_touches_its_image_where_it_crosses_the_mirror_line():
 @pytest.mark.parametrize(("limit", "reach"), [(5.0, 0.5), (25.0, 1.75), (31.0, 3.0)])
 def test_the_safe_stroke_ends_where_the_stress_first_reaches_the_limit(limit, reach):
     a, peaks = np.array([-1.0, 0, 1, 2, 3]), np.array([99.0, 0, 10, 30, 20])
-    assert safe_reach(a, peaks, limit) == pytest.approx(reach)
+    assert safe_travel(a, peaks, limit) == pytest.approx(reach)
