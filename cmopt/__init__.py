@@ -1,6 +1,7 @@
 """Synthesis of compliant mechanisms with selective compliance.
 
     cmopt.run(cmopt.load_problem("gripper.toml"), "runs/gripper").part.works
+    cmopt.verify("runs/gripper", "edited.dxf").works
 
     problem = cmopt.load_problem("inverter.toml")
     design = cmopt.synthesize(problem)
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from cmopt.api.export import export
     from cmopt.api.run import run
     from cmopt.api.synthesize import synthesize
+    from cmopt.api.verify import verify
     from cmopt.problem.domain import Domain
     from cmopt.problem.drive import Drive, Requirements
     from cmopt.problem.load import load_problem
@@ -52,6 +54,7 @@ __all__ = [
     "load_problem",
     "run",
     "synthesize",
+    "verify",
 ]
 
 _HOMES = {
@@ -65,6 +68,7 @@ _HOMES = {
     "load_problem": "problem.load",
     "run": "api.run",
     "synthesize": "api.synthesize",
+    "verify": "api.verify",
 }
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from cmopt.arrays import Floats
 from cmopt.evaluation.records import Evaluation
-from cmopt.part.job.records import JobPart
 from cmopt.problem.setup import Setup
 from cmopt.results.design_file import write_design
+from cmopt.results.job_part import JobPart
 from cmopt.results.summary import Outcome
 
 

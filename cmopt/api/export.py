@@ -12,7 +12,7 @@ from pathlib import Path
 
 from cmopt.api.closing_words import stationary_table
 from cmopt.api.progress import duration, say
-from cmopt.api.session import collective, holding
+from cmopt.api.session import collective, holding, set_up
 from cmopt.errors import InputError
 from cmopt.evaluation.evaluate import evaluate_design
 from cmopt.evaluation.records import Evaluation
@@ -32,15 +32,17 @@ def export(folder: str | os.PathLike[str], *, mirror: bool = False) -> Part:
     """Do what `cmopt export` does, on the ranks that this script has: make the part, check it and write it.
 
     With `mirror`, the CAD files hold the whole part of a half model. A part that does not work is written
-    too: see its `works` and `faults`. A job's run has written its part already, and only does so again.
+    too: see its `works` and `faults`. A finished job's part is verified and written again, unchanged.
     """
     folder, started = Path(folder), time.monotonic()
     with collective() as comm:
         job = on_root(comm, lambda: searched_job(folder))
     if job:
-        from cmopt.api.run import run as run_job
+        from cmopt.api.run import run_setup
 
-        part_of_job = run_job(job, folder, resume=True).part
+        with collective() as comm:
+            setup = set_up(job, comm, is_stored=True)
+        part_of_job = run_setup(setup, folder, False, True, False, None, keeps_part=True).part
         assert part_of_job is not None
         return part_of_job
     with collective() as comm, holding(comm, folder) if folder.is_dir() else nullcontext():

@@ -1,15 +1,16 @@
-"""What a job's run prints: a line for each round, and the table of asked against found."""
+"""What is printed of a job: a line for each round of its search, and the table of asked against found."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 from cmopt.api.progress import duration
-from cmopt.part.job.records import JobPart
 from cmopt.report.files import PAGE
-from cmopt.report.job.wording import finding_row
+from cmopt.report.job.wording import check_row
 from cmopt.results.folder import PICTURE
+from cmopt.results.job_part import JobPart
 from cmopt.results.part_files import PART_FILES
-from cmopt.sizing.search import Memory
+from cmopt.sizing.memory import Memory
+from cmopt.wording import counted
 
 
 def round_line(activity: str, memory: Memory, progress: float, seconds: float) -> str:
@@ -19,21 +20,18 @@ def round_line(activity: str, memory: Memory, progress: float, seconds: float) -
     return f"{progress:4.0%} {duration(seconds):>6}  {activity}: {memory.sized:,} layouts{best}"
 
 
-def closing_lines(part: JobPart, folder: Path, seconds: float) -> Iterator[str]:
-    yield (
-        f"\nThe part {'works' if part.works else 'does not work'}. Designed and checked in "
-        f"{duration(seconds)}.\n"
-    )
-    rows = [("", "asked", "found", ""), *map(finding_row, part.requirements)]
+def closing_lines(part: JobPart, folder: Path, done: str, seconds: float) -> Iterator[str]:
+    """`done` is what took those seconds, such as "Verified"."""
+    yield f"\nThe part {'works' if part.works else 'does not work'}. {done} in {duration(seconds)}.\n"
+    rows = [("", "asked", "found", ""), *map(check_row, part.requirements)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for title, *figures, state in rows:
         cells = [title.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), state]
         yield ("  " + "   ".join(cells)).rstrip().replace("\u00a0", " ")
-    yield (
-        f"\nIt has {part.members} member{'s' * (part.members != 1)} in the model, and its layout came from "
-        f"{part.origin}."
-    )
-    yield from part.mounting.notes if part.mounting else ()
+    yield ""
+    if part.members is not None:
+        yield f"It has {counted(part.members, 'member')} in the model. Its layout came from {part.origin}."
+    yield from part.provenance.mount.notes
     yield from (f"Fault: {fault}" for fault in part.faults)
     yield from (f"Warning: {warning}" for warning in part.warnings)
     yield f"Files in {folder}: " + ", ".join(

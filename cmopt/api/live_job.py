@@ -1,9 +1,10 @@
-"""Keeps a job's leading layouts in live.json, and at the end its part and the runners-up."""
+"""Keeps live.json up to date for the editor: a job's leading layouts, and at the end its part."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,83 +14,79 @@ from shapely import Geometry
 
 from cmopt.api.clock import Clock
 from cmopt.arrays import Floats
-from cmopt.part.job.attempt import Attempt
-from cmopt.part.job.check import Variant
-from cmopt.part.job.records import Finding, JobPart
-from cmopt.part.job.verdict import findings_of
-from cmopt.part.job.walk import QUICK_BUCKLING_SIGHT
-from cmopt.report.job.wording import finding_row
+from cmopt.job.job import Job
+from cmopt.report.job.wording import check_row
+from cmopt.results.job_part import JobPart
 from cmopt.results.live import plain_places, plain_shape, write_live
+from cmopt.results.provenance import RunnerUp
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.search import Search
+from cmopt.sizing.selection import best_of_each_family
+from cmopt.verification.checks import Check
 
 _SHOWN = 6
-"""As many as breed at first. Each costs one analysis of the beam model, of the thousands in a round."""
+"""The layouts that are shown. Each costs one analysis of the beam model, of the thousands in a round."""
 _SAMPLES = 17
-"""Along a member: enough for its three sine terms."""
-_SEARCH_SHARE, _CORRECTIONS_SHARE, _CHECK_SHARE = 0.6, 0.75, 0.95
-"""About how much of a run is over when each of these is."""
+"""The vertices along a member: enough for the three sine terms of its bow."""
+_SEARCH_SHARE, _SIZING_SHARE, _VERDICT_SHARE = 0.6, 0.75, 0.95
+"""For the progress bar: about how much of a run is over after the search, during the sizing, and after it."""
 
 
 class LiveJob:
     """No call is collective: only the rank that `is_writer` does anything."""
 
-    def __init__(self, folder: Path, objective: Objective, clock: Clock, is_writer: bool) -> None:
-        self._folder, self._objective, self._clock, self._is_writer = folder, objective, clock, is_writer
-        self._domain, self._view = objective.domain, dict[str, Any]()
+    def __init__(self, folder: Path, job: Job, clock: Clock, is_writer: bool) -> None:
+        self._folder, self._job, self._clock, self._is_writer = folder, job, clock, is_writer
+        self._view: dict[str, Any] = {}
 
     def show_activity(self, activity: str) -> None:
         if self._is_writer:
             self._write(activity=activity)
 
     def show_search(self, search: Search, progress: float) -> None:
-        """The best frame of each of the leading families, as the beam model finds it."""
+        """The best layout of each of the leading families, with the beam model's estimates."""
         if not self._is_writer:
             return
-        leaders: dict[int, BeamLayout] = {}
-        for entry in search.memory.pool:
-            leaders.setdefault(entry.family, entry.layout)
+        given = len(search.final.domain.core.ends)
         candidates = [
-            self._candidate(layout, self._members(layout), self._estimates(layout)) | {"family": family}
-            for family, layout in list(leaders.items())[:_SHOWN]
+            _candidate(
+                self._strips(it.layout, given),
+                it.layout.origin,
+                len(it.layout.ends) - given,
+                _estimates(search.final, it.layout),
+            )
+            | {"family": it.family}
+            for it in best_of_each_family(search.memory.pool)[:_SHOWN]
         ]
         self._write(
-            activity="Solving the finalists as solids" if search.memory.finished else search.activity,
+            activity="Verifying the finalists" if search.memory.finished else search.activity,
             share=_SEARCH_SHARE * progress,
             layouts=search.memory.sized,
             basis="estimated",
             candidates=candidates,
         )
 
-    def show_finalists(self, attempts: Sequence[Attempt]) -> None:
-        if not self._is_writer:
-            return
-        candidates = []
-        for entry in attempts[:_SHOWN]:
-            variants = [Variant(each.evidence) for each in entry.solved]
-            findings = findings_of(self._domain.setup, variants, QUICK_BUCKLING_SIGHT)
-            candidates.append(self._candidate(entry.layout, self._whole(entry.outline), findings))
-        self._write(share=_CORRECTIONS_SHARE, basis="solved", candidates=candidates)
+    def show_finalists(self, activity: str, finalists: Sequence[RunnerUp]) -> None:
+        if self._is_writer:
+            candidates = [self._finalist(it) for it in finalists[:_SHOWN]]
+            self._write(activity=activity, share=_SIZING_SHARE, basis="solved", candidates=candidates)
 
-    def show_part(self, part: JobPart, attempts: Sequence[Attempt]) -> None:
-        """Each runner-up comes with its frame, from which it can be finished later."""
+    def show_part(self, part: JobPart) -> None:
         if not self._is_writer:
             return
-        winner = {
-            "shape": self._whole(part.outline),
-            "origin": part.origin,
-            "members": part.members,
-            "requirements": _rows(part.requirements),
-        }
-        runners_up = [
-            self._candidate(entry.layout, self._whole(other.outline), other.findings)
-            | {"origin": other.origin, "frame": entry.layout.as_plain()}
-            for other in part.runners_up
-            for entry in attempts
-            if entry.outline is other.outline
+        shape = self._whole(part.outline) if part.verdict.piece.mirrors else self._plain(part.outline)
+        candidates = [
+            _candidate(shape, part.origin, part.members, part.requirements),
+            *map(self._finalist, part.provenance.runners_up),
         ]
-        self._write(share=_CHECK_SHARE, basis="checked", candidates=[winner, *runners_up])
+        self._write(
+            activity="Writing the files",
+            share=_VERDICT_SHARE,
+            layouts=part.provenance.layouts,
+            basis="checked",
+            candidates=candidates,
+        )
 
     def _write(self, **news: Any) -> None:
         self._view = (self._view or {"backdrop": self._backdrop()}) | news
@@ -98,47 +95,32 @@ class LiveJob:
             write_live(self._folder, self._view | {"seconds": self._clock.seconds})
 
     def _backdrop(self) -> dict[str, Any]:
-        domain = self._domain
+        job = self._job
         return {
-            "space": self._whole(domain.space.room),
-            "solid": self._whole(domain.space.solid),
-            "supports": self._whole(domain.obstacles),
-            "points": [{"name": name, "at": place} for name, place in domain.job.places.items()],
+            "space": self._whole(job.space.room),
+            "solid": self._whole(job.space.solid),
+            "supports": self._whole(job.obstacles),
+            "points": [{"name": name, "at": place} for name, place in job.spec.places.items()],
         }
 
+    def _plain(self, shape: Geometry) -> dict[str, list[Any]]:
+        return plain_shape(shape, self._job.extent)
+
     def _whole(self, shape: Geometry) -> dict[str, list[Any]]:
-        return plain_shape(self._domain.space.whole(shapely.union_all([shape])), self._domain.extent)
+        return self._plain(self._job.space.whole(shapely.union_all([shape])))
 
-    def _candidate(
-        self, layout: BeamLayout, shape: dict[str, Any], findings: Sequence[Finding]
-    ) -> dict[str, Any]:
-        members = len(layout.ends) - len(self._domain.core.ends)
-        return {"shape": shape, "origin": layout.origin, "members": members, "requirements": _rows(findings)}
+    def _finalist(self, finalist: RunnerUp) -> dict[str, Any]:
+        return _candidate(self._whole(finalist.outline), finalist.origin, finalist.members, finalist.checks)
 
-    def _members(self, layout: BeamLayout) -> dict[str, list[Any]]:
-        """Bare strips. The true outline, with its fillets, would cost a round more than its analyses do."""
-        strips = list(_strips(layout, first=len(self._domain.core.ends)))
-        for line in self._domain.space.mirrors:
+    def _strips(self, layout: BeamLayout, first: int) -> dict[str, list[Any]]:
+        """The members as plain strips. Drawing the fillets would take longer than a round's analyses."""
+        strips = list(_member_strips(layout, first))
+        for line in self._job.space.mirrors:
             strips += [line.reflect(strip) for strip in strips]
-        return {"areas": [[plain_places(strip, self._domain.extent)] for strip in strips], "lines": []}
-
-    def _estimates(self, layout: BeamLayout) -> list[Finding]:
-        objective, cost_of = self._objective, LayoutCost(self._objective, layout)
-        cost = cost_of(cost_of.variables.start)
-        findings = []
-        for it in (it for it in objective.requirements if it.is_reported):
-            seen = [each for each in (cost.behaviours if cost else ()) if it in objective.asks_of(each.edge)]
-            values = [value for each in seen if (value := it.estimate(each)) is not None]
-            worst = (min if it.is_least else max)(values, default=None)
-            # The beam model gives no buckling factor that is far off.
-            is_bound = worst == np.inf and it.is_least
-            met = worst is not None and it.usage(worst) <= 1
-            found = it.limit if is_bound else worst
-            findings.append(Finding(it.name, it.limit, found, met, is_bound=is_bound, requirement=it))
-        return findings
+        return {"areas": [[plain_places(strip, self._job.extent)] for strip in strips], "lines": []}
 
 
-def _strips(layout: BeamLayout, first: int) -> Iterator[Floats]:
+def _member_strips(layout: BeamLayout, first: int) -> Iterator[Floats]:
     along = np.linspace(0, 1, _SAMPLES)
     for member in range(first, len(layout.ends)):
         line = layout.centreline(member, along)
@@ -147,22 +129,29 @@ def _strips(layout: BeamLayout, first: int) -> Iterator[Floats]:
         yield np.vstack([line + across, (line - across)[::-1]])
 
 
-def _rows(findings: Sequence[Finding]) -> list[dict[str, Any]]:
-    """A `state` is "met", "missed", or empty where there is no limit or no figure yet."""
-    rows = []
-    for finding in findings:
-        assert finding.requirement is not None
-        title, asked, found, state = finding_row(finding)
-        usage = None if finding.found is None else finding.requirement.usage(finding.found)
-        state = "" if usage is None else state
-        rows.append(
-            {
-                "name": finding.name,
-                "title": title,
-                "asked": asked,
-                "found": found,
-                "state": state,
-                "usage": usage,
-            }
-        )
-    return rows
+def _estimates(objective: Objective, layout: BeamLayout) -> Iterator[Check]:
+    """Each requirement's worst value in the beam model. Those that the model cannot tell are not run."""
+    cost_of = LayoutCost(objective, layout)
+    cost = cost_of(cost_of.variables.start)
+    for requirement in objective.domain.job.requirements:
+        checks = [
+            Check.of(requirement, response)
+            for response in (cost.responses if cost else ())
+            if requirement in objective.requirements_at(response.edge)
+        ]
+        worst = max(checks, key=lambda check: check.usage or 0.0, default=Check.of(requirement))
+        # The beam model looks for buckling only a little beyond the limit.
+        yield replace(worst, found=worst.asked) if worst.is_bound else worst
+
+
+def _candidate(
+    shape: dict[str, Any], origin: str, members: int | None, checks: Iterator[Check] | Sequence[Check]
+) -> dict[str, Any]:
+    """A row's `state` is its check's status, or empty where there is no limit or no figure yet."""
+    rows = [
+        dict(zip(("title", "asked", "found", "state"), check_row(check), strict=True))
+        | {"name": check.name, "usage": check.usage}
+        | ({"state": ""} if check.usage is None else {})
+        for check in checks
+    ]
+    return {"shape": shape, "origin": origin, "members": members, "requirements": rows}

@@ -62,13 +62,20 @@ def run(
         print(result.part.works)
     """
     with collective() as comm:
-        setup = set_up(problem, comm)
+        setup = set_up(problem, comm, is_stored=resume)
     return run_setup(setup, Path(out), quick, resume, overwrite, effort)
 
 
 def run_setup(
-    setup: Setup, folder: Path, quick: bool, resume: bool, overwrite: bool, effort: float | None
+    setup: Setup,
+    folder: Path,
+    quick: bool,
+    resume: bool,
+    overwrite: bool,
+    effort: float | None,
+    keeps_part: bool = False,
 ) -> Run:
+    """`keeps_part` writes a finished job's part again, where a resume might design another."""
     if resume and overwrite:
         raise InputError("--resume and --overwrite contradict each other. Give one of them.")
     if effort is not None and not setup.job:
@@ -84,7 +91,7 @@ def run_setup(
         if setup.job:
             from cmopt.api.run_job import JobRun
 
-            result, interrupted = JobRun(setup, folder, comm, checkpoint, effort).run(quick)
+            result, interrupted = JobRun(setup, folder, comm, checkpoint, effort).run(quick, keeps_part)
         else:
             result, interrupted = _SynthesisRun(setup_of_checkpoint(setup, checkpoint), folder, comm).run(
                 checkpoint, quick

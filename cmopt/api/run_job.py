@@ -1,57 +1,68 @@
-"""What `cmopt run` does with a job: search, correct, prove and report, with a checkpoint after each round."""
+"""What `cmopt run` does with a job: search for layouts, size the best into a part, and write that.
+
+A checkpoint is written after each round of the search. A folder that already holds a part keeps it, unless
+the new one is at least as good and as thoroughly checked.
+"""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from cmopt.api.clock import Clock
 from cmopt.api.design import Run, design_of
-from cmopt.api.job_words import closing_lines, round_line
+from cmopt.api.job_outputs import outcome_of, write_job_outputs
+from cmopt.api.job_words import round_line
 from cmopt.api.live_job import LiveJob
 from cmopt.api.outputs import OUTPUT_FILES, start_folder
 from cmopt.api.progress import introduce, say
 from cmopt.api.session import interrupt
 from cmopt.api.signals import STOP_SIGNALS, StopRequest, handling
 from cmopt.errors import InputError, SolverError
+from cmopt.job.job import Job
 from cmopt.parallel import deal_out, on_root, together
-from cmopt.part.job.attempt import Attempt, attempt
-from cmopt.part.job.finals import correct_finalists
-from cmopt.part.job.make import best_part
-from cmopt.part.job.records import JobPart
 from cmopt.problem.setup import Setup
 from cmopt.results import history
 from cmopt.results.atomic import write_atomic
 from cmopt.results.checkpoint import Checkpoint, write_checkpoint
 from cmopt.results.design_file import write_design
-from cmopt.results.folder import CHECKPOINT, DESIGN, HISTORY, PICTURE, SUMMARY, remove
-from cmopt.results.part_files import write_part_files
-from cmopt.results.summary import Outcome, write_summary
+from cmopt.results.folder import CHECKPOINT, DESIGN, HISTORY, LIVE, STORED_PART
+from cmopt.results.job_part import JobPart
+from cmopt.results.live import read_live, write_live
+from cmopt.results.provenance import Provenance, RunnerUp
+from cmopt.results.stored_part import StoredPart, Thoroughness, read_stored_part, write_stored_part
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.library import kernel
-from cmopt.sizing.search import Memory, Search
+from cmopt.sizing.loop import size_part
+from cmopt.sizing.memory import Memory
+from cmopt.sizing.search import Search
+from cmopt.sizing.trial import Trial
 from cmopt.stack import MPI
+from cmopt.verification.verdict import Verdict
+from cmopt.verification.verify import verify
+
+_INTERRUPTED = "The run was interrupted, so this part is neither finished nor fully checked. Add --resume."
 
 
 class JobRun:
-    """One sitting of a job in a folder that may be used. Every call is collective."""
+    """One command's work on a job, in a folder that it may use. Every call is collective."""
 
     def __init__(
         self, setup: Setup, folder: Path, comm: MPI.Comm, checkpoint: Checkpoint | None, effort: float | None
     ) -> None:
-        self._setup, self._folder, self._comm, self._checkpoint = setup, folder, comm, checkpoint
+        self._folder, self._comm, self._checkpoint = folder, comm, checkpoint
         self._clock, self._fingerprint = Clock(comm), ""
         self._stop = StopRequest(
             partial(interrupt, comm), announce=comm.rank == 0, doing="Checking the best part so far"
         )
         self._history = checkpoint.history if checkpoint else history.JOB_HEADER
-        stored = json.loads(checkpoint.state["search"].tobytes()) if checkpoint else {}
-        self._effort = stored.get("effort", effort or 1.0)
+        state = json.loads(checkpoint.state["search"].tobytes()) if checkpoint else {}
+        self._effort = state.get("effort", effort or 1.0)
         if effort not in (None, self._effort):
             raise InputError(
                 f"{folder} cannot be resumed with --effort {effort:g}, as it began with {self._effort:g}. "
@@ -59,50 +70,115 @@ class JobRun:
             )
         with together(comm):
             kernel()
-            self._domain = DesignDomain(setup)
-        memory = Memory.of_plain(stored["memory"]) if stored else None
+            self._job = Job(setup)
+            self._domain = DesignDomain(self._job)
+        memory = Memory.of_plain(state["memory"]) if state else None
         self._search = Search(self._domain, self._effort, comm, lambda: self._stop.made, memory)
-        self._live = LiveJob(folder, self._search.final, self._clock, is_writer=comm.rank == 0)
+        self._live = LiveJob(folder, self._job, self._clock, is_writer=comm.rank == 0)
 
-    def run(self, quick: bool) -> tuple[Run | None, bool]:
-        """The run, and whether it was interrupted. If that was before any part was found, it is None."""
+    def run(self, quick: bool, keeps_part: bool = False) -> tuple[Run | None, bool]:
+        """The run, and whether it was interrupted. The run is None if the interruption left no new part.
+
+        With `keeps_part`, a finished part in the folder is written again even if it does not work.
+        """
         with handling(STOP_SIGNALS, self._stop):
             self._stop.patient = True
             self._begin()
-            with self._clock.phase("search"):
-                self._search_layouts()
-            with self._clock.phase("corrections"):
-                attempts = self._finalists()
-            if not attempts:
-                self._say("Interrupted before any part was found. Add --resume to go on.")
-                return None, True
-            self._live.show_finalists(attempts)
-            with self._clock.phase("check"):
-                part = best_part(
-                    self._search.final, attempts, self._comm, not quick, lambda: self._stop.made, self._tell
-                )
-            self._live.show_part(part, attempts)
-            stopped = any(self._comm.allgather(self._stop.made))
-            return self._write(part, "interrupted" if stopped else "converged", quick), stopped
+            held = on_root(self._comm, partial(read_stored_part, self._folder, self._job))
+            if held and held.thoroughness is Thoroughness.STOPPED and self._checkpoint:
+                keeps_part = False
+            is_complete = held and held.thoroughness is Thoroughness.IN_THREE_DIMENSIONS
+            if held and (keeps_part or (is_complete and (held.works or quick))):
+                return self._write_again(held), False
+
+            view = on_root(self._comm, partial(read_live, self._folder))
+            designed = self._design(quick)
+            if designed and not (held and held.is_better_than(designed[0])):
+                stored, verdict = designed
+                run = self._write(stored, verdict, OUTPUT_FILES, not quick)
+                return run, stored.thoroughness is Thoroughness.STOPPED
+            if held and not any(self._comm.allgather(self._stop.made)):
+                self._say("The new part is no better than the one in the folder, which is kept.")
+                return self._write_again(held), False
+            if held and view:
+                deal_out(self._comm, [partial(write_live, self._folder, view)])
+            kept = "The part in the folder is kept." if held else "No part was found yet."
+            self._say(f"Interrupted. {kept} Add --resume to go on.")
+            return None, True
+
+    def _design(self, quick: bool) -> tuple[StoredPart, Verdict] | None:
+        """None if the search was interrupted before it had any layout."""
+        with self._clock.phase("search"):
+            self._search_layouts()
+        search, given_members = self._search, len(self._domain.core.ends)
+        if not search.best_so_far:
+            return None
+
+        def tell(activity: str, trials: Sequence[Trial]) -> None:
+            self._say(activity)
+            self._live.show_finalists(activity, [RunnerUp.of(trial, given_members) for trial in trials])
+
+        sized = size_part(
+            search.final,
+            search.best_so_far,
+            self._comm,
+            not quick,
+            lambda: self._stop.made,
+            tell,
+            self._clock.phase,
+        )
+        thoroughness = Thoroughness.IN_PLANE if quick else Thoroughness.IN_THREE_DIMENSIONS
+        verdict, provenance = sized.winner.verdict, Provenance.of(sized, given_members, search.memory.sized)
+        if not (sized.is_finished and search.memory.finished):
+            thoroughness = Thoroughness.STOPPED
+            verdict = replace(verdict, faults=(_INTERRUPTED,), warnings=())
+        outline = sized.winner.mounting.outline
+        return StoredPart(outline, provenance, thoroughness, verdict.works, verdict.usage), verdict
+
+    def _write_again(self, held: StoredPart) -> Run:
+        """Verify the folder's own outline in full, and write all its files."""
+        activity = "Verifying the part that the folder holds, to write it again"
+        self._say(activity)
+        self._live.show_activity(activity)
+        with self._clock.phase("check"):
+            verdict = verify(self._job, held.outline, held.provenance.mount.bolts, self._comm)
+        checked = replace(
+            held, thoroughness=Thoroughness.IN_THREE_DIMENSIONS, works=verdict.works, usage=verdict.usage
+        )
+        return self._write(checked, verdict, (), True)
+
+    def _write(self, stored: StoredPart, verdict: Verdict, outdated: Sequence[str], has_report: bool) -> Run:
+        folder, part = self._folder, JobPart.of(self._job, verdict, stored.provenance)
+        status = "interrupted" if stored.thoroughness is Thoroughness.STOPPED else "converged"
+        outcome = outcome_of(part, status, self._search.memory.rounds)
+
+        def write_design_files() -> None:
+            write_stored_part(folder, stored)
+            write_design(folder / DESIGN, outcome.setup.mesh.centres, outcome.density)
+
+        deal_out(self._comm, [write_design_files])
+        self._live.show_part(part)
+        outdated = [name for name in outdated if name not in (STORED_PART, DESIGN, LIVE)]
+        write_job_outputs(
+            folder, part, outcome, outdated, has_report, "Designed and checked", self._clock, self._comm
+        )
+        assert part.evaluation is not None
+        return Run(folder, design_of(outcome), part.evaluation, self._clock.seconds, part)
 
     def _say(self, words: str) -> None:
         if self._comm.rank == 0:
             say(words)
 
-    def _tell(self, activity: str) -> None:
-        self._say(activity)
-        self._live.show_activity(activity)
-
     def _begin(self) -> None:
+        setup, checkpoint = self._job.setup, self._checkpoint
         if self._comm.rank == 0:
-            introduce(self._setup, self._comm.size)
+            introduce(setup, self._comm.size)
         self._fingerprint = on_root(
-            self._comm,
-            partial(start_folder, self._folder, self._setup.problem, self._history, not self._checkpoint),
+            self._comm, partial(start_folder, self._folder, setup.problem, self._history, not checkpoint)
         )
-        if self._checkpoint:
-            self._clock.carry_over(self._checkpoint.seconds, self._checkpoint.phase_seconds)
-            self._say(f"Resuming after round {self._checkpoint.iterations}.")
+        if checkpoint:
+            self._clock.carry_over(checkpoint.seconds, checkpoint.phase_seconds)
+            self._say(f"Resuming after round {checkpoint.iterations}.")
         else:
             deal_out(self._comm, [self._save])
 
@@ -126,11 +202,9 @@ class JobRun:
 
     def _save(self) -> None:
         memory, clock = self._search.memory, self._clock
-        state = np.frombuffer(
-            json.dumps({"effort": self._effort, "memory": memory.as_plain()}).encode(), np.uint8
-        )
+        state = json.dumps({"effort": self._effort, "memory": memory.as_plain()}).encode()
         checkpoint = Checkpoint(
-            {"search": state},
+            {"search": np.frombuffer(state, np.uint8)},
             self._fingerprint,
             None,
             memory.rounds,
@@ -140,49 +214,3 @@ class JobRun:
         )
         write_checkpoint(self._folder / CHECKPOINT, checkpoint)
         write_atomic(self._folder / HISTORY, self._history.encode())
-
-    def _finalists(self) -> list[Attempt]:
-        search, pool = self._search, self._search.best_so_far
-        found = correct_finalists(search.final, pool, self._comm, lambda: self._stop.made, self._tell)
-        return found or deal_out(
-            self._comm, [partial(attempt, search.final, entry.layout) for entry in pool[:1]]
-        )
-
-    def _write(self, part: JobPart, status: str, quick: bool) -> Run:
-        setup, folder, clock, space = self._setup, self._folder, self._clock, self._domain.space
-        density = shapely.intersects_xy(part.outline, *setup.mesh.centres.T).astype(float)
-        outcome = Outcome(
-            setup,
-            density,
-            status,
-            self._search.memory.rounds,
-            (*part.faults, *part.warnings),
-            part.evaluation,
-        )
-
-        def drawings() -> None:
-            write_design(folder / DESIGN, setup.mesh.centres, density)
-            write_part_files(folder, part, space.mirrors)
-
-        def pictures() -> None:
-            from cmopt.report.job.picture import part_png
-
-            write_atomic(folder / PICTURE, part_png(self._domain, part))
-            if not quick:
-                from cmopt.report.job.write import write_job_report
-
-                write_job_report(folder, self._domain, part, self._search.memory.sized)
-
-        tasks: list[Callable[[], None]] = [pictures, drawings]
-        with clock.phase("output"):
-            deal_out(
-                self._comm, [partial(remove, folder, OUTPUT_FILES)]
-            )  # they describe an earlier sitting's part
-            self._live.show_activity("Writing the CAD files" + " and the report" * (not quick))
-            deal_out(self._comm, tasks)
-        clock.measure_memory()
-        deal_out(self._comm, [partial(write_summary, folder / SUMMARY, outcome, clock.effort())])
-        self._say("\n".join(closing_lines(part, folder, clock.seconds)))
-        if part.evaluation is None:
-            raise SolverError(f"The part in {folder} is written, but it could not be checked.")
-        return Run(folder, design_of(outcome), part.evaluation, clock.seconds, part)

@@ -1,7 +1,7 @@
 """What `cmopt export --runner-up` does: another finalist of a job as the part, in a folder of its own.
 
-The new folder gets the checkpoint of a search that has ended with that frame alone. Resuming it corrects,
-checks and writes the part as any run does, so it can be stopped and resumed again too.
+The new folder gets the checkpoint of a search that has ended with that layout alone. Resuming it sizes,
+verifies and writes the part as any run does, so it can be stopped and resumed again too.
 """
 
 import json
@@ -15,16 +15,18 @@ from cmopt.api.outputs import OUTPUT_FILES, start_folder
 from cmopt.api.run import run
 from cmopt.api.session import collective, holding
 from cmopt.errors import InputError
+from cmopt.job.job import Job
 from cmopt.parallel import on_root
+from cmopt.problem.discretise import discretise
 from cmopt.problem.save import problem_files
 from cmopt.problem.schema import Problem
 from cmopt.results.checkpoint import read_checkpoint, write_checkpoint
 from cmopt.results.folder import CHECKPOINT, holds_run, require_room
-from cmopt.results.live import read_live
 from cmopt.results.saved_run import searched_job
+from cmopt.results.stored_part import read_stored_part
 from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.memory import Memory
 from cmopt.sizing.optimiser import Candidate
-from cmopt.sizing.search import Memory
 from cmopt.wording import counted
 
 
@@ -40,18 +42,18 @@ def finish_runner_up(folder: Path, number: int, out: Path) -> Run:
 def _runner_up(folder: Path, number: int) -> tuple[Problem, BeamLayout]:
     if (job := searched_job(folder)) is None:
         raise InputError(f"--runner-up: {folder} is not the run of a job, and only those have runners-up.")
-    view = read_live(folder)
-    if view.get("basis") != "checked":
+    stored = read_stored_part(folder, Job(discretise(job, is_stored=True)))
+    if stored is None:
         raise InputError(
-            f"--runner-up: {folder} does not hold the layouts of its runners-up. `cmopt export` without "
-            "--runner-up finds them again."
+            f"--runner-up: {folder} holds no part yet, and so no runners-up. `cmopt export` without "
+            "--runner-up finishes it."
         )
-    others = view["candidates"][1:]
+    others = stored.provenance.runners_up
     if number > len(others):
         cure = "Choose one of those." if others else "A higher --effort finds more."
         found = counted(len(others), "other finalist")
         raise InputError(f"--runner-up {number}: {folder} has {found}. {cure}")
-    return job, BeamLayout.of_plain(others[number - 1]["frame"])
+    return job, BeamLayout.of_plain(others[number - 1].layout)
 
 
 def _begin(job: Problem, layout: BeamLayout, folder: Path, out: Path) -> None:

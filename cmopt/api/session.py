@@ -58,11 +58,11 @@ def holding(comm: MPI.Comm, folder: Path) -> Iterator[None]:
         yield
 
 
-def set_up(problem: Problem, comm: MPI.Comm) -> Setup:
+def set_up(problem: Problem, comm: MPI.Comm, is_stored: bool = False) -> Setup:
     with together(comm):
         if not isinstance(problem, Problem):
             raise InputError("Give a cmopt.Problem; cmopt.load_problem(path) reads one from a file.")
-        return discretise(problem)
+        return discretise(problem, is_stored=is_stored)
 
 
 def require_solvable(setup: Setup, comm: MPI.Comm) -> None:

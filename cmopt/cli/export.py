@@ -30,11 +30,11 @@ def export(
     ranks: Ranks = None,
 ) -> None:
     """Turn a design into a sharp part, check that it still works, and write DXF, SVG, STL, 3MF and STEP."""
-    from cmopt.results.saved_run import open_run
+    from cmopt.results.saved_run import stored_setup
 
     if out and not runner_up:
         raise InputError("--out goes with --runner-up. Any other part is written into its own run folder.")
-    prepare(lambda: open_run(folder).setup, ranks)
+    prepare(lambda: stored_setup(folder), ranks)
     if runner_up:
         from cmopt.api.runner_up import finish_runner_up
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from cmopt import host
 from cmopt.errors import InputError, InstallationError
@@ -29,28 +29,31 @@ def starting_up() -> Iterator[None]:
         gc.enable()
 
 
-def problem_setup(path: Path, overrides: list[str] | None) -> Setup:
+def problem_setup(path: Path, overrides: list[str] | None, is_stored: bool = False) -> Setup:
     from cmopt.problem.discretise import discretise
     from cmopt.problem.load import load_problem
 
-    return discretise(load_problem(path, overrides or ()))
+    return discretise(load_problem(path, overrides or ()), is_stored=is_stored)
 
 
-def prepare(load: Callable[[], Setup], ranks: int | None) -> Setup:
-    """Load the problem on every rank, or else repeat this command under mpirun and exit with its status."""
+def prepare[T](load: Callable[[], T], ranks: int | None, setup_of: Callable[[T], Setup] | None = None) -> T:
+    """Load the input on every rank, or else repeat this command under mpirun and exit with its status.
+
+    `load` returns the problem's set-up, or something of which `setup_of` gives that.
+    """
     if host.under_launcher():
         return _load_on_all_ranks(load, ranks)
-    setup = load()
-    count = _rank_count(setup, ranks)
+    loaded = load()
+    count = _rank_count(setup_of(loaded) if setup_of else cast("Setup", loaded), ranks)
     mpirun = host.find_mpirun()
     if count > 1 and mpirun:
         from cmopt.cli.supervisor import run_on_ranks
 
-        del setup  # this process only waits from here on
+        del loaded  # this process only waits from here on
         raise SystemExit(run_on_ranks(mpirun, count, [sys.executable, "-P", "-m", "cmopt", *sys.argv[1:]]))
     if count > 1 and ranks:
         raise InstallationError(f"--ranks {ranks} needs mpirun, which was not found. Try `cmopt doctor`.")
-    return setup
+    return loaded
 
 
 def _rank_count(setup: Setup, ranks: int | None) -> int:
@@ -64,7 +67,7 @@ def _rank_count(setup: Setup, ranks: int | None) -> int:
     return ranks or useful_ranks(setup, cores)
 
 
-def _load_on_all_ranks(load: Callable[[], Setup], ranks: int | None) -> Setup:
+def _load_on_all_ranks[T](load: Callable[[], T], ranks: int | None) -> T:
     from cmopt.api.session import collective
     from cmopt.parallel import together
 

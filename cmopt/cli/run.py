@@ -29,7 +29,7 @@ def run(
 ) -> None:
     """Design the mechanism, check it and write the report. A job goes all the way to its CAD files."""
     with starting_up():
-        setup = prepare(lambda: problem_setup(problem, overrides), ranks)
+        setup = prepare(lambda: problem_setup(problem, overrides, is_stored=resume), ranks)
         from cmopt.api.run import run_setup
 
     run_setup(setup, out or Path("runs", problem.stem), quick, resume, overwrite, effort)

@@ -94,6 +94,13 @@ class StatePlan:
         """False for the states that were added between the others."""
         return np.arange(len(self)) < len(self) - self.added
 
+    @property
+    def unprobed_states(self) -> Ints:
+        """Each state's own number, but for one under a probe load, that of the unloaded state at its pose."""
+        numbers = np.arange(len(self))
+        numbers[self.probed] = self.source[self.probed, 0]
+        return numbers
+
     def pose(self, state: int) -> Pose:
         return Pose(*self.values[state].tolist())
 

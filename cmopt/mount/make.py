@@ -38,9 +38,8 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
     space, mount = job.space, job.setup.problem.mount or Mount()
     part, envelope = space.whole(outline), space.whole(space.envelope)
     attachments = Attachments.of(job, part, envelope)
-    pin_holes = shapely.union_all([holes_at(pad.centre[None], pad.hole) for pad in space.pads if pad.hole])
     if not mount.enabled or outline.is_empty:
-        piece = joined(job, outline, Polygon(), pin_holes)
+        piece = with_pin_holes(job, outline)
         return Mounting(piece, Polygon(), (), 0.0, None, (), (), _modelled_side(job, attachments.supports))
 
     sides = np.ptp(shapely.get_coordinates(envelope), axis=0)
@@ -68,7 +67,7 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
     modelled_frame = shapely.MultiPolygon(pieces(space.share_of(frame.shape)))
     drilled = pieces(modelled_frame.difference(holes))
     return Mounting(
-        outline=joined(job, outline, modelled_frame, holes.union(pin_holes)),
+        outline=joined(job, outline, modelled_frame, holes.union(_pin_holes(job))),
         frame=shapely.union_all(drilled) if drilled else Polygon(),
         bolts=tuple((x, y) for x, y in centres.tolist()),
         hole=diameter,
@@ -77,6 +76,15 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
         warnings=tuple(warnings_on(job, attachments, frame, unmounted, len(centres), corridors)),
         supports=_modelled_side(job, unmounted),
     )
+
+
+def with_pin_holes(job: Job, outline: Polygon) -> Polygon:
+    """A part's outline with the holes at its points, but with no frame or bolt holes."""
+    return joined(job, outline, Polygon(), _pin_holes(job))
+
+
+def _pin_holes(job: Job) -> Geometry:
+    return shapely.union_all([holes_at(pad.centre[None], pad.hole) for pad in job.space.pads if pad.hole])
 
 
 def _bolt_size(

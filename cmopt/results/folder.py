@@ -14,6 +14,9 @@ PARAVIEW = "design.vtu"
 HISTORY = "history.csv"
 CHECKPOINT = "checkpoint.npz"
 LIVE = "live.json"
+PART_SUMMARY = "part.json"
+STORED_PART = "design.json"
+FAULT_PICTURE = "drawing_fault.png"
 
 PROGRESS_FILES = (CHECKPOINT, HISTORY)
 RESULT_FILES = (
@@ -22,6 +25,8 @@ RESULT_FILES = (
     PICTURE,
     PARAVIEW,
     LIVE,
+    STORED_PART,
+    FAULT_PICTURE,
     "evaluation.npz",
     *(f"part.{suffix}" for suffix in ("json", "dxf", "svg", "stl", "3mf", "step")),
 )
@@ -31,7 +36,13 @@ def holds_run(folder: Path) -> bool:
     return any((folder / name).exists() for name in (SUMMARY, *PROGRESS_FILES))
 
 
-def require_room(folder: Path, problem: Mapping[str, bytes], outputs: Iterable[str], overwrite: bool) -> None:
+def require_room(
+    folder: Path,
+    problem: Mapping[str, bytes],
+    outputs: Iterable[str],
+    overwrite: bool,
+    can_resume: bool = True,
+) -> None:
     """Refuse a folder where writing the files of `problem`, or the `outputs`, would lose something."""
     found = _existing(folder, [*PROGRESS_FILES, *outputs])
     for path in (*found, *(folder / name for name in problem)):
@@ -41,7 +52,7 @@ def require_room(folder: Path, problem: Mapping[str, bytes], outputs: Iterable[s
             )
     if holds_run(folder):
         if not overwrite:
-            resume = "--resume to go on with it, " if (folder / HISTORY).exists() else ""
+            resume = "--resume to go on with it, " if can_resume and (folder / HISTORY).exists() else ""
             raise InputError(
                 f"{folder} already holds a run. Add {resume}--overwrite to replace it, "
                 "or choose another --out."

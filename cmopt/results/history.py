@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cmopt.synthesis.records import Iteration
 
 if TYPE_CHECKING:
-    from cmopt.sizing.search import Memory
+    from cmopt.sizing.memory import Memory
 
 FORMAT_VERSION = 1
 HEADER = (

@@ -3,124 +3,146 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from cmopt.evaluation.grid import Grid, cross_coupling
-from cmopt.part.job.edges import edge_error
-from cmopt.part.job.records import Finding, JobPart
+from cmopt.job.job import Job
+from cmopt.job.requirements.motion import PathError
+from cmopt.job.requirements.shape import Clearance
+from cmopt.job.requirements.strength import Buckling
+from cmopt.job.response import Response
+from cmopt.job.states import UNLOADED
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.results.figures import second_motion_figures
-from cmopt.sizing.behaviour import Behaviour
-from cmopt.sizing.plan import UNLOADED
-from cmopt.sizing.requirements import requirements_of
-from cmopt.sizing.requirements.base import AlongTheStroke
+from cmopt.results.job_part import JobPart
+from cmopt.verification.analysis import Analysis
+from cmopt.verification.checks import Check
+from cmopt.verification.meshed_piece import Condition
+from cmopt.verification.verdict import Verdict
 
-_FIGURES = {
-    "path_tolerance": "path_error",
-    "load_tolerance": "load_error",
-    "force_tolerance": "force_error",
-    "max_force": "drive_force",
-}
+_CHECK_KEYS = ("name", "asked", "found", "met", "mesh_change", "status", "label", "unit")
 
 
 def job_figures(part: JobPart) -> dict[str, Any]:
-    assert part.setup.job is not None
-    found, strength = {finding.name: finding.found for finding in part.requirements}, part.strength
-    path_error, check = found.get("path_tolerance"), part.check
+    job, verdict, strength, provenance = part.job, part.verdict, part.strength, part.provenance
+    path_error = next((check.found for check in verdict.checks if check.name == PathError.name), None)
+    meshed = verdict.nominal.meshed
     return {
-        "requirements": _findings(part.requirements),
-        "path_error": path_error and path_error / part.setup.job.stroke,
+        "requirements": _checks(verdict.checks),
+        "path_error": path_error and path_error / job.spec.stroke,
         "max_von_mises": strength and strength.max_von_mises,
         "max_von_mises_location": strength and strength.at,
         "max_von_mises_a": strength and strength.a,
-        "range": part.setup.range,
+        "range": job.setup.range,
         **second_motion_figures(
-            part.setup.ranges[1] if part.setup.motions == 2 else None,
+            job.setup.ranges[1] if job.setup.motions == 2 else None,
             strength.b if strength else None,
-            coupling_of(part),
+            _cross_coupling(job, verdict.nominal),
         ),
-        "origin": part.origin,
-        "members": part.members,
-        "step_change": check and check.proof.step_change,
-        "plane_stress": check and worst_of(part, check.plane),
-        "solid_3d": solid_figures(part),
-        "other_law": check and check.other_law and worst_of(part, check.other_law),
-        "edge_error": _edge_figures(part),
+        "origin": provenance.origin,
+        "members": provenance.members,
+        "step_change": verdict.step_change,
+        "plane_stress": _worst(job, verdict.nominal.plane),
+        "solid_3d": _solid_figures(job, verdict),
+        "other_law": _other_law_figures(job, verdict),
+        "edge_error": _edge_figures(job, verdict),
         "mount": _mount_figures(part),
+        "sharp_corners": {
+            "radius": verdict.piece.corner_radius,
+            "locations": meshed.sharp_corners.tolist() if meshed else [],
+        },
         "runners_up": [
-            {"origin": other.origin, "members": other.members, "requirements": _findings(other.findings)}
-            for other in part.runners_up
+            {"origin": other.origin, "members": other.members, "requirements": _checks(other.checks)}
+            for other in provenance.runners_up
         ],
     }
 
 
-def coupling_of(part: JobPart) -> list[float] | None:
-    """The cross-coupling of two motions, without a load. None if the part could not be followed."""
-    if part.setup.motions == 1 or part.check is None or part.check.proof.seen.failures:
+def _checks(checks: Sequence[Check]) -> list[dict[str, Any]]:
+    return [{key: getattr(check, key) for key in _CHECK_KEYS} for check in checks]
+
+
+def _worst(job: Job, responses: Iterable[Response]) -> dict[str, float] | None:
+    """The worst errors, drive force and stress in any state of these responses. None if none was solved."""
+    solved = [response for response in responses if response.reached.any()]
+    if not solved:
         return None
-    found, plan = part.check.proof.behaviour, part.check.proof.plan
-    states = (plan.case == UNLOADED) & plan.on_grid
-    errors = (found.displacement - plan.desired)[states]
-    errors[:, part.check.proof.solid.site.job.driven] = 0.0
+    figures = {
+        requirement.figure: max(requirement.value(response) or 0.0 for response in solved)
+        for requirement in job.requirements
+        if requirement.figure
+    }
+    return figures | {"max_von_mises": max(float(np.nanmax(response.stress)) for response in solved)}
+
+
+def _worst_on_both_meshes(job: Job, analysis: Analysis) -> dict[str, float] | None:
+    return None if analysis.failure else _worst(job, (*analysis.responses, *analysis.refined))
+
+
+def _cross_coupling(job: Job, nominal: Analysis) -> list[float] | None:
+    """Of two motions, without a load. None for one motion, or if the part could not be followed."""
+    if job.setup.motions == 1 or nominal.failure:
+        return None
+    plan = nominal.plan
+    states = (plan.case == UNLOADED) & plan.is_regular
+    errors = (nominal.response.displacement - plan.desired)[states]
+    errors[:, job.spec.driven] = 0.0
     return list(cross_coupling(Grid.of(plan.values[states]), errors, plan.desired[states]).max(axis=(1, 2)))
 
 
-def worst_of(part: JobPart, *behaviours: Behaviour | None) -> dict[str, float]:
-    """Over the stroke and the load cases, and over the same part on several meshes."""
-    seen = [behaviour for behaviour in behaviours if behaviour]
-    along = [
-        it for it in requirements_of(part.setup) if isinstance(it, AlongTheStroke) and it.name in _FIGURES
-    ]
-    figures = {_FIGURES[it.name]: max(map(it.worst, seen)) for it in along}
-    return figures | {"max_von_mises": max(float(np.nanmax(each.stress, initial=0.0)) for each in seen)}
-
-
-def solid_figures(part: JobPart) -> dict[str, Any] | None:
-    """Held at the supports, with a perfect cut."""
-    job = part.setup.job
-    if part.check is None or part.check.modes is None or job is None:
+def _solid_figures(job: Job, verdict: Verdict) -> dict[str, Any] | None:
+    """In three dimensions, for the drawn piece at its supports."""
+    nominal, modes, setup = verdict.nominal, verdict.modes.get(Condition()), job.setup
+    if modes is None or (worst := _worst_on_both_meshes(job, nominal)) is None:
         return None
-    proof, modes = part.check.proof, part.check.modes
-    at_the_end = (proof.plan.values == [high or low for low, high in part.setup.ranges]).all(axis=1)
-    end = np.flatnonzero((proof.plan.case == UNLOADED) & at_the_end)[0]
-    forces = proof.behaviour.force[end].tolist()
-    stiffness = zip(job.places, modes.vibration.stiffness.tolist(), strict=True)
+    at_the_end = (nominal.plan.values == [high or low for low, high in setup.ranges]).all(axis=1)
+    end = np.flatnonzero((nominal.plan.case == UNLOADED) & at_the_end)[0]
+    forces = nominal.response.force[end].tolist()
+    stiffness = zip(job.spec.places, modes.stiffness.tolist(), strict=True)
     return {
         "path_error": 0.0,
-        **worst_of(part, proof.behaviour, proof.refined),
+        **worst,
         "unloaded_force": forces if len(forces) > 1 else forces[0],
-        "end_displacements": proof.behaviour.displacement[end].tolist(),
+        "end_displacements": nominal.response.displacement[end].tolist(),
         "out_of_plane_stiffness": {name: value for name, value in stiffness if math.isfinite(value)},
         "buckling_factor": modes.buckling,
         "out_of_plane_buckling_factor": modes.out_of_plane_buckling,
-        "frequencies": [mode.value for mode in modes.vibration.modes],
-        "density": round(job.density / UNIT_SETS[part.setup.problem.units].per_kilogram_per_cubic_metre, 6),
+        "frequencies": modes.frequencies.tolist(),
+        "density": round(job.spec.density / UNIT_SETS[setup.problem.units].per_kilogram_per_cubic_metre, 6),
     }
 
 
-def _edge_figures(part: JobPart) -> dict[str, Any] | None:
-    if part.check is None:
+def _other_law_figures(job: Job, verdict: Verdict) -> dict[str, float] | None:
+    if (effect := verdict.thickness_effect) is None:
         return None
-    found = {"outwards" if it.edge > 0 else "inwards": worst_of(part, it) for it in part.check.edge_errors}
-    return {"offset": edge_error(part.check.proof.solid.site), "inwards": None, "outwards": None} | found
+    sides = zip(effect.other_law, verdict.nominal.responses, strict=True)
+    return _worst(job, (increment.added_to(response) for increment, response in sides))
 
 
-def _mount_figures(part: JobPart) -> dict[str, Any] | None:
-    if part.check is None or (mounting := part.mounting) is None:
-        return None
-    bolted = next((each for each in part.check.variants if each.is_bolted), None)
+def _edge_figures(job: Job, verdict: Verdict) -> dict[str, Any]:
+    found = {
+        "outwards" if analysis.condition.edge > 0 else "inwards": _worst_on_both_meshes(job, analysis)
+        for analysis in verdict.edge_analyses
+    }
+    return {"offset": verdict.edge_error, "inwards": None, "outwards": None} | found
+
+
+def _mount_figures(part: JobPart) -> dict[str, Any]:
+    job, mount, bolted = part.job, part.provenance.mount, part.verdict.on_bolts
+    figures: dict[str, Any] | None = _worst_on_both_meshes(job, bolted) if bolted else None
+    if bolted and figures:
+        figures |= {
+            it.name: it.value(bolted.response)
+            for it in job.requirements
+            if it.name in (Buckling.name, Clearance.name)
+        }
     return {
-        "has_frame": not mounting.frame.is_empty,
-        "bolt": mounting.bolt,
-        "hole": mounting.hole,
-        "bolts": mounting.bolts,
-        "on_its_bolts": bolted and worst_of(part, bolted.evidence.behaviour, bolted.refined),
+        "has_frame": mount.has_frame,
+        "bolt": mount.bolt_name,
+        "hole": mount.bolts.diameter,
+        "bolts": mount.bolts.centres,
+        "on_its_bolts": figures,
     }
-
-
-def _findings(findings: Sequence[Finding]) -> list[dict[str, Any]]:
-    keys = ("name", "asked", "found", "met", "mesh_change")
-    return [{key: getattr(finding, key) for key in keys} for finding in findings]

@@ -1,7 +1,7 @@
 """part.json and the CAD files of a run folder."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,15 +15,15 @@ from cmopt.formats.cad.stl import stl_file
 from cmopt.formats.cad.svg import svg_file
 from cmopt.formats.cad.three_mf import three_mf_file
 from cmopt.outline.records import Part
-from cmopt.part.job.records import JobPart
 from cmopt.problem.mirror import MirrorLine
 from cmopt.results.atomic import write_atomic
-from cmopt.results.drawing import drawing_of
+from cmopt.results.drawing import drawing_of, job_drawing
 from cmopt.results.figures import evaluation_figures, pose_figures, strict_json
+from cmopt.results.folder import PART_SUMMARY, remove
 from cmopt.results.job_figures import job_figures
+from cmopt.results.job_part import JobPart
 
 FORMAT_VERSION = 1
-PART_SUMMARY = "part.json"
 _WRITERS = {
     "part.dxf": dxf_file,
     "part.svg": svg_file,
@@ -34,21 +34,28 @@ _WRITERS = {
 PART_FILES = (*_WRITERS, PART_SUMMARY)
 
 
-def write_part_files(folder: Path, part: Part, mirrors: Sequence[MirrorLine] = ()) -> None:
-    """part.json goes first and comes last, so that it never stands beside another part's drawings."""
-    drawing = drawing_of(part, mirrors)
+def write_part_files(
+    folder: Path, part: Part, mirrors: Sequence[MirrorLine] = (), outdated: Iterable[str] = ()
+) -> None:
+    """Write the CAD files and part.json. `mirrors` complete a half model, but a job's part is always whole.
+
+    The files that are `outdated` by the new part are deleted only once its own are ready. part.json is
+    deleted first and written last, so that it never stands beside another part's drawings.
+    """
+    if isinstance(part, JobPart):
+        drawing, mirrors, further = job_drawing(part), part.job.space.mirrors, job_figures(part)
+    else:
+        drawing, further = drawing_of(part, mirrors), {}
     files, failure = {}, None
     for name, writer in _WRITERS.items():
         try:
             files[name] = writer(drawing)
-        except (
-            SolverError
-        ) as error:  # the STEP file is Gmsh's work, and the others are worth having without it
+        except SolverError as error:  # Gmsh may fail on the STEP file, and the others are worth having
             failure = error
-    figures = strict_json(_figures(part, drawing, bool(mirrors)))
+    figures = strict_json(_figures(part, drawing, bool(mirrors)) | further)
     files[PART_SUMMARY] = (json.dumps(figures, indent=2, allow_nan=False) + "\n").encode()
-    for name in (PART_SUMMARY, *(_WRITERS.keys() - files.keys())):
-        (folder / name).unlink(missing_ok=True)
+    remove(folder, (PART_SUMMARY, *(_WRITERS.keys() - files.keys())))
+    remove(folder, (name for name in outdated if name not in files))
     for name, data in files.items():
         write_atomic(folder / name, data)
     if failure:
@@ -83,6 +90,4 @@ def _figures(part: Part, drawing: Drawing, mirrored: bool) -> dict[str, Any]:
     }
     if part.evaluation:
         figures |= evaluation_figures(part.evaluation)
-    if isinstance(part, JobPart):
-        figures |= job_figures(part)
     return figures | {"warnings": part.warnings}

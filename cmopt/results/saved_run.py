@@ -14,7 +14,7 @@ from cmopt.problem.setup import Setup
 from cmopt.results.design_file import read_density
 from cmopt.results.folder import CHECKPOINT, DESIGN, HISTORY, SUMMARY
 from cmopt.results.stored_mesh import setup_of_design
-from cmopt.results.summary import read_summary
+from cmopt.results.summary import VERIFIED, read_summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,15 @@ class SavedRun:
     summary: dict[str, Any]
 
 
+def stored_setup(folder: Path) -> Setup:
+    """The set-up of a folder's run. A job needs no more of the folder than its problem and its checkpoint."""
+    job = searched_job(folder)
+    return discretise(job, is_stored=True) if job else open_run(folder).setup
+
+
 def open_run(folder: Path) -> SavedRun:
+    if (folder / SUMMARY).is_file() and read_summary(folder / SUMMARY).get("status") == VERIFIED:
+        raise InputError(f"{folder} holds a verified drawing, whose files `cmopt verify` writes.")
     for name in (SUMMARY, DESIGN, PROBLEM_FILE):
         if not (folder / name).is_file():
             cure = (
@@ -37,13 +45,13 @@ def open_run(folder: Path) -> SavedRun:
             fault = f"holds no {name}" if folder.is_dir() else "is not a folder"
             raise InputError(f"{folder} {fault}. {cure}")
     summary = read_summary(folder / SUMMARY)
-    setup = setup_of_design(discretise(load_problem(folder / PROBLEM_FILE)), folder / DESIGN)
+    setup = setup_of_design(discretise(load_problem(folder / PROBLEM_FILE), is_stored=True), folder / DESIGN)
     return SavedRun(folder, setup, read_density(folder / DESIGN, setup.mesh), summary)
 
 
 def searched_job(folder: Path) -> Problem | None:
     """The folder's problem, if it is a job with the checkpoint of its search."""
-    if not all((folder / name).is_file() for name in (PROBLEM_FILE, CHECKPOINT, SUMMARY)):
+    if not all((folder / name).is_file() for name in (PROBLEM_FILE, CHECKPOINT)):
         return None
     problem = load_problem(folder / PROBLEM_FILE)
     return problem if problem.drive else None

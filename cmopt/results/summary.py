@@ -16,6 +16,8 @@ from cmopt.results.figures import evaluation_figures, strict_json
 from cmopt.results.versions import require_version
 
 FORMAT_VERSION = 1
+VERIFIED = "verified"
+"""The status of a folder that holds the verdict on a drawing, and no design."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,8 @@
-"""What turns the beam model's figures into those of the finite element model, near one design."""
+"""Corrections that make the beam model give the finite element model's figures, near one design."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class MountDeflection:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """For S states, q active directions, m actuators and M members."""
+    """For S states, q active directions, m actuators and M members. A scale multiplies the beam's figure."""
 
     displacement: Floats
     """S × q, added."""
@@ -50,5 +50,9 @@ class Correction:
 
     @staticmethod
     def none(plan: StatePlan, members: int, hinges: int) -> Correction:
+        """The correction that changes nothing."""
         stresses = np.zeros((len(plan), members, hinges))
         return Correction(0 * plan.desired, 0 * plan.values, stresses + 1, stresses, 1.0)
+
+    def with_stresses_times(self, factor: float) -> Correction:
+        return replace(self, stress_scale=factor * self.stress_scale, stress_shift=factor * self.stress_shift)

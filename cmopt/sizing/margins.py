@@ -16,14 +16,16 @@ class Margin:
     """The optimiser presses on a value that uses more of its limit than this."""
     accepted: float
     """A verified part that uses more than this is sized again, while that still gains."""
+    tightening: float = 1.0
+    """The factor by which both have been lowered from the table's."""
 
 
 WITH_EDGE_ERRORS, MOUNTED = "with edge errors", "mounted"
 
 _TABLE: dict[tuple[str, str], Margin] = {
     # These errors can be made to vanish, and they are the most sensitive to what no model sees.
-    ("path_tolerance", ""): Margin(0.35, 0.63),
-    ("force_tolerance", ""): Margin(0.35, 0.66),
+    ("path_tolerance", ""): Margin(0.35, 0.65),
+    ("force_tolerance", ""): Margin(0.35, 0.68),
     # Edge errors move the path by an amount that no sizing removes, and so does the mount's deflection.
     ("path_tolerance", WITH_EDGE_ERRORS): Margin(0.7, 0.9),
     ("path_tolerance", MOUNTED): Margin(0.85, 0.9),
@@ -31,8 +33,8 @@ _TABLE: dict[tuple[str, str], Margin] = {
     ("load_tolerance", ""): Margin(0.94, 0.985),
     ("max_force", ""): Margin(0.95, 0.985),
     # A finer mesh finds a few per cent more stress in a fillet.
-    ("safety_factor", ""): Margin(0.9, 0.95),
-    ("fatigue_safety_factor", ""): Margin(0.9, 0.95),
+    ("safety_factor", ""): Margin(0.9, 0.96),
+    ("fatigue_safety_factor", ""): Margin(0.9, 0.96),
     # The beam model's buckling factor is corrected by one ratio for all states and modes.
     ("buckling_factor", ""): Margin(0.83, 0.98),
     # The beam model at rest is linear, and is corrected by one ratio for each point and one for all modes.
@@ -53,7 +55,16 @@ class Margins:
         """For a requirement's name, and for `WITH_EDGE_ERRORS` or `MOUNTED` if the table has such a row."""
         margin = _TABLE.get((name, condition)) or _TABLE.get((name, ""), _NONE)
         factor = self.tightening.get(name, 1.0)
-        return Margin(margin.aim / factor, margin.accepted / factor)
+        return Margin(margin.aim / factor, margin.accepted / factor, factor)
+
+    def covers(self, name: str) -> bool:
+        """Whether the requirement has a margin, and so can be met by aiming further within its limit."""
+        return (name, "") in _TABLE
+
+    def tightened(self, factors: Mapping[str, float]) -> Margins:
+        """With the aims and the accepted shares of these requirements divided by further factors."""
+        raised = {name: factor * self.tightening.get(name, 1.0) for name, factor in factors.items()}
+        return Margins({**self.tightening, **raised})
 
 
 MARGINS = Margins()

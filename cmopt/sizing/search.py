@@ -36,8 +36,6 @@ from cmopt.sizing.selection import best_distinct, best_of_each_family, ranked
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
-__all__ = ["Memory", "Search"]
-
 type _Task = Callable[[], list[Candidate]]
 
 _OPENING = ("Drawing layouts", "Sizing the likely ones", "Sizing the better ones", "Sizing the best")

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
+from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
-from cmopt.job.requirements.base import Requirement
+from cmopt.job.requirements.base import FAR_MISS, Requirement
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.shape import Clearance, MinimumGap, MinimumWidth, StayInside
 from cmopt.job.requirements.strength import SafetyFactor
 from cmopt.job.states import UNLOADED
 from cmopt.verification.checks import Check, Status
+from cmopt.verification.piece import Piece
 from cmopt.verification.safe_stroke import ranges_within_limits
 from cmopt.verification.verdict import Verdict
 from cmopt.wording import shown
@@ -21,6 +24,10 @@ _MOST_STEP_CHANGE = 0.1
 """Of the path's tolerance. Steps of another length that end further off have found another equilibrium."""
 _USEFUL_STROKE = 0.3
 """Of the stroke. Advising less than this would be no help."""
+_LEAST_OF_A_REGION = 0.05
+"""Of a solid region's area. Holes for pins and bolts never leave as little as this."""
+_BINDING = 0.85
+"""A design that uses more than this share of a limit was probably held back by it."""
 
 
 def without_quick(job: Job) -> str:
@@ -34,8 +41,9 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
     `stable` is a thickness at which the piece would not buckle out of its plane, with its buckling factor.
     """
     shorter, another = _shorter_stroke(job, verdict), " Raise --effort for another part." * job.is_designed
-    if verdict.piece.outline.geom_type != "Polygon":
-        yield f"The part does not reach its line of symmetry, so its halves are separate pieces.{another}"
+    yield from (fault + another for fault in verdict.shape_faults)
+    if job.is_designed and verdict.is_final:
+        yield from _no_mechanism(job, verdict)
     if verdict.failure:
         is_lost = any(it.failure and it.states for it in verdict.analyses)
         remedy = f" {shorter or 'Shorten the stroke, or lighten the loads.'}" if is_lost else another
@@ -50,7 +58,7 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
             )
             yield f"{_miss(job, verdict, requirement, check)} {remedy}"
         elif not check.met and verdict.is_final and not verdict.failure:
-            yield f"{check.label}: only the check in three dimensions shows {check.name}. {without_quick(job)}"
+            yield f"{check.label}: {check.name} is only checked in three dimensions. {without_quick(job)}"
     if not verdict.is_final:
         yield "The part has had only a coarse analysis, so it is not shown to meet its requirements."
     if (verdict.step_change or 0) > _MOST_STEP_CHANGE * job.spec.path_tolerance:
@@ -58,6 +66,32 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
             f"The part has a second stable state: longer steps led it {verdict.step_change:.2g} "
             f"{job.setup.problem.units} away from where small steps did.{another}"
         )
+
+
+def shape_faults_of(job: Job, piece: Piece) -> Iterator[str]:
+    """What the outline alone shows to be wrong."""
+    if piece.outline.geom_type != "Polygon":
+        yield "The part does not reach its line of symmetry, so its halves are separate pieces."
+    for region in pieces(job.space.solid) if job.is_designed else ():
+        if region.intersection(piece.outline).area < _LEAST_OF_A_REGION * region.area:
+            at = near(tuple(shapely.get_coordinates(region.point_on_surface())[0]))
+            yield f"The solid region near {at} is left out, since no member is joined to it."
+
+
+def _no_mechanism(job: Job, verdict: Verdict) -> Iterator[str]:
+    """For a design that misses by far: the demand to relax, and the limits that hold the design back."""
+    relaxations = {requirement.name: requirement.relaxation for requirement in job.requirements}
+    usages = {it.name: it.usage for it in verdict.checks if it.usage and relaxations[it.name]}
+    worst = max(usages, key=usages.__getitem__, default=None)
+    if worst is None or usages[worst] <= FAR_MISS:
+        return
+    binding = [name for name, usage in usages.items() if name != worst and usage > _BINDING]
+    yield (
+        f"No mechanism was found for this job: the best part misses {worst} by a factor of "
+        f"{usages[worst]:.3g}. Relax that demand: {relaxations[worst]}."
+        + f" The part is also at or past its limit in {', '.join(binding)}."
+        * bool(binding)
+    )
 
 
 def _thicker_sheet(job: Job, thickness: float, factor: float) -> str:

@@ -1,5 +1,6 @@
-"""What three dimensions add to plane stress: a thick leaf bends like a plate, so it is stiffer and more stressed.
+"""What three dimensions add to plane stress.
 
+A leaf that is cut from a thick sheet bends like a plate, so it is stiffer and more highly stressed.
 The solid model and the plane stress model are solved on one coarse mesh, whose own error then cancels from
 their difference. That difference is added to the figures of the finer plane stress analyses.
 """

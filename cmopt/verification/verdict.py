@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 from shapely import Geometry
@@ -34,6 +35,8 @@ class Verdict:
     step_change: float | None = None
     """How far the points end from where longer steps, with the loads applied last, take them."""
     checks: tuple[Check, ...] = ()
+    shape_faults: tuple[str, ...] = ()
+    """Sentences on what is wrong with the outline itself, whatever its figures. They are among `faults`."""
     faults: tuple[str, ...] = ()
     """Sentences that say why the piece does not work, and what to change."""
     warnings: tuple[str, ...] = ()
@@ -41,6 +44,11 @@ class Verdict:
     @property
     def works(self) -> bool:
         return bool(self.checks) and all(check.met for check in self.checks) and not self.faults
+
+    @property
+    def usage(self) -> float:
+        """The largest share of any limit that the piece uses. Infinite if it could not be checked."""
+        return math.inf if self.failure else max(check.usage or 0.0 for check in self.checks)
 
     @property
     def nominal(self) -> Analysis:

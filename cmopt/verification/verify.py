@@ -17,7 +17,7 @@ from cmopt.stack import MPI
 from cmopt.verification.analysis import Analysis, result_or_reason
 from cmopt.verification.checks import check_of
 from cmopt.verification.edge_errors import edge_error
-from cmopt.verification.faults import faults_of
+from cmopt.verification.faults import faults_of, shape_faults_of
 from cmopt.verification.load_paths import load_paths_of
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.modes import modes_of, stable_thickness
@@ -27,7 +27,7 @@ from cmopt.verification.plane_stress import Work, meshed_analyses, solved
 from cmopt.verification.refinement import refined
 from cmopt.verification.solid_piece import SolidPiece, few_states
 from cmopt.verification.supports import require_supports
-from cmopt.verification.thickness_effect import thickness_effect
+from cmopt.verification.thickness_effect import Differences, thickness_effect
 from cmopt.verification.verdict import Verdict
 from cmopt.verification.warnings import warnings_of
 
@@ -49,18 +49,25 @@ def verify(
     comm: MPI.Comm = MPI.COMM_SELF,
     in_three_dimensions: bool = True,
     coarse_plan: StatePlan | None = None,
+    earlier: Verdict | None = None,
 ) -> Verdict:
     """Analyse the piece at its supports, on its bolts and with its edge errors, and check each requirement.
 
     Collective. Raises `OutlineError` if the outline is no part for this job.
 
     With a `coarse_plan`, only its states are solved, in long steps and on one mesh. That is several times as
-    quick, and guides a design, but it can show no requirement to be met.
+    quick, and guides a design, but it can show no requirement to be met. An `earlier` verdict on the same
+    piece, which is coarse, spares the solves that it holds already, and changes no figure.
     """
-    piece = on_root(comm, lambda: require_supports(job, Piece.of(job, outline, bolts)))
-    verdict = _in_plane(job, piece, coarse_plan, comm)
+    if earlier and coarse_plan:
+        verdict = earlier
+    else:
+        verdict = _in_plane(
+            job, earlier.piece if earlier else _piece(job, outline, bolts, comm), coarse_plan, comm
+        )
     if in_three_dimensions and not verdict.nominal.failure:
-        found = result_or_reason(partial(_in_three_dimensions, job, verdict, comm))
+        known = earlier.thickness_effect.differences if earlier and earlier.thickness_effect else None
+        found = result_or_reason(partial(_in_three_dimensions, job, verdict, known, comm))
         verdict = replace(verdict, solid_failure=found) if isinstance(found, str) else found
     if verdict.is_final:
         verdict = _with_peaks(job, verdict, comm)
@@ -68,6 +75,10 @@ def verify(
     if verdict.is_final:
         verdict = replace(verdict, analyses=tuple(refined(job, verdict.analyses, comm)))
     return _judged(job, verdict, in_three_dimensions, comm)
+
+
+def _piece(job: Job, outline: Geometry, bolts: Bolts, comm: MPI.Comm) -> Piece:
+    return on_root(comm, lambda: require_supports(job, Piece.of(job, outline, bolts)))
 
 
 def _conditions(job: Job, piece: Piece, is_final: bool) -> list[Condition]:
@@ -118,16 +129,16 @@ def _step_change(fine: Analysis, long: Analysis) -> float | None:
     return float(np.nanmax(distances)) if np.isfinite(distances).any() else None
 
 
-def _in_three_dimensions(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
+def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, comm: MPI.Comm) -> Verdict:
     """The verdict with the effect of the thickness, and with the modes. Raises `SolverError`.
 
-    The modes are found on the bolts too if the job limits one of them, or if the piece may come near buckling.
+    The modes are found on the bolts too if the job limits one of them, or if the piece comes near buckling.
     """
     piece, nominal, spec = verdict.piece, verdict.nominal, job.spec
     assert nominal.meshed is not None
     few, more = (few_states(job, piece, nominal.meshed, positions) for positions in _SOLID_POSITIONS)
     (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, Condition(), few)])
-    effect = thickness_effect(job, solid, nominal, comm)
+    effect = thickness_effect(job, solid, nominal, comm, known)
     if verdict.is_final and max(it.share_of_tolerances(job) for it in effect.increments) > _LARGE_EFFECT:
         (finer,) = deal_out(comm, [partial(SolidPiece.on, job, solid.meshed, solid.thickness, more)])
         effect = thickness_effect(job, finer, nominal, comm, effect.differences)
@@ -182,6 +193,7 @@ def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool, comm: MPI.Com
     ]
     verdict = replace(
         verdict,
+        shape_faults=tuple(shape_faults_of(job, verdict.piece)),
         checks=tuple(check_of(requirement, verdict.analyses, is_complete) for requirement in asked),
         edge_analyses=(*required, *(_completed(verdict, it) for it in verdict.edge_analyses)),
     )

@@ -45,7 +45,7 @@ def row_of_points(count, spacing):
     "override",
     [
         "optimization.min_thickness=0.0008",
-        "optimization.min_thickness=0.0315",
+        "optimization.min_thickness=0.0197",
         "requirements.min_gap=0.0008",
         "requirements.wall_tolerance=0.00002",
         "domain.thickness=0.006",

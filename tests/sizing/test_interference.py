@@ -6,10 +6,11 @@ import shapely
 
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.interference import has_interference
+from cmopt.sizing.memory import Memory
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate
 from cmopt.sizing.outline import filleted, outline_of
-from cmopt.sizing.search import Memory, Search
+from cmopt.sizing.search import Search
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 

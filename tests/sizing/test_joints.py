@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-
 from cmopt.part.job.solid import Solid
+
+from cmopt.job.states import plan_for
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.outline import outline_of
-from cmopt.job.states import plan_for
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 import json
 
-from cmopt.sizing.search import Memory, Search
+from cmopt.sizing.memory import Memory
+from cmopt.sizing.search import Search
 from cmopt.stack import MPI
 
 RELEASED_RECORD = """{

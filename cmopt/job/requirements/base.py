@@ -15,6 +15,8 @@ from cmopt.job.response import Jacobians, Response
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.setup import Setup
 
+FAR_MISS = 3.0
+"""A part that uses this many times a limit is not the mechanism that the job needs, whatever its sizes."""
 _ADVICE_ROOM = 1.05
 """A limit that is advised lies this far beyond the value found, so that its rounding does no harm."""
 
@@ -68,6 +70,8 @@ class Requirement(ABC):
     """Whether its worst state is solved again on a finer mesh."""
     is_implied: ClassVar[bool] = False
     """Whether the job has it without asking. `--quick` leaves out such a one if it needs the solid model."""
+    relaxation: ClassVar[str | None] = None
+    """How to ease a job whose best part misses this requirement by far. None if such a miss is only local."""
 
     def __init__(self, setup: Setup, is_designed: bool = True) -> None:
         assert setup.job is not None

@@ -22,6 +22,7 @@ _HARDER_THAN_A_PATH = 4
 class DriveForce(Requirement):
     name, label, figure = "max_force", "Drive force", "drive_force"
     section, dimension = "drive", "force"
+    relaxation = "raise drive.max_force, lighten the loads, or lower optimization.min_thickness"
 
     @property
     def limit(self) -> float | None:
@@ -43,6 +44,7 @@ class ForceError(Requirement):
     """The distance of the unloaded actuator's force from `drive.force`."""
 
     name, label, figure, dimension = "force_tolerance", "Error in the force", "force_error", "force"
+    relaxation = "narrow drive.force_range, raise requirements.force_tolerance, or enlarge the design space"
 
     @property
     def applies(self) -> bool:

@@ -13,6 +13,8 @@ from cmopt.job.response import Jacobians, Response
 
 USUAL_DEFLECTION = 0.03
 """Of the stroke: the scale of the error under load, for a job that gives no `load_tolerance`."""
+_ANOTHER_MOTION = 0.25
+"""Of the stroke. A tolerance as wide as this would no longer say which motion is wanted."""
 
 
 class _PositionError(Requirement):
@@ -25,6 +27,11 @@ class _PositionError(Requirement):
         """The active directions that are not driven. A driven one is where its actuator puts it."""
         return np.delete(np.arange(len(self.setup.dofs)), self.spec.driven)
 
+    def remedy(self, found: float) -> str:
+        if found < _ANOTHER_MOTION * self.spec.stroke:
+            return super().remedy(found)
+        return "The part does not make the desired motion, so a wider tolerance is no cure."
+
     def _distances(self, response: Response, states: Ints) -> Floats:
         distances = np.full(len(response.force), np.nan)
         distances[states] = np.linalg.norm(self._errors(response, states), axis=1)
@@ -36,6 +43,7 @@ class _PositionError(Requirement):
 
 class PathError(_PositionError):
     name, label, figure = "path_tolerance", "Path error", "path_error"
+    relaxation = "shorten the stroke, ask less of the outputs, or enlarge the design space"
 
     @property
     def applies(self) -> bool:
@@ -59,6 +67,7 @@ class PathError(_PositionError):
 
 class LoadError(_PositionError):
     name, label, figure = "load_tolerance", "Error under load", "load_error"
+    relaxation = "lighten the loads, raise requirements.load_tolerance, or raise domain.thickness"
 
     @property
     def applies(self) -> bool:

@@ -25,6 +25,7 @@ class SafetyFactor(Requirement):
     """The yield strength over the peak von Mises stress."""
 
     name, label, is_minimum, holds_with_edge_errors = "safety_factor", "Safety factor", True, True
+    relaxation = "shorten the stroke, lighten the loads, or choose a material that bears more strain"
 
     @property
     def limit(self) -> float:
@@ -67,6 +68,7 @@ class Buckling(Requirement):
 
     name, label, is_minimum, holds_with_edge_errors = "buckling_factor", "Buckling factor", True, True
     limit, ceiling, is_implied = LEAST_BUCKLING_FACTOR, HIGHEST_BUCKLING_FACTOR, True
+    relaxation = "lighten the loads, or raise domain.thickness"
 
     def values(self, response: Response) -> Floats:
         return response.buckling

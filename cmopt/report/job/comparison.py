@@ -1,11 +1,11 @@
-"""The same figures in plane stress, as a solid, on the bolts, and with the law or the edges off."""
+"""The same figures by each analysis: plane stress, three dimensions, the bolts, another law, edge errors."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any
 
-from cmopt.part.job.records import JobPart
+from cmopt.job.job import Job
 from cmopt.report.subject import Units
 
 
@@ -16,25 +16,18 @@ class Comparison:
     """Each value comes with whether it is over its limit."""
 
 
-def comparison(part: JobPart, figures: dict[str, Any]) -> Comparison:
+def comparison(job: Job, figures: dict[str, Any]) -> Comparison:
     """`figures` are those of part.json."""
-    job, units = part.setup.job, Units.of(part.setup)
-    assert job is not None
     if not figures["plane_stress"]:
         return Comparison([], [])
-    known = {
-        "path_error": (f"Path error, {units.length}", job.path_tolerance),
-        "load_error": (f"Under load, {units.length}", job.load_tolerance),
-        "force_error": (f"Force error, {units.force}", job.force and job.force.tolerance),
-        "drive_force": (f"Drive force, {units.force}", job.max_force),
-        "max_von_mises": (f"Peak stress, {units.stress}", job.strength / job.safety_factor),
-    }
-    columns = {key: known[key] for key in figures["plane_stress"]}
+    units = Units.of(job.setup)
+    columns = {it.figure: (f"{it.label}, {it.unit}", it.limit) for it in job.requirements if it.figure}
+    columns["max_von_mises"] = f"Peak stress, {units.stress}", job.spec.strength / job.spec.safety_factor
     edges = figures["edge_error"]
     off = f"Edges {edges['offset']:g}\u00a0{units.length}"
     found = [
         ("In plane stress", figures["plane_stress"]),
-        *[("As a solid", figures["solid_3d"])] * bool(figures["solid_3d"]),
+        *[("In three dimensions", figures["solid_3d"])] * bool(figures["solid_3d"]),
         *[("On its bolts", figures["mount"]["on_its_bolts"])] * bool(figures["mount"]["on_its_bolts"]),
         *[("By another elastic law", figures["other_law"])] * bool(figures["other_law"]),
         (f"{off} in", edges["inwards"]),

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cmopt.job.states import UNLOADED
 from cmopt.problem.setup import Setup
 from cmopt.report.chart import Plot
 from cmopt.report.job.scenes import Case
 from cmopt.report.maps import coupling_plot, worst_map
 from cmopt.report.subject import Units
-from cmopt.sizing.plan import UNLOADED
 
 
 def job_maps(setup: Setup, cases: Sequence[Case]) -> list[Plot]:

@@ -1,4 +1,4 @@
-"""The solid's modes of vibration and of buckling, seen from above and to one side."""
+"""Oblique pictures of a part's modes of vibration and of buckling, from its model in three dimensions."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.geometry.cover import boundary_edges
+from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR
 from cmopt.mechanics.extruded import Mode
-from cmopt.part.job.records import JobPart
-from cmopt.part.job.slab import Slab
-from cmopt.part.job.walk import BUCKLING_SIGHT
 from cmopt.report.canvas import Canvas
 from cmopt.report.subject import figure, pose_words
+from cmopt.verification.meshed_piece import Condition
+from cmopt.verification.solid_piece import SolidPiece
+from cmopt.verification.verdict import Verdict
 
 _SWING = 0.14
 """Of the part's size: how far a mode is drawn to move."""
@@ -28,20 +29,20 @@ _STILL, _MOVING, _AT_REST = np.array([(52, 92, 150), (240, 140, 40), (214, 220, 
 _SIDE_SHADE = 0.62
 
 
-def mode_pictures(part: JobPart) -> list[tuple[str, bytes]]:
-    """Each with its title. A buckling mode is shown only if it is near enough to matter."""
-    if part.check is None or (modes := part.check.modes) is None:
+def mode_pictures(verdict: Verdict) -> list[tuple[str, bytes]]:
+    """Titles with PNG files. A buckling mode is shown only if it is near enough to matter."""
+    if (modes := verdict.modes.get(Condition())) is None:
         return []
-    slab = modes.slab
+    solid = modes.solid
     pictures = [
-        (f"{figure(mode.value)}\u00a0Hz, {_way(mode)}", _picture(slab, mode, None))
-        for mode in modes.vibration.modes
+        (f"{figure(mode.value)}\u00a0Hz, {_way(mode)}", _picture(solid, mode, None))
+        for mode in modes.vibration
     ]
     for buckled in (modes.in_plane, modes.out_of_plane):
-        if buckled and buckled.mode.value < BUCKLING_SIGHT:
-            mode, pose = buckled.mode, pose_words(slab.plan.pose(buckled.state))
+        if buckled and buckled.mode.value < HIGHEST_BUCKLING_FACTOR:
+            mode, pose = buckled.mode, pose_words(solid.plan.pose(buckled.state))
             title = f"Buckling {_way(mode)} at {pose}, factor {figure(mode.value)}"
-            pictures.append((title, _picture(slab, mode, slab.flat[buckled.state].displacement)))
+            pictures.append((title, _picture(solid, mode, solid.plane_states[buckled.state].displacement)))
     return pictures
 
 
@@ -49,35 +50,35 @@ def _way(mode: Mode) -> str:
     return "in the plane" if mode.in_plane else "out of the plane"
 
 
-def _picture(slab: Slab, mode: Mode, displacement: Floats | None) -> bytes:
-    solid = slab.solid
-    rest = np.pad(solid.nodes, ((0, 0), (0, 1)))
+def _picture(solid: SolidPiece, mode: Mode, displacement: Floats | None) -> bytes:
+    meshed = solid.meshed
+    rest = np.pad(meshed.nodes, ((0, 0), (0, 1)))
     base = rest if displacement is None else rest + np.pad(displacement, ((0, 0), (0, 1)))
     # Every cell of the middle plane as its four quarters, for the model and each of its images.
     copies = [(rest, base, mode.shape)]
-    for number, line in enumerate(solid.site.space.mirrors):
+    for number, line in enumerate(meshed.mirrors):
         flip = np.where(np.arange(3) == line.axis, -1, 1) * (-1 if mode.opposed >> number & 1 else 1)
         copies += [(line.reflect(still), line.reflect(at), flip * shape) for still, at, shape in copies]
     size = np.ptp(np.vstack([still for still, _, _ in copies]), axis=0).max()
-    cells, half = solid.curved.cells, np.array([0, 0, slab.thickness / 2])
+    cells, half = meshed.curved.cells, np.array([0, 0, solid.thickness / 2])
     rim = boundary_edges(cells)
     faces, colours = [], []
     for _, at, shape in copies:
-        moved, heat = at + _SWING * size * shape, np.linalg.norm(shape, axis=1)[:, None]
-        colour = _STILL + heat * (_MOVING - _STILL)
+        moved, amplitude = at + _SWING * size * shape, np.linalg.norm(shape, axis=1)[:, None]
+        colour = _STILL + amplitude * (_MOVING - _STILL)
         faces += [
             moved[cells] + half,
             np.concatenate([moved[rim] + half, moved[rim[:, ::-1]] - half], axis=1),
         ]
         colours += [colour[cells[:, 0]], _SIDE_SHADE * colour[rim[:, 0]]]
-    seen, ghost = (
+    seen, undeformed = (
         np.vstack(faces) @ _VIEW.T,
         np.vstack([(still + half)[cells] for still, _, _ in copies]) @ _VIEW.T,
     )
     canvas = Canvas(
-        np.vstack([seen, ghost])[..., :2].reshape(-1, 2), 440, tallest=340, side=8, top=8, bottom=8
+        np.vstack([seen, undeformed])[..., :2].reshape(-1, 2), 440, tallest=340, side=8, top=8, bottom=8
     )
-    canvas.polygons(canvas.pixels(ghost[..., :2]), np.tile(_AT_REST, (len(ghost), 1)))
+    canvas.polygons(canvas.pixels(undeformed[..., :2]), np.tile(_AT_REST, (len(undeformed), 1)))
     order = seen[..., 2].mean(axis=1).argsort()
     canvas.polygons(canvas.pixels(seen[order, :, :2]), np.vstack(colours)[order].astype(int))
     return canvas.png()

@@ -1,74 +1,90 @@
-"""Still pictures of a job's parts, whole."""
+"""Still pictures of a job's whole part, of its runners-up, and of a drawing that is no part for its job."""
+
+from collections.abc import Callable
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
+from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces, rings
-from cmopt.mount.records import Mounting
-from cmopt.part.job.records import JobPart
+from cmopt.job.job import Job
 from cmopt.report.canvas import INK, MUTED, SUPPORT, Canvas, Colour, shortened
 from cmopt.report.marks import desired_tracks, draw_arrow, draw_points
 from cmopt.report.picture import EMPTY
-from cmopt.sizing.domain import DesignDomain
+from cmopt.results.job_part import JobPart
 
 _FRAME: Colour = (150, 161, 176)
+_FAULT: Colour = (214, 30, 30)
+_FAULT_RADIUS = 16
+"""In pixels."""
 
 
-def part_png(site: DesignDomain, part: JobPart) -> bytes:
-    """The part in its space, with its mount or supports, the points and their desired paths."""
-    setup, mounting = site.setup, part.mounting
-    paths = np.vstack([site.points[:, None] + tracks for tracks in desired_tracks(setup)])
-    shown = site.space.whole(site.space.room.union(mounting.outline) if mounting else site.space.room)
-    corners = np.vstack([shapely.get_coordinates(shown), paths.reshape(-1, 2)])
+def part_png(part: JobPart) -> bytes:
+    """The piece in its design space, with its bolts and supports, the points and their desired paths."""
+    job, piece, mount = part.job, part.verdict.piece.outline, part.provenance.mount
+
+    def draw(canvas: Canvas) -> None:
+        _draw_supports(canvas, part.remaining_supports, 5)
+        _fill(canvas, piece, _FRAME)
+        _fill(canvas, piece.difference(mount.frame_of(job, piece)), INK)
+        for centre in canvas.pixels(np.reshape(mount.bolts.centres, (-1, 2))):
+            canvas.dot(centre, 4, SUPPORT)
+
+    return _in_its_job(job, piece, piece, draw)
+
+
+def fault_png(job: Job, drawing: Geometry, places: Floats) -> bytes:
+    """A drawing among the job's supports and points, with a red circle round each of the places (n × 2)."""
+    supports = job.space.whole(job.obstacles)
+
+    def draw(canvas: Canvas) -> None:
+        _fill(canvas, drawing, _FRAME)
+        _draw_supports(canvas, supports, 2)
+        angles = np.linspace(0, 2 * np.pi, 33)
+        for centre in canvas.pixels(places):
+            canvas.line(centre + _FAULT_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)]), _FAULT, 3)
+
+    return _in_its_job(job, drawing, shapely.GeometryCollection([drawing, supports]), draw)
+
+
+def thumbnail_png(job: Job, outline: Geometry) -> bytes:
+    """A runner-up, which has no mount yet."""
+    room = job.space.whole(job.space.room)
+    canvas = Canvas(shapely.get_coordinates(room), 440, tallest=360, side=8, top=8, bottom=8)
+    _fill(canvas, room, EMPTY)
+    _draw_supports(canvas, job.space.whole(job.obstacles), 3)
+    _fill(canvas, job.space.whole(outline), INK)
+    return canvas.png()
+
+
+def _in_its_job(job: Job, outline: Geometry, shown: Geometry, draw: Callable[[Canvas], None]) -> bytes:
+    """What `draw` paints over the design space and under the points. The picture takes in all of `shown`."""
+    problem, room = job.setup.problem, job.space.whole(job.space.room)
+    paths = np.vstack([job.points[:, None] + tracks for tracks in desired_tracks(job.setup)])
+    corners = np.vstack([shapely.get_coordinates([room, shown]), paths.reshape(-1, 2)])
     canvas = Canvas(corners, width=900, tallest=700, side=50, top=84, bottom=56)
-    if mounting:
-        _draw_mounted(canvas, site, part.outline, mounting)
-    else:
-        _draw_part(canvas, site, part.outline, 5)
+    if problem.domain.has_shape:
+        _fill(canvas, room, EMPTY)
+    draw(canvas)
     for path in canvas.pixels(paths):
         draw_arrow(canvas, path)
-    draw_points(canvas, list(site.job.places), canvas.pixels(site.points))
-    canvas.text(np.array([50, 28]), shortened(setup.problem.name, 72), 20)
-    width, height = np.ptp(
-        shapely.get_coordinates(site.space.whole(mounting.outline) if mounting else shown), axis=0
-    )
-    size = f"{width:.4g} × {height:.4g} × {setup.problem.domain.thickness:g} {setup.problem.units}"
+    draw_points(canvas, list(job.spec.places), canvas.pixels(job.points))
+    canvas.text(np.array([50, 28]), shortened(problem.name, 72), 20)
+    width, height = np.ptp(shapely.get_coordinates(outline), axis=0)
+    size = f"{width:.4g} × {height:.4g} × {problem.domain.thickness:g} {problem.units}"
     canvas.text(np.array([canvas.width - 50, canvas.height - 16]), size, 14, MUTED, "rm")
     return canvas.png()
 
 
-def thumbnail_png(site: DesignDomain, outline: Geometry) -> bytes:
-    canvas = Canvas(
-        shapely.get_coordinates(site.space.whole(site.space.room)), 440, tallest=360, side=8, top=8, bottom=8
-    )
-    _draw_part(canvas, site, outline, 3)
-    return canvas.png()
-
-
-def _draw_part(canvas: Canvas, site: DesignDomain, outline: Geometry, support_width: float) -> None:
-    _fill(canvas, site.space.whole(site.space.room), EMPTY)
-    _draw_supports(canvas, site.space.whole(site.obstacles), support_width)
-    _fill(canvas, site.space.whole(outline), INK)
-
-
-def _draw_mounted(canvas: Canvas, site: DesignDomain, outline: Geometry, mounting: Mounting) -> None:
-    whole = site.space.whole
-    _fill(canvas, whole(site.space.room), EMPTY)
-    _draw_supports(canvas, whole(shapely.union_all([held.shape for held in mounting.supports])), 5)
-    _fill(canvas, whole(mounting.outline), _FRAME)
-    _fill(canvas, whole(outline.intersection(mounting.outline)), INK)
-    for centre in canvas.pixels(np.reshape(mounting.bolts, (-1, 2))):
-        canvas.dot(centre, 4, SUPPORT)
-
-
-def _draw_supports(canvas: Canvas, supports: Geometry, support_width: float) -> None:
-    for support in shapely.get_parts(supports):
+def _draw_supports(canvas: Canvas, supports: Geometry, radius: float) -> None:
+    for support in (it for it in shapely.get_parts(supports) if not it.is_empty):
         for line in shapely.get_rings(support) if support.area else [support]:
             vertices = canvas.pixels(shapely.get_coordinates(line))
-            canvas.line(vertices, SUPPORT, 2 * support_width) if len(vertices) > 1 else canvas.dot(
-                vertices[0], support_width, SUPPORT
-            )
+            if len(vertices) > 1:
+                canvas.line(vertices, SUPPORT, 2 * radius)
+            else:
+                canvas.dot(vertices[0], radius, SUPPORT)
 
 
 def _fill(canvas: Canvas, shape: Geometry, colour: Colour) -> None:

@@ -1,21 +1,16 @@
-"""A finding as a row of a table, for the page and for the terminal."""
+"""A requirement's check as a row of a table, for the report, the editor and the terminal."""
 
-from cmopt.part.job.records import Finding
 from cmopt.report.subject import figure
+from cmopt.verification.checks import Check, Status
 
 
-def finding_row(finding: Finding) -> tuple[str, str, str, str]:
-    """Its title, what was asked, what was found, and whether it is met."""
-    assert finding.requirement is not None
-    it = finding.requirement
-    unit = f"\u00a0{it.unit_name}".rstrip()
-    digits = 5 if finding.found and not finding.met and figure(finding.found) == figure(finding.asked) else 3
-    found = (
-        "–"
-        if finding.found is None
-        else f"{'over ' * finding.is_bound}{figure(finding.found, digits, padded=not finding.is_bound)}{unit}"
-    )
-    if finding.asked is None:
-        return it.title, "no limit", found, ""
-    asked = f"{'≥' if it.is_least else '≤'}\u00a0{figure(finding.asked, padded=False)}{unit}"
-    return it.title, asked, found, "met" if finding.met else "missed"
+def check_row(check: Check) -> tuple[str, str, str, str]:
+    """The label, what was asked, what was found, and the status. A figure without a limit has no status."""
+    unit = f"\u00a0{check.unit}".rstrip()
+    is_narrow_miss = check.status is Status.MISSED and figure(check.found) == figure(check.asked)
+    number = figure(check.found, 5 if is_narrow_miss else 3, padded=not check.is_bound)
+    found = "–" if check.found is None else f"{'over ' * check.is_bound}{number}{unit}"
+    if check.asked is None:
+        return check.label, "no limit", found, ""
+    asked = f"{'≥' if check.is_minimum else '≤'}\u00a0{figure(check.asked, padded=False)}{unit}"
+    return check.label, asked, found, str(check.status)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from shapely import Polygon
+import shapely
+from shapely import Geometry, Polygon
 
 from cmopt.evaluation.evaluate import stationary_point
 from cmopt.evaluation.records import Evaluation
@@ -13,70 +14,82 @@ from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
 from cmopt.job.states import UNLOADED
 from cmopt.mechanics.stationary import StationaryState
-from cmopt.mount.records import Mounting
 from cmopt.outline.records import Contact, Part, Strength
 from cmopt.problem.setup import Setup
+from cmopt.results.provenance import Provenance
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.checks import Check
 from cmopt.verification.piece import stated_side
 from cmopt.verification.safe_stroke import safe_ranges
+from cmopt.verification.supports import bolt_rims, holds_on
 from cmopt.verification.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)
-class RunnerUp:
-    """Another finalist of a design, with the provisional checks of a coarse verification."""
-
-    outline: Polygon
-    origin: str
-    members: int
-    checks: tuple[Check, ...]
-
-
-@dataclass(frozen=True, eq=False)
 class JobPart(Part):
-    """It `works` only if all its `requirements` are met.
+    """A designed or drawn part with its verdict. It `works` only if all its `requirements` are met.
 
-    `outline` is the stated side of the part, without a designed part's mount: the half, for a half model.
-    `piece` is all that is cut or printed.
+    `outline` is the part without its frame, and only the stated half of a half model. `piece` is all that is
+    cut or printed. `setup` is the job's, on the mesh of the analysis.
     """
 
-    requirements: tuple[Check, ...]
+    job: Job = field(repr=False)
     verdict: Verdict = field(repr=False)
-    origin: str = "a drawing"
-    """Where its layout came from, in words."""
-    members: int | None = None
-    runners_up: tuple[RunnerUp, ...] = field(default=(), repr=False)
-    mounting: Mounting | None = field(default=None, repr=False)
-    """These three are a designed part's."""
+    provenance: Provenance = field(repr=False)
+
+    @staticmethod
+    def of(job: Job, verdict: Verdict, provenance: Provenance) -> JobPart:
+        nominal, piece = verdict.nominal, verdict.piece
+        unframed = piece.outline.difference(provenance.mount.frame_of(job, piece.outline))
+        return JobPart(
+            outline=_largest(stated_side(unframed, piece.mirrors)),
+            setup=_on_its_mesh(job.setup, nominal),
+            neck=piece.neck,
+            evaluation=_evaluation(job, nominal),
+            strength=_strength(job, verdict),
+            fidelity=None,
+            refinement=None,
+            contacts=_first_contact(verdict),
+            faults=verdict.faults,
+            warnings=(*verdict.warnings, *job.setup.warnings, *provenance.mount.warnings),
+            job=job,
+            verdict=verdict,
+            provenance=provenance,
+        )
+
+    @property
+    def requirements(self) -> tuple[Check, ...]:
+        return self.verdict.checks
 
     @property
     def works(self) -> bool:
         return self.verdict.works and not self.faults
 
     @property
+    def origin(self) -> str:
+        return self.provenance.origin
+
+    @property
+    def members(self) -> int | None:
+        return self.provenance.members
+
+    @property
     def piece(self) -> Polygon:
         """The whole outline that was verified, with its frame and holes. Of separate halves, it is one."""
-        return max(pieces(self.verdict.piece.outline), key=lambda piece: piece.area)
+        return _largest(self.verdict.piece.outline)
+
+    @property
+    def remaining_supports(self) -> Geometry:
+        """The job's supports for which no bolt or frame stands in, so that the user must provide them."""
+        piece, mount = self.verdict.piece, self.provenance.mount
+        is_mounted = mount.has_frame or bool(piece.bolts.centres)
+        holds = holds_on(self.job, piece.outline, piece.bolts, is_mounted, piece.tolerance)
+        rims = bolt_rims(piece.outline, piece.bolts)
+        return shapely.union_all([held.shape for held in holds if held.shape not in rims])
 
 
-def part_of(job: Job, verdict: Verdict) -> JobPart:
-    """The part of a verified drawing. The sizing adds what it knows of a designed one."""
-    nominal, piece = verdict.nominal, verdict.piece
-    return JobPart(
-        outline=max(pieces(stated_side(piece.outline, piece.mirrors)), key=lambda half: half.area),
-        setup=_on_its_mesh(job.setup, nominal),
-        neck=piece.neck,
-        evaluation=_evaluation(job, nominal),
-        strength=_strength(job, verdict),
-        fidelity=None,
-        refinement=None,
-        contacts=_first_contact(verdict),
-        faults=verdict.faults,
-        warnings=(*job.setup.warnings, *verdict.warnings),
-        requirements=verdict.checks,
-        verdict=verdict,
-    )
+def _largest(shape: Geometry) -> Polygon:
+    return max(pieces(shape), key=lambda piece: piece.area, default=Polygon())
 
 
 def _on_its_mesh(setup: Setup, analysis: Analysis) -> Setup:

@@ -1,0 +1,187 @@
+"""A finalist: one of the search's best layouts, on its way to becoming the part.
+
+It goes through three kinds of step. Each ends with a verdict, by which its beam model is corrected.
+
+    resize      Size the corrected beam model, and verify the new outline alone in plane stress.
+    calibrate   Verify the best outline on its frame and in three dimensions, to learn what those add.
+    prove       Give the best mounted piece its final verification.
+
+A requirement's *usage* is the share of its limit that a part uses.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from cmopt.job.requirements.base import FAR_MISS
+from cmopt.job.requirements.strength import Fatigue, SafetyFactor
+from cmopt.sizing.calibration import Calibration
+from cmopt.sizing.margins import MARGINS, Margins
+from cmopt.sizing.mounting import MountedTrial, mounted
+from cmopt.sizing.objective import Objective
+from cmopt.sizing.optimiser import Candidate, improve
+from cmopt.sizing.trial import Trial
+from cmopt.stack import MPI
+from cmopt.verification.checks import Status
+from cmopt.verification.piece import OutlineError
+from cmopt.verification.verdict import Verdict
+
+_MOST_TRIALS = 7
+"""Between two calibrations. A finalist that converges mostly needs two to four."""
+_MOST_STALLS, _STALL = 3, 0.7
+"""The resizing ends after so many trials that leave more than this share of the cost. After a far miss, it
+ends with the first."""
+_MOST_CALIBRATIONS = 3
+"""The second calibration mostly confirms the first."""
+_BEAM_ANALYSES = 60
+"""For one resizing, which starts near its optimum."""
+_FIRST_STEP_COST, _GROWTH_AFTER_A_GAIN, _GROWTH_AFTER_A_LOSS = 1.0, 2.0, 8.0
+"""The weight on the squared distance from the verified design, and the factors by which it grows. A
+correction holds only near that design, so this acts as a shrinking trust region."""
+_MOST_STRESS_RELAXATION = 1.05
+"""The most by which one trial lowers the aim for the stress. The next correction removes a larger excess."""
+
+
+class Step(Enum):
+    RESIZE = auto()
+    CALIBRATE = auto()
+    PROVE = auto()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finalist:
+    best: Trial
+    """The trial of the best rank."""
+    base: Trial
+    """The trial from which the next resizing starts: the last one that gained."""
+    calibration: Calibration = field(default_factory=Calibration)
+    margins: Margins = MARGINS
+    calibrated: MountedTrial | None = None
+    """The piece on which the calibration was measured."""
+    offer: MountedTrial | None = None
+    """The best calibrated piece, until it has had its final verification."""
+    calibrations: int = 0
+    trials: int = 1
+    stalls: int = 0
+    step_cost: float = _FIRST_STEP_COST
+    stress_relaxation: float = 1.0
+    """The factor by which the resizing aims below the table's stress. It grows while trials stay above that,
+    since the peak in a fillet answers only in part to the widths of the members."""
+
+    @staticmethod
+    def of(objective: Objective, candidate: Candidate) -> Finalist:
+        """With the first trial of a layout from the search. It runs on this rank alone."""
+        trial = Trial.of(objective, candidate.layout, Calibration())
+        # No correction helps a layout that misses the job by far in the beam model too.
+        return Finalist(trial, trial, stalls=_MOST_STALLS if FAR_MISS < candidate.usage < np.inf else 0)
+
+    @property
+    def next_step(self) -> Step | None:
+        """None once there is nothing left to try."""
+        if self.best.verdict is None:
+            return None
+        if (
+            not self.best.has_margin
+            and self.base.corrections
+            and self.trials < _MOST_TRIALS
+            and self.stalls < (1 if self.best.usage > FAR_MISS else _MOST_STALLS)
+            and self.calibrations < _MOST_CALIBRATIONS
+        ):
+            return Step.RESIZE
+        if self.calibrated is None or self.calibrated.trial.outline != self.best.outline:
+            return Step.CALIBRATE
+        return Step.PROVE if self.offer else None
+
+    def resized(self, objective: Objective) -> Finalist:
+        """After one more trial. It runs on this rank alone."""
+        base, objective = self.base, objective.with_margins(self.margins)
+        relaxation = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_relaxation)
+        layout = improve(
+            objective.with_margins(self.margins.tightened(relaxation)),
+            Candidate(base.layout),
+            _BEAM_ANALYSES,
+            base.calibrated_corrections(objective, self.calibration),
+            self.step_cost,
+        ).layout
+        trial = Trial.of(objective, layout, self.calibration)
+        has_gained = trial.cost < base.cost or trial.margin_usage < base.margin_usage
+        excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_STRESS_RELAXATION)
+        return replace(
+            self,
+            best=min(self.best, trial, key=lambda it: it.rank),
+            base=trial if has_gained else base,
+            trials=self.trials + 1,
+            stalls=self.stalls + (trial.cost > _STALL * base.cost),
+            step_cost=self.step_cost * (_GROWTH_AFTER_A_GAIN if has_gained else _GROWTH_AFTER_A_LOSS),
+            stress_relaxation=self.stress_relaxation * float(excess) if self.trials > 1 else 1.0,
+        )
+
+    def recalibrated(self, objective: Objective, comm: MPI.Comm, in_three_dimensions: bool) -> Finalist:
+        """After the best trial has been mounted and verified, and rated by what that showed. Collective."""
+        job, trial, plan = objective.domain.job, self.best, objective.plan.without_probes()
+        assert trial.verdict is not None
+        try:
+            piece = mounted(job, trial, plan, self.calibrated.stoutness if self.calibrated else None, comm)
+        except OutlineError:
+            unusable = Trial(trial.layout, trial.outline)
+            return replace(self, best=self.offer.trial if self.offer else unusable, calibrated=self.offer)
+        is_promising = trial.usage <= FAR_MISS and not piece.verdict.failure
+        if in_three_dimensions and is_promising:
+            piece = piece.verified(job, comm, True, plan)
+
+        calibration = self.calibration
+        if piece.verdict.failure:
+            trial = Trial(trial.layout, trial.outline, trial.verdict)
+        elif trial.corrections:
+            plane = trial.verdict.nominal.response
+            calibration = Calibration.measured(objective, trial.layout, plane, piece.verdict)
+            trial = trial.rated(objective.with_margins(self.margins), calibration)
+        piece = replace(piece, trial=trial)
+        # A trial that was known to miss the job before this calibration gains nothing by another round.
+        is_settled = not is_promising or (self.calibrations > 0 and self.best.usage > 1)
+        return Finalist(
+            trial,
+            trial,
+            calibration,
+            self.margins,
+            calibrated=piece,
+            offer=min(self.offer or piece, piece, key=lambda it: it.trial.rank),
+            calibrations=self.calibrations + 1,
+            stalls=_MOST_STALLS * is_settled,
+        )
+
+    def after_missing(self, objective: Objective, final: Verdict) -> Finalist:
+        """After the final verdict on the offer has shown that it does not work.
+
+        If the offer was forecast to meet the job, and missed only limits that have a margin, those margins
+        are widened by what the forecast overlooked, and the finalist is sized again.
+        """
+        assert self.offer is not None
+        offer, missed = self.offer, [check for check in final.checks if not check.met]
+        coarse = {check.name: check.usage for check in offer.verdict.checks}
+        factors = {
+            check.name: check.usage / forecast
+            for check in missed
+            if check.status is Status.MISSED and check.usage and (forecast := coarse.get(check.name))
+            if MARGINS.covers(check.name) and check.usage <= FAR_MISS
+        }
+        if offer.trial.usage > 1 or not missed or len(factors) < len(missed):
+            return replace(self, offer=None, stalls=_MOST_STALLS)
+        margins = self.margins.tightened(factors)
+        trial = offer.trial.rated(objective.with_margins(margins), self.calibration)
+        return Finalist(trial, trial, self.calibration, margins, calibrated=offer, calibrations=1)
+
+    def _stress_over_aim(self, objective: Objective, trial: Trial) -> float:
+        if trial.verdict is None or not trial.corrections:
+            return 0.0
+        return max(
+            requirement.usage(value) / self.margins.of(requirement.name).aim
+            for analysis in trial.verdict.analyses
+            for forecast in self.calibration.forecasts(analysis.response)
+            for requirement in objective.domain.job.requirements
+            if requirement.name in (SafetyFactor.name, Fatigue.name)
+            and (value := requirement.value(forecast)) is not None
+        )

@@ -1,0 +1,170 @@
+"""Turns the search's best layouts into the part, in one loop: size, verify, correct.
+
+At first several finalists are resized side by side, until one meets the job with margin in plane stress. From
+then on, the leading finalist takes its steps on all ranks, until a final verdict says that it works. The
+steps are described in `finalist.py`. No choice depends on the number of ranks, so neither does the part.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
+
+from cmopt.errors import SolverError
+from cmopt.job.requirements.base import FAR_MISS
+from cmopt.parallel import deal_out
+from cmopt.sizing.finalist import Finalist, Step
+from cmopt.sizing.mounting import MountedTrial
+from cmopt.sizing.objective import Objective
+from cmopt.sizing.optimiser import Candidate
+from cmopt.sizing.trial import Trial
+from cmopt.stack import MPI
+
+_SIDE_BY_SIDE = 2
+"""The finalists that are resized at once."""
+_COMPARED = 4
+"""The finalists that are tried even if the first meets the job. A job with two motions gets half as many."""
+_WORTH_COMPARING = 1.5
+"""A layout that uses more than this share of a limit in the beam model is not tried merely for comparison."""
+_TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET = 12, 22
+"""The most trials of all finalists together, before a leader is chosen."""
+_MOST_CALIBRATIONS, _MOST_PROOFS = 9, 4
+"""Of all finalists together. They allow for two layouts, each as it is found and with wider margins."""
+
+
+@dataclass(frozen=True, eq=False)
+class SizedPart:
+    winner: MountedTrial
+    """With its final verdict, which may be that it does not work."""
+    runners_up: tuple[Trial, ...]
+    """The best trial of each other finalist that could be solved, the best first."""
+    is_finished: bool
+    """False if the loop was stopped, and the winner is merely the best so far."""
+
+
+def size_part(
+    objective: Objective,
+    candidates: Sequence[Candidate],
+    comm: MPI.Comm,
+    in_three_dimensions: bool,
+    stopped: Callable[[], bool],
+    tell: Callable[[str, Sequence[Trial]], None],
+    timed: Callable[[str], AbstractContextManager[None]],
+) -> SizedPart:
+    """The first piece that works, or else the one that comes nearest. Collective.
+
+    `candidates` are the search's, the best first. The loop ends early once any rank has `stopped`. `tell` is
+    given a line on the progress, and the best trial of each finalist. `timed` measures a phase of the run.
+    """
+    job, finalists = objective.domain.job, list[Finalist]()
+    proofs: list[tuple[int, MountedTrial]] = []
+    calibrations, is_stopped = 0, False
+
+    def say(words: str) -> None:
+        tell(words, sorted((it.best for it in finalists), key=lambda trial: trial.rank))
+
+    while not any(piece.verdict.works for _, piece in proofs) and len(proofs) < _MOST_PROOFS:
+        is_stopped = any(comm.allgather(stopped()))
+        if is_stopped and proofs:
+            break
+        if not calibrations and (turn := _side_by_side(objective, candidates, finalists, is_stopped)):
+            tasks = [
+                partial(finalists[n].resized, objective)
+                if n < len(finalists)
+                else partial(Finalist.of, objective, candidates[n])
+                for n in turn
+            ]
+            with timed("corrections"):
+                resized = deal_out(comm, tasks)
+            for number, finalist in zip(turn, resized, strict=True):
+                finalists[number : number + 1] = [finalist]
+                say(_trial_line(number, finalist, candidates[number]))
+            continue
+
+        must_end = is_stopped or calibrations >= _MOST_CALIBRATIONS
+        if (number := _leader(finalists, must_end, bool(proofs))) is None:
+            break
+        leader, is_thorough = finalists[number], in_three_dimensions and not is_stopped
+        if leader.offer and (must_end or leader.next_step is Step.PROVE):
+            say(f"Finalist {number + 1}: the final verification, in small steps and on a finer mesh")
+            with timed("check"):
+                proofs.append((number, piece := leader.offer.verified(job, comm, is_thorough)))
+            finalists[number] = leader.after_missing(objective, piece.verdict)
+        elif must_end or leader.next_step is Step.CALIBRATE:
+            say(
+                f"Finalist {number + 1}: verifying it on its mount" + " and in three dimensions" * is_thorough
+            )
+            with timed("check"):
+                finalists[number] = leader.recalibrated(objective, comm, is_thorough)
+            calibrations += 1
+        else:
+            with timed("corrections"):
+                (finalists[number],) = deal_out(comm, [partial(leader.resized, objective)])
+            say(_trial_line(number, finalists[number], candidates[number]))
+
+    if not proofs:
+        raise SolverError(
+            "No layout that was found could be drawn as one piece that holds every point and reaches the "
+            "supports. Raise --effort, or leave more room round the points."
+        )
+    number, winner = min(proofs, key=lambda proof: (not proof[1].verdict.works, proof[1].verdict.usage))
+    others = [it.best for n, it in enumerate(finalists) if n != number and it.best.corrections]
+    return SizedPart(winner, tuple(sorted(others, key=lambda trial: trial.rank)), not is_stopped)
+
+
+def _side_by_side(
+    objective: Objective, candidates: Sequence[Candidate], finalists: Sequence[Finalist], is_stopped: bool
+) -> list[int]:
+    """The numbers of the finalists that get a trial next. There are none once it is time for a leader."""
+    untried = range(len(finalists), len(candidates))
+    if not any(it.best.verdict for it in finalists):
+        return list(untried[: 1 if is_stopped else _SIDE_BY_SIDE])
+    is_met = any(it.best.usage <= 1 for it in finalists)
+    if is_stopped or sum(it.trials for it in finalists) >= (
+        _TRIALS_ONCE_MET if is_met else _TRIALS_WHILE_UNMET
+    ):
+        return []
+
+    first_done = next((n for n, it in enumerate(finalists) if it.best.has_margin), None)
+    unfinished = [n for n, it in enumerate(finalists) if it.next_step is Step.RESIZE]
+    if first_done is None:
+        urgent = [*unfinished, *(n for n in untried if candidates[n].usage <= FAR_MISS)]
+    else:
+        # One that the beam model ranks behind a finished one is resized only once, for the comparison.
+        urgent = [n for n in unfinished if n < first_done or finalists[n].trials < 2]
+        compared = range(len(finalists), min(len(candidates), _COMPARED // objective.domain.setup.motions))
+        urgent += [n for n in compared if candidates[n].usage <= _WORTH_COMPARING]
+    new = [n for n in urgent if n >= len(finalists)]
+    urgent = [*(n for n in urgent if n not in new), *untried[: len(new)]]  # finalists are numbered in turn
+    return [*urgent, *(n for n in unfinished if n not in urgent)][:_SIDE_BY_SIDE] if urgent else []
+
+
+def _leader(finalists: Sequence[Finalist], must_end: bool, has_proof: bool) -> int | None:
+    """The finalist that takes the next step. One that is calibrated keeps the lead while it may succeed.
+
+    If none may, the best gets a final verdict all the same, unless there is one already.
+    """
+
+    def order(number: int) -> tuple[bool, tuple[int, float]]:
+        it = finalists[number]
+        return not it.calibrations, min(it.best.rank, it.offer.trial.rank) if it.offer else it.best.rank
+
+    def may_succeed(it: Finalist) -> bool:
+        if it.offer and it.offer.trial.usage <= 1:
+            return True
+        return not must_end and (it.best.usage <= 1 or (it.calibrations > 0 and it.next_step is Step.RESIZE))
+
+    active = [number for number, it in enumerate(finalists) if it.next_step]
+    hopeful = [number for number in active if may_succeed(finalists[number])]
+    return min(hopeful or ([] if has_proof else active), key=order, default=None)
+
+
+def _trial_line(number: int, finalist: Finalist, candidate: Candidate) -> str:
+    best, name = finalist.best, f"Finalist {number + 1}"
+    if not best.corrections:
+        return f"{name}: its outline could not be solved"
+    if finalist.trials == 1 and candidate.usage < float("inf"):
+        return f"{name}: {best.usage:.0%} of its tightest limit, where {candidate.usage:.0%} was estimated"
+    return f"{name}: {best.usage:.0%} of its tightest limit after resizing"

@@ -1,0 +1,97 @@
+"""A trial: one beam layout, drawn as an outline, verified coarsely, and rated as the real part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from shapely import Polygon
+
+from cmopt.mount.make import with_pin_holes
+from cmopt.sizing.beams import BeamModel
+from cmopt.sizing.calibration import Calibration
+from cmopt.sizing.comparison import correction_from
+from cmopt.sizing.corrections import Correction
+from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.margins import WITH_EDGE_ERRORS
+from cmopt.sizing.objective import LayoutCost, Objective
+from cmopt.sizing.outline import outline_of
+from cmopt.verification.piece import OutlineError
+from cmopt.verification.verdict import Verdict
+from cmopt.verification.verify import verify
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trial:
+    """A requirement's *usage* is the share of its limit that a part uses, and it is met up to 1."""
+
+    layout: BeamLayout
+    outline: Polygon
+    """Without a frame or holes. For a half model, it is the half."""
+    verdict: Verdict | None = None
+    """In plane stress, at the supports and without a frame. None if the outline is no part for the job."""
+    corrections: tuple[Correction, ...] = ()
+    """From the beam model to each analysis of the verdict. There are none if either model failed."""
+    cost: float = np.inf
+    """The objective's, by the corrected beam model."""
+    usage: float = np.inf
+    """The highest usage that is forecast for the real part."""
+    margin_usage: float = np.inf
+    """The highest usage over the share that the table of margins accepts."""
+
+    @staticmethod
+    def of(objective: Objective, layout: BeamLayout, calibration: Calibration) -> Trial:
+        """Draw, verify and rate a layout, on this rank alone."""
+        domain, job = objective.domain, objective.domain.job
+        model = BeamModel(domain, layout, objective.plan, objective.fidelity.hinges)
+        model.analyse(model.variables.start)
+        outline, plan = outline_of(domain, layout, model.buried), objective.plan.without_probes()
+        try:
+            verdict = verify(job, with_pin_holes(job, outline), in_three_dimensions=False, coarse_plan=plan)
+        except OutlineError:
+            return Trial(layout, outline)
+        if verdict.failure or verdict.shape_faults:
+            return Trial(layout, outline, verdict)
+        corrections = [it for each in verdict.analyses if (it := correction_from(objective, layout, each))]
+        if len(corrections) < len(verdict.analyses):
+            return Trial(layout, outline, verdict)
+        return Trial(layout, outline, verdict, tuple(corrections)).rated(objective, calibration)
+
+    @property
+    def has_margin(self) -> bool:
+        """Whether it is forecast to meet the job with the margins of the table."""
+        return self.margin_usage <= 1
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Lower is better. Trials with margin come first, then others that meet the job, then the rest."""
+        if self.has_margin:
+            return 0, self.cost
+        return (1, self.margin_usage) if self.usage <= 1 else (2, self.usage)
+
+    def calibrated_corrections(self, objective: Objective, calibration: Calibration) -> list[Correction]:
+        """From the beam model to the real part, for each of the objective's edge errors."""
+        analyses = self.verdict.analyses if self.verdict else ()
+        return [
+            calibration.added_to(correction, analysis.response, objective.plan)
+            for correction, analysis in zip(self.corrections, analyses, strict=True)
+        ]
+
+    def rated(self, objective: Objective, calibration: Calibration) -> Trial:
+        """The trial with its cost and usage, under this calibration and the objective's margins."""
+        if self.verdict is None or not self.corrections:
+            return self
+        cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, calibration))
+        if (cost := cost_of(cost_of.variables.start)) is None:
+            return replace(self, cost=np.inf, usage=np.inf, margin_usage=np.inf)
+        beams, usages, margin_usages = cost.responses[0], [], []
+        for analysis in self.verdict.analyses:
+            edge = analysis.condition.edge
+            for forecast in calibration.forecasts(analysis.response):
+                forecast = replace(forecast, stiffness=beams.stiffness, frequencies=beams.frequencies)
+                for requirement in objective.requirements_at(edge):
+                    if (value := requirement.value(forecast)) is not None:
+                        margin = objective.margins.of(requirement.name, WITH_EDGE_ERRORS if edge else "")
+                        usages.append(requirement.usage(value) * margin.tightening)
+                        margin_usages.append(requirement.usage(value) / margin.accepted)
+        return replace(self, cost=cost.total, usage=max(usages), margin_usage=max(margin_usages))
