@@ -9,23 +9,18 @@ or stress requirement.
 
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import ezdxf
 import shapely
 from harness import print_table
 
-from cmopt import load_problem
+import cmopt
 from cmopt.geometry.curves import pieces
-from cmopt.part.job.check import check_any
-from cmopt.part.job.records import Finding
-from cmopt.part.job.verdict import findings_of
+from cmopt.job.job import Job
 from cmopt.problem.discretise import discretise
-from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.objective import Objective
-from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
+from cmopt.verification.checks import Check
 
 NAMES = ("path_tolerance", "load_tolerance", "safety_factor")
 
@@ -37,34 +32,28 @@ def drawn(file: Path) -> shapely.Polygon:
     return outer.difference(shapely.union_all(holes))
 
 
-def offset_findings(folder: Path) -> Iterator[tuple[float, list[Finding]]]:
+def offset_checks(folder: Path) -> Iterator[tuple[float, list[Check]]]:
     """Collective."""
-    setup = discretise(load_problem(folder / "problem.toml"))
-    error = setup.job.wall_tolerance
+    job = Job(discretise(cmopt.load_problem(folder / "problem.toml")))
+    error, space = job.spec.wall_tolerance, job.space
     # Only this drawing is judged, and as it is.
-    site = DesignDomain(replace(setup, job=replace(setup.job, wall_tolerance=None)))
-    room, corners = site.space.whole(site.space.room), site.bounds + [[-site.extent], [site.extent]]
-    for line in site.space.mirrors:
-        corners[int(line.side < 0), line.axis] = line.position
-    behind = site.space.whole(site.obstacles).buffer(2 * error).difference(room)
-    kept = room.buffer(error, join_style="mitre").difference(behind)
+    as_drawn = cmopt.load_problem(folder / "problem.toml", ["requirements.wall_tolerance=0"])
+    room = space.whole(space.room)
+    kept = room.buffer(error, join_style="mitre") - (space.whole(job.obstacles).buffer(2 * error) - room)
     for edge in (-error, error):
         moved = drawn(folder / "part.dxf").buffer(edge, join_style="mitre").intersection(kept)
         # The frame's own edges have grown too, and leave films along the space.
         moved = moved.buffer(-1.5 * error, join_style="mitre").buffer(1.5 * error, join_style="mitre")
-        outline = max(pieces(moved.intersection(shapely.box(*corners.ravel()))), key=lambda piece: piece.area)
-        check = check_any(
-            Objective(site, TUNING.final), outline.simplify(site.space.hair / 10), MPI.COMM_WORLD
-        )
-        assert not check.failures and check.modes, check.failures
-        yield edge, [it for it in findings_of(site.setup, check.variants) if it.name in NAMES]
+        part = cmopt.verify(as_drawn, max(pieces(moved), key=lambda piece: piece.area))
+        assert not part.verdict.failure, part.faults
+        yield edge, [it for it in part.requirements if it.name in NAMES]
 
 
 def main() -> None:
-    found = list(offset_findings(Path(sys.argv[1])))
+    found = list(offset_checks(Path(sys.argv[1])))
     if MPI.COMM_WORLD.rank == 0:
         print_table(
-            ["Edges", *(f"{it.requirement.title} ({it.asked:g})" for it in found[0][1]), "Met"],
+            ["Edges", *(f"{it.label} ({it.asked:g})" for it in found[0][1]), "Met"],
             (
                 [
                     f"{edge:+g}",

@@ -1,4 +1,4 @@
-"""The job `guide` beside the two stages that a designer would draw, through the same check.
+"""The job `guide` beside the two stages that a designer would draw, through `cmopt.verify`.
 
 python benchmarks/parallelograms.py FOLDER
 
@@ -14,15 +14,10 @@ import shapely
 from harness import EXAMPLES, print_table, read
 from shapely import Polygon, box
 
-from cmopt import load_problem
-from cmopt.part.job.check import check_any, check_outline
-from cmopt.part.job.solid import Solid
-from cmopt.part.job.verdict import findings_of
+import cmopt
+from cmopt.job.job import Job
 from cmopt.problem.discretise import discretise
 from cmopt.report.job.picture import thumbnail_png
-from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.objective import Objective
-from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
 WIDTHS = (0.61, 0.9, 1.2, 1.5)
@@ -40,41 +35,33 @@ def double(width: float) -> list[Polygon]:
     return [*leaves, box(12.5, 2.5, 40, 6.5), box(0, 0, 6, 59.5), box(0, 55.5, 16.5, 59.5)]
 
 
-def outline(domain: DesignDomain, half: list[Polygon]) -> Polygon:
-    assert domain.space.symmetry is not None
+def outline(job: Job, half: list[Polygon]) -> Polygon:
+    assert job.space.symmetry is not None
     left = shapely.union_all(half)
-    whole = shapely.union_all(
-        [left, shapely.transform(left, domain.space.symmetry.reflect), domain.space.solid]
-    )
-    return whole.buffer(domain.fillet, join_style="mitre").buffer(-domain.fillet).simplify(1e-4)
+    whole = shapely.union_all([left, shapely.transform(left, job.space.symmetry.reflect), job.space.solid])
+    return whole.buffer(job.fillet, join_style="mitre").buffer(-job.fillet).simplify(1e-4)
 
 
 def best_of(
-    domain: DesignDomain, stage: Callable[[float], list[Polygon]], folder: Path
+    job: Job, stage: Callable[[float], list[Polygon]], folder: Path
 ) -> tuple[float, dict[str, float]]:
     def usage(width: float) -> float:
-        solid = Solid.of(domain, outline(domain, stage(width)))
-        check = check_outline(solid, None, MPI.COMM_WORLD, refine=False)
-        return max(
-            it.requirement.usage(it.found)
-            for it in findings_of(domain.setup, check.variants)
-            if it.requirement and it.found and it.name in NAMES[1:]
-        )
+        part = cmopt.verify(job.setup.problem, outline(job, stage(width)), quick=True)
+        return max(it.usage or 0.0 for it in part.requirements if it.name in NAMES[1:])
 
     width = min(WIDTHS, key=usage)
-    best = outline(domain, stage(width))
+    best = outline(job, stage(width))
     if MPI.COMM_WORLD.rank == 0:
-        (folder / f"{stage.__name__}_parallelogram.png").write_bytes(thumbnail_png(domain, best))
-    check = check_any(Objective(domain, TUNING.final), best, MPI.COMM_WORLD)
-    return width, {it.name: it.found or 0.0 for it in findings_of(domain.setup, check.variants)}
+        (folder / f"{stage.__name__}_parallelogram.png").write_bytes(thumbnail_png(job, best))
+    return width, {it.name: it.found or 0.0 for it in cmopt.verify(job.setup.problem, best).requirements}
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
-    domain = DesignDomain(discretise(load_problem(EXAMPLES / "jobs" / "guide.toml")))
+    job = Job(discretise(cmopt.load_problem(EXAMPLES / "jobs" / "guide.toml")))
     rows = {}
     for title, stage in (("Plain parallelogram", plain), ("Double parallelogram", double)):
-        width, rows_found = best_of(domain, stage, folder)
+        width, rows_found = best_of(job, stage, folder)
         rows[f"{title}, leaves {width:g} mm"] = rows_found
     rows["cmopt"] = {row["name"]: row["found"] for row in read(folder / "part.json")["requirements"]}
     if MPI.COMM_WORLD.rank == 0:
@@ -84,7 +71,7 @@ def main() -> None:
                 [
                     title,
                     *(
-                        f"{domain.job.strength / found[name] if name == 'safety_factor' else found[name]:.3g}"
+                        f"{job.spec.strength / found[name] if name == 'safety_factor' else found[name]:.3g}"
                         for name in NAMES
                     ),
                 ]

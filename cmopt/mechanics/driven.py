@@ -83,7 +83,7 @@ class DrivenModel(Shared):
     ) -> None:
         self.comm, self._of, self._order = MPI.COMM_SELF, of, np.argsort(of.nodes)
         self._imposed = np.flatnonzero([it.compliance is not None for it in directions])
-        self._compliance = np.array([directions[number].compliance for number in self._imposed])
+        self._compliance = np.array([directions[number].compliance for number in self._imposed.tolist()])
         self._weights = np.column_stack([self._nodal(it.nodes, it.axis, it.weights) for it in directions])
         self._weights[np.setdiff1d(of.held_rows, of.active_rows)] = 0.0
         self._newton = solver(of, constraints=self._weights[:, self._imposed])

@@ -101,7 +101,7 @@ def _of_contents(contents: dict[str, Any]) -> StoredPart:
 
 def _check(stored: dict[str, Any]) -> Check:
     kept = {key: value for key, value in stored.items() if key not in ("condition", "state")}
-    return Check(**kept | {"status": Status(stored["status"])})
+    return replace(Check(**kept), status=Status(stored["status"]))
 
 
 def _of_written_files(folder: Path, job: Job) -> StoredPart | None:

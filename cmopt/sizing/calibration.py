@@ -132,7 +132,7 @@ def _scales_at_rest(
     beams = model.analyse(model.variables.start)
     if beams is None or beams.stiffness is None or beams.frequencies is None:
         return 1.0, 1.0
-    stiffness = np.min([modes.stiffness for modes in mounted.modes.values()], axis=0)
+    stiffness = np.array([modes.stiffness for modes in mounted.modes.values()]).min(axis=0)
     stiffness = stiffness[np.isfinite(stiffness)]
     frequency = min(modes.frequencies.min() for modes in mounted.modes.values())
     return (

@@ -123,6 +123,7 @@ class Finalist:
         """After the best trial has been mounted and verified, and rated by what that showed. Collective."""
         job, trial, plan = objective.domain.job, self.best, objective.plan.without_probes()
         assert trial.verdict is not None
+        plane = trial.verdict.nominal.response
         try:
             piece = mounted(job, trial, plan, self.calibrated.stoutness if self.calibrated else None, comm)
         except OutlineError:
@@ -136,7 +137,6 @@ class Finalist:
         if piece.verdict.failure:
             trial = Trial(trial.layout, trial.outline, trial.verdict)
         elif trial.corrections:
-            plane = trial.verdict.nominal.response
             calibration = Calibration.measured(objective, trial.layout, plane, piece.verdict)
             trial = trial.rated(objective.with_margins(self.margins), calibration)
         piece = replace(piece, trial=trial)

@@ -78,9 +78,9 @@ def size_part(
             ]
             with timed("corrections"):
                 resized = deal_out(comm, tasks)
-            for number, finalist in zip(turn, resized, strict=True):
-                finalists[number : number + 1] = [finalist]
-                say(_trial_line(number, finalist, candidates[number]))
+            for n, finalist in zip(turn, resized, strict=True):
+                finalists[n : n + 1] = [finalist]
+                say(_trial_line(n, finalist, candidates[n]))
             continue
 
         must_end = is_stopped or calibrations >= _MOST_CALIBRATIONS

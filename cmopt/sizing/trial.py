@@ -90,7 +90,9 @@ class Trial:
             for forecast in calibration.forecasts(analysis.response):
                 forecast = replace(forecast, stiffness=beams.stiffness, frequencies=beams.frequencies)
                 for requirement in objective.requirements_at(edge):
-                    if (value := requirement.value(forecast)) is not None:
+                    value = requirement.value(forecast)
+                    # Most parts are as thin somewhere as they may be, which says nothing of their quality.
+                    if value is not None and not (requirement.is_geometric and requirement.usage(value) <= 1):
                         margin = objective.margins.of(requirement.name, WITH_EDGE_ERRORS if edge else "")
                         usages.append(requirement.usage(value) * margin.tightening)
                         margin_usages.append(requirement.usage(value) / margin.accepted)

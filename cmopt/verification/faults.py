@@ -131,13 +131,16 @@ def _miss(job: Job, verdict: Verdict, requirement: Requirement, check: Check) ->
 def _where(job: Job, verdict: Verdict, check: Check) -> str:
     """The place in the piece, the pose, the load case and the condition of a check's worst value."""
     analysis, piece = verdict.analysis_in(check.condition), verdict.piece
-    places = {MinimumWidth.name: piece.neck.at, MinimumGap.name: piece.gap and piece.gap.at}
+    places: dict[str, tuple[float, ...] | None] = {
+        MinimumWidth.name: piece.neck.at,
+        MinimumGap.name: piece.gap.at if piece.gap else None,
+    }
     when = ""
     if analysis and analysis.meshed and check.state in analysis.states:
         solved, case = analysis.states[check.state], analysis.plan.case[check.state]
         places[SafetyFactor.name] = tuple(analysis.meshed.nodes[solved.stress.argmax()])
-        places[Clearance.name] = solved.clearance and solved.clearance.at
-        places[StayInside.name] = solved.excursion and solved.excursion.at
+        places[Clearance.name] = solved.clearance.at if solved.clearance else None
+        places[StayInside.name] = solved.excursion.at if solved.excursion else None
         load = f" under {shown(job.setup.load_cases[case].name)}" if case != UNLOADED else ""
         when = f" at {analysis.plan.pose(check.state):.3g}{load}"
     at = places.get(check.name)

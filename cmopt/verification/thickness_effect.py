@@ -67,7 +67,7 @@ def thickness_effect(
     for differences in deal_out(comm, tasks, [cost_of(states) for states in groups]):
         found |= differences
     ordered = [found[_key(solid, number)] for number in range(1, len(solid.plan))]
-    stress = _stress_factor(solid, np.max([it.stresses for it in ordered], axis=0), plane)
+    stress = _stress_factor(solid, np.array([it.stresses for it in ordered]).max(axis=0), plane)
 
     def increments(changes: list[Floats], factor: float) -> tuple[Increment, ...]:
         sides = np.stack([0 * changes[0], *changes], axis=1)

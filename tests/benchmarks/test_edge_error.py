@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from edge_error import offset_findings
+from edge_error import offset_checks
 
 from cmopt.formats.cad.drawing import Drawing
 from cmopt.formats.cad.dxf import dxf_file
@@ -25,7 +25,7 @@ def test_a_leaf_whose_drawing_is_too_thick_misses_its_safety_factor(tmp_path):
     leaf = leaf.buffer(1, join_style="mitre").buffer(-1)
     (tmp_path / "problem.toml").write_text(JOB)
     (tmp_path / "part.dxf").write_bytes(dxf_file(Drawing("Leaf", leaf, 4.0, 1.0)))
-    (_, (_, thinner)), (_, (path, thicker)) = offset_findings(tmp_path)
+    (_, (_, thinner)), (_, (path, thicker)) = offset_checks(tmp_path)
     # At the same travel, a leaf's stress goes with its width.
     assert thinner.found / thicker.found == pytest.approx(1.2 / 0.8, rel=0.1)
     assert (path.met, thinner.met, thicker.met) == (True, True, False)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import sys
 import time
@@ -134,6 +135,44 @@ def test_ctrl_c_keeps_a_part_and_a_resume_on_other_ranks_ends_with_the_same_one(
     assert resumed.returncode == 0 and "Resuming after round" in resumed.stdout
     for name in ("part.stl", "part.json", "data/stroke.csv"):
         assert (out.path / name).read_bytes() == (finished[1] / name).read_bytes(), name
+
+
+@pytest.mark.parametrize(("name", "ranks"), [("part.dxf", 3), ("part.svg", 2)])
+def test_the_parts_own_drawing_verifies_to_the_same_figures(finished, cmopt_command, out, name, ranks):
+    done = cmopt_command(
+        "verify", finished[1], finished[1] / name, "--out", out.path, ranks=ranks, timeout=300
+    )
+    assert done.returncode == 0 and "The part works." in done.stdout, done.stdout + done.stderr
+    designed, drawn = figures(finished[1]), figures(out.path)
+    assert drawn.keys() == designed.keys() and drawn["mount"]["bolts"] == designed["mount"]["bolts"]
+    found = [[row["found"] for row in part["requirements"]] for part in (designed, drawn)]
+    # An SVG file's coordinates are rounded, so its mesh is another.
+    assert found[1] == pytest.approx(found[0], rel=1e-6 if name == "part.dxf" else 0.03)
+    assert drawn["mount"]["on_its_bolts"] == pytest.approx(designed["mount"]["on_its_bolts"], rel=0.03)
+    assert (out.path / "report.html").exists() and out.summary["status"] == "verified"
+
+
+@pytest.mark.parametrize("command", ["export", "a quick resume"])
+def test_a_checked_part_is_written_again_unchanged(finished, job_file, cmopt_command, out, command):
+    shutil.copytree(finished[1], out.path)
+    for lost in (*out.path.glob("part.*"), out.path / "report.html"):
+        lost.unlink()
+    resume = ("run", job_file, "--out", out.path, "--resume", "--quick")
+    done = cmopt_command(*(("export", out.path) if command == "export" else resume), timeout=300)
+    assert done.returncode == 0 and "Finalist" not in done.stdout, done.stdout + done.stderr
+    for name in ("part.stl", "part.svg", "part.json", "report.html"):
+        assert (out.path / name).read_bytes() == (finished[1] / name).read_bytes(), name
+
+
+def test_a_stopped_resume_keeps_a_finished_part_that_misses_its_job(finished, job_file, mpi_python, out):
+    shutil.copytree(finished[1], out.path)
+    stored = json.loads((out.path / "design.json").read_text())
+    (out.path / "design.json").write_text(json.dumps(stored | {"works": False, "usage": 1.1}))
+    before = out.contents
+    stop_at_once = "from cmopt.api.signals import StopRequest; from cmopt.cli.main import main; StopRequest.made = True; main()"
+    done = mpi_python(1, stop_at_once, "run", job_file, "--out", out.path, "--resume", "--ranks", "1")
+    assert done.returncode == 130 and "The part in the folder is kept." in done.stdout, done.stderr
+    assert out.contents == before
 
 
 def test_a_job_that_cannot_be_met_ends_with_its_best_part_from_python(mpi_python, job_file, out):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import cmopt
+from cmopt.formats.drawings.part import read_part_drawing
 from cmopt.results.evaluation_file import load_evaluation
 from cmopt.results.saved_run import open_run
 
@@ -32,3 +33,35 @@ def test_a_stored_checkpoint_resumes(folder):
     problem = cmopt.load_problem(folder / "problem.toml", [f"optimization.max_iterations={done + 3}"])
     assert cmopt.run(problem, folder, quick=True, resume=True).design.iterations == done + 3
     assert (folder / "history.csv").read_text().startswith(history)
+
+
+JOBS = Path(__file__).parent / "stored_jobs"
+
+
+def test_a_finished_job_is_exported_with_its_own_outline_and_every_key(tmp_path):
+    folder = shutil.copytree(JOBS / "format_1_finished", tmp_path / "run")
+    before, outline = (
+        json.loads((folder / "part.json").read_text()),
+        read_part_drawing(folder / "part.dxf", "mm"),
+    )
+    part = cmopt.export(folder)
+    after = json.loads((folder / "part.json").read_text())
+    assert part.works and part.piece.symmetric_difference(outline).area < 1e-6 * outline.area
+    assert set(keys_of(before)) <= set(keys_of(after)) and (folder / "report.html").exists()
+    assert all(after[key] == before[key] for key in ("origin", "members", "mirrored"))
+    assert after["solid_3d"]["drive_force"] == pytest.approx(before["solid_3d"]["drive_force"], rel=0.02)
+    assert [it["origin"] for it in after["runners_up"]] == [it["origin"] for it in before["runners_up"]] != []
+
+
+def test_a_killed_job_resumes_to_a_part(tmp_path):
+    folder = shutil.copytree(JOBS / "format_1_killed", tmp_path / "run")
+    history = (folder / "history.csv").read_text()
+    run = cmopt.run(cmopt.load_problem(folder / "problem.toml"), folder, quick=True, resume=True)
+    assert run.part.works and (folder / "history.csv").read_text().startswith(history)
+
+
+def keys_of(value, path=""):
+    for entry in value if isinstance(value, list) else [value]:
+        for key, inner in entry.items() if isinstance(entry, dict) else ():
+            yield f"{path}.{key}"
+            yield from keys_of(inner, f"{path}.{key}")

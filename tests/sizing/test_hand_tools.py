@@ -6,12 +6,15 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cmopt.geometry.curves import rings, turns
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.builder import LayoutBuilder, straight_shape
+from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.edits import edited
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.outline import filleted, outline_of
 from cmopt.sizing.random_layouts import folded_layout, random_layout
+from cmopt.sizing.trial import Trial
 from cmopt.sizing.tuning import TUNING
 
 TONGS = """
@@ -61,20 +64,18 @@ def test_a_hand_tool_can_have_a_folded_leaf(tools):
     assert any(folded_layout(tools["whole"], np.random.default_rng(seed)) for seed in range(10))
 
 
-def test_beams_and_solid_agree_on_a_tool_that_is_held_at_its_points(tools):
-    from cmopt.part.job.attempt import attempt
-
+def test_beams_and_finite_elements_agree_on_a_tool_that_is_held_at_its_points(tools):
     domain = tools["whole"]
     layout = star(domain, [2.0] * 4)
     objective = Objective(domain, TUNING.draft)
     model = BeamModel(domain, layout, objective.plan, objective.fidelity.hinges)
-    beams, solid = (
+    beams, plane = (
         model.analyse(model.variables.start),
-        attempt(objective, layout).solved[0].evidence.behaviour,
+        Trial.of(objective, layout, Calibration()).verdict.nominal.response,
     )
     states = objective.plan.unloaded
-    assert beams.force[states] == pytest.approx(solid.force[states], rel=0.05)
-    assert beams.displacement[states] == pytest.approx(solid.displacement[states], abs=0.01)
+    assert beams.force[states] == pytest.approx(plane.force[states], rel=0.05)
+    assert beams.displacement[states] == pytest.approx(plane.displacement[states], abs=0.01)
 
 
 def test_a_wide_member_does_not_break_the_far_face_of_a_pad(tools):
@@ -85,9 +86,10 @@ def test_a_wide_member_does_not_break_the_far_face_of_a_pad(tools):
 
 
 def test_a_tiny_step_beside_the_line_of_symmetry_leaves_no_crease_on_it(job_domain):
-    from cmopt.part.job.clearance import narrowest_gap
-
     domain = job_domain("pliers")
     side = [(44.3605, 0), (44.3511, 0.1445), (44.3464, 0.1677), (44.3477, 0.1679), (44.294, 0.5177)]
     root = shapely.Polygon([(42.8, 0), *side, (45.2319, 1.66), (45.4971, 2), (42.8, 2)])
-    assert narrowest_gap(domain, domain.space.whole(filleted(domain, root))) == 2 * domain.spec.min_gap
+    sharpest = min(
+        turns(ring).min() for ring in rings(domain.space.whole(filleted(domain, root)).simplify(1e-4))
+    )
+    assert sharpest > -np.radians(15)
