@@ -16,6 +16,8 @@ _FACING = np.radians(22.5)
 """How far a chord may lean from the normal at each end. A wedge sharper than twice this is a thin member."""
 _WIDEST_LEAN = np.radians(75)
 _SAMPLES_A_REACH = 10
+_LEAST_TURN = 0.01
+"""In radians. Chords also start at inner vertices that turn more, as a notch's arc is thinnest at one."""
 _TIP_LENGTH = 4.0
 """In its own widths: a wedge that is longer, and so sharper than 14°, is a member and not a tip."""
 
@@ -69,7 +71,7 @@ def _sides(shape: Geometry, spacing: float) -> tuple[np.ndarray, np.ndarray, np.
     spans = np.concatenate([np.roll(curve, -1) - curve for curve in curves])
     turn = np.angle(spans / np.concatenate([curve - np.roll(curve, 1) for curve in curves]))
     inward = 1j * spans / np.abs(spans)
-    corner = turn < -0.1
+    corner = turn < -_LEAST_TURN
     return (
         np.concatenate([starts, starts[corner]]),
         np.concatenate([spans, 0 * spans[corner]]),

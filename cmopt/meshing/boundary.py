@@ -33,6 +33,8 @@ class Boundary:
     scale: float
     local_sizes: tuple[Floats, Floats] | None = None
     """Further places, and the length of the segments that is wanted at each."""
+    growth: float = 1.0
+    """Away from small segments, the size grows at least this many times as fast as usual."""
 
     @staticmethod
     def of(polygon: shapely.Polygon, points: Floats, reach: float) -> Boundary:
@@ -70,10 +72,12 @@ class Boundary:
         """With the corners, or every vertex, marked to become nodes."""
         return replace(self, rings=tuple(r.with_pins(r.corners(size) | every_vertex) for r in self.rings))
 
-    def with_sizes(self, places: Floats, sizes: Floats) -> Boundary:
+    def with_sizes(self, places: Floats, sizes: Floats, growth: float = 1.0) -> Boundary:
         """With shorter segments at these places, both given in the outline's own units."""
         return replace(
-            self, local_sizes=(snap((places - self.origin) / self.scale), snap(sizes / self.scale))
+            self,
+            local_sizes=(snap((places - self.origin) / self.scale), snap(sizes / self.scale)),
+            growth=growth,
         )
 
     def size_field(self, largest: float, coarseness: float = 1.0) -> SizeField:
@@ -89,7 +93,7 @@ class Boundary:
             to_neighbour = KDTree(self.inner_points).query(self.inner_points, k=[2])[0][:, 0]
             wanted.append((self.inner_points, 1.5 * np.minimum(to_boundary, to_neighbour)))
         places, sizes = zip(*wanted, strict=True)
-        return SizeField(np.vstack(places), np.concatenate(sizes), largest, coarseness)
+        return SizeField(np.vstack(places), np.concatenate(sizes), largest, max(coarseness, self.growth))
 
     def segment_ends(self, field: SizeField, hole_segments: int) -> list[Floats]:
         """Each ring's stations. An even number in all lets every triangle find a partner."""

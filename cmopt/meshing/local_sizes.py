@@ -6,13 +6,15 @@ import numpy as np
 from scipy.spatial import KDTree
 from shapely import Polygon
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Mask
 from cmopt.geometry.curves import rings, turns
 from cmopt.geometry.thickness import chords
 from cmopt.meshing.ring import CORNER_TURN, SEGMENT_TURN
 
 _CELL_OVER_WIDTH = 2.0
 """A member has two cells across it. Biquadratic ones that are this many widths long still bend exactly."""
+_TAPER = 1.25
+"""Where a member widens by this factor within one such cell, as in a notch, its cells are half as long."""
 _SIZE_STEP = 2**0.25
 """The ratio of neighbouring sizes that are tried along a curve."""
 
@@ -23,7 +25,8 @@ def local_cell_sizes(outline: Polygon, thinnest: float, smallest: float, largest
     `thinnest` is the width of the thinnest member. A pointed tip gets no smaller cells than that member.
     """
     members = _member_widths(outline, thinnest, largest / _CELL_OVER_WIDTH)
-    by_width = np.column_stack([members[:, :2], _CELL_OVER_WIDTH * members[:, 2]])
+    lengths = _CELL_OVER_WIDTH * members[:, 2] / np.where(_is_tapered(members), 2, 1)
+    by_width = np.column_stack([members[:, :2], lengths])
     sizes = np.vstack(
         [by_width, *(_along_curves(ring, members, smallest, largest) for ring in rings(outline))]
     )
@@ -42,6 +45,13 @@ def _member_widths(outline: Polygon, thinnest: float, widest: float) -> Floats:
         found.append(np.column_stack([places, widths.clip(thinnest)])[widths >= 0.9 * least])
         least, reach = reach, 3 * reach
     return np.vstack(found)
+
+
+def _is_tapered(members: Floats) -> Mask:
+    """For rows of x, y and a width: whether the member widens by `_TAPER` within the length of a cell."""
+    places, widths = members[:, :2], members[:, 2]
+    near = KDTree(places).query_ball_point(places, _CELL_OVER_WIDTH * widths)
+    return np.asarray(np.array([widths[rows].max() for rows in near]) > _TAPER * widths)
 
 
 def _along_curves(ring: Floats, members: Floats, smallest: float, largest: float) -> Floats:

@@ -27,6 +27,7 @@ def mesh_outline(
     may_grade: bool = True,
     coarseness: float = 1.0,
     local_sizes: Floats | None = None,
+    growth: float = 1.0,
 ) -> QuadMesh:
     """Convex quadrilaterals with sides of about `cell_size` that fill the polygon.
 
@@ -44,7 +45,8 @@ def mesh_outline(
     A curved hole gets at least 16 edges, or with `coarse_holes` as few as 12. The cells at tight curves
     are `coarseness` times as large as usual, which suits a mesh whose cells will be curved.
 
-    Each row of `local_sizes` is x, y and a smaller cell size that is wanted there.
+    Each row of `local_sizes` is x, y and a smaller cell size that is wanted there. With those, the cells
+    grow `growth` times as fast as usual.
     """
     require_sound(polygon)
     if not (math.isfinite(cell_size) and cell_size > 0):
@@ -55,7 +57,7 @@ def mesh_outline(
     reach = 0.0 if graded else min(cell_size, math.sqrt(polygon.area)) / 20
     boundary = Boundary.of(polygon, np.asarray(points, dtype=np.float64).reshape(-1, 2), reach)
     if local_sizes is not None:
-        boundary = boundary.with_sizes(local_sizes[:, :2], 2 * local_sizes[:, 2])
+        boundary = boundary.with_sizes(local_sizes[:, :2], 2 * local_sizes[:, 2], growth)
     size = float(snap(np.array(min(2 * cell_size / boundary.scale, 1.0))))
     for every_vertex, cautious in dict.fromkeys(
         [(graded, False), (graded, True), (graded or may_grade, True)]

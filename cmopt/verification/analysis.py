@@ -1,4 +1,8 @@
-"""The result of solving a piece in one condition."""
+"""The result of solving a piece (the whole outline that is made) in one condition.
+
+A *condition* says how the piece is held, and how far its edges lie off their drawn places. A *side* is one
+mirror half of a piece that is less symmetric than its job, and must meet the job too. Any other has one side.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +44,7 @@ class SolvedState:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """The tuples of responses have one for each side of the piece: see `unfolding.py`. Mostly that is one."""
+    """Each tuple of responses has one for each side of the piece."""
 
     condition: Condition
     meshed: MeshedPiece | None
@@ -109,7 +113,7 @@ def plane_responses(
 
 
 def _fatigue(job: Job, states: dict[int, SolvedState]) -> float:
-    """The share of the way to Goodman's line at the worst node. A mean stress in compression counts as none."""
+    """The share of the way to Goodman's line at the worst node. A compressive mean counts as none."""
     if (line := job.spec.fatigue) is None or not states:
         return 0.0
     stress = np.array([solved.signed_stress for solved in states.values()])

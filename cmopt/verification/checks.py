@@ -84,6 +84,7 @@ class Check:
 def check_of(requirement: Requirement, analyses: Sequence[Analysis], is_complete: bool) -> Check:
     """The worst over the conditions in which the requirement must hold, and over the sides of the piece.
 
+    A condition is a way of being held and cut, and a side is a mirror half of an unsymmetric piece.
     A value past the limit is a miss. One within it is met only if the verification `is_complete`.
     """
     found = [

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Mask
 from cmopt.geometry.curves import pieces, rings, turns
 from cmopt.meshing.ring import CORNER_TURN
 
@@ -16,6 +16,36 @@ _SHARE_OF_AN_EDGE = 0.45
 """A fillet may take this much of the way to the next corner, so that two fillets never meet."""
 _LEAST_RADIUS = 0.3
 """Of the radius that is asked for. A corner with less room is a step too small for any tool to cut."""
+_KINK_TURN = np.radians(10)
+"""A vertex that turns by less raises the stress of a thin member by only a few per cent."""
+
+
+def sharp_corners(outline: Geometry) -> Floats:
+    """The sharp inside corners of an outline: n × 2."""
+    return np.vstack([ring[_is_corner(outline, ring) & (turns(ring) < 0)] for ring in rings(outline)])
+
+
+def are_on_thin_members(outline: Geometry, corners: Floats) -> Mask:
+    """Whether the material behind each of these vertices is thinner than the vertex's edges are long."""
+    thin = np.vstack([ring[_is_on_a_thin_member(outline, ring)] for ring in rings(outline)])
+    return np.isin(corners @ [1, 1j], thin @ [1, 1j])
+
+
+def _is_on_a_thin_member(outline: Geometry, ring: Floats) -> Mask:
+    ahead = (np.roll(ring, -1, axis=0) - ring) @ [1, 1j]
+    turn, shorter = turns(ring), np.minimum(np.abs(ahead), np.roll(np.abs(ahead), 1))
+    inward = 1j * np.exp(1j * (np.angle(ahead) - turn / 2)) * shorter
+    probes = (
+        ring[:, None] + np.array([1e-3, 1])[:, None] * np.column_stack([inward.real, inward.imag])[:, None]
+    )
+    is_thin = turn < -_KINK_TURN
+    is_thin[is_thin] = shapely.intersects(outline.boundary, shapely.linestrings(probes[is_thin]))
+    return is_thin
+
+
+def _is_corner(outline: Geometry, ring: Floats) -> Mask:
+    """A vertex of a coarsely drawn arc is a corner too, if the member is thin beside the arc's chords."""
+    return (np.abs(turns(ring)) > CORNER_TURN) | _is_on_a_thin_member(outline, ring)
 
 
 def with_fillets(outline: Geometry, radius: float, spared: Geometry) -> tuple[Geometry, Floats]:
@@ -25,17 +55,20 @@ def with_fillets(outline: Geometry, radius: float, spared: Geometry) -> tuple[Ge
     """
     polygons, corners = [], [np.empty((0, 2))]
     for piece in pieces(outline):
-        rounded, found = zip(*(_rounded(ring, radius, spared) for ring in rings(piece)), strict=True)
+        rounded, found = zip(
+            *(_rounded(ring, _is_corner(piece, ring), radius, spared) for ring in rings(piece)), strict=True
+        )
         polygons.append(shapely.make_valid(Polygon(rounded[0], rounded[1:]), method="structure"))
         corners += found
     return shapely.union_all(polygons), np.vstack(corners)
 
 
-def _rounded(ring: Floats, radius: float, spared: Geometry) -> tuple[Floats, Floats]:
+def _rounded(ring: Floats, is_corner: Mask, radius: float, spared: Geometry) -> tuple[Floats, Floats]:
+    """The ring with its fillets, and the corners that they replace."""
     turn = turns(ring)
     closed = np.vstack([ring, ring[:1]])
     stations = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(closed, axis=0).T))])
-    length, corners = stations[-1], np.flatnonzero(np.abs(turn) > CORNER_TURN)
+    length, corners = stations[-1], np.flatnonzero(is_corner)
     if not len(corners):
         return ring, np.empty((0, 2))
     ahead = np.diff(stations[corners], append=stations[corners[0]] + length)

@@ -1,4 +1,8 @@
-"""A piece in one condition, on curved quadrilaterals with its supports and pads: all that a model needs."""
+"""A piece in one condition, on curved quadrilaterals with its supports and pads: all that a model needs.
+
+The *piece* is the whole outline that is cut or printed. A *condition* says how it is held (at the job's
+supports, or on its bolts) and how far its edges lie off their drawn places.
+"""
 
 from __future__ import annotations
 
@@ -23,11 +27,17 @@ from cmopt.meshing.local_sizes import local_cell_sizes
 from cmopt.meshing.outline import mesh_outline
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.space import Held
-from cmopt.verification.corners import with_fillets
+from cmopt.verification.corners import are_on_thin_members, sharp_corners, with_fillets
 from cmopt.verification.edge_errors import with_edge_error
 from cmopt.verification.pads import PadNodes, PadShape
 from cmopt.verification.piece import OutlineError, Piece, stated_side
-from cmopt.verification.supports import gaps_to_supports, holds_on, loaded_material, singular_discs
+from cmopt.verification.supports import (
+    gaps_to_supports,
+    holds_on,
+    loaded_material,
+    relieved_at,
+    singular_discs,
+)
 from cmopt.verification.unfolding import Unfolding
 from cmopt.wording import place
 
@@ -37,6 +47,9 @@ _LARGEST_CELL = 1 / 16
 """Of the outline's size: the cells of its large blocks."""
 _CELL_RANGE, _MOST_LARGE_CELLS = 30, 500
 """The largest cell is at most so many times the thinnest member, unless so many cells would not fill it."""
+_GROWTH_FROM_CORNERS = 2.0
+"""Sharp corners need tiny cells. Growing twice as fast from those halves a mesh, and changes the peak stress
+by about 2 %."""
 _RETRIES = (1.0, 0.85, 0.7, 0.5)
 """On all sizes. A mesh that fails at a cusp mostly succeeds with other cells."""
 _MOST_CELLS = 40_000
@@ -65,7 +78,7 @@ class MeshedPiece:
     outline: Geometry
     """The whole piece in this condition."""
     material: Polygon
-    """What is meshed: the stated side of `mirrors`, less all that the clamps keep from being strained."""
+    """What is meshed: the job's own half at each of `mirrors`, less what the clamps keep unstrained."""
     mesh: QuadMesh
     curved: Subdivision
     """The mesh cut in four, whose nodes are those of the biquadratic cells."""
@@ -91,20 +104,31 @@ class MeshedPiece:
         if condition.edge:
             outline = with_edge_error(outline, holds, condition.edge, tolerance)
             holds = holds_on(job, outline, piece.bolts, condition.on_bolts, tolerance)
+        unfolding = Unfolding.of(job, tuple(it for it in job.space.mirrors if it not in piece.mirrors))
+        reach = tolerance + 2 * abs(condition.edge)
+
+        def pads_and_material(shape: Geometry, holds: list[Held]) -> tuple[dict[Place, PadShape], Polygon]:
+            pads = {
+                it.place: PadShape.of(job, shape, it.point, np.array(it.place), reach)
+                for it in unfolding.directions
+            }
+            loaded = shapely.union_all([pad.shape for pad in pads.values()]).buffer(tolerance)
+            return pads, loaded_material(stated_side(shape, piece.mirrors), holds, loaded, tolerance)
+
+        if not (job.is_designed or piece.bolts.centres):  # on its bolts, no clamp hides a corner
+            strained, sharp = pads_and_material(outline, holds)[1], sharp_corners(outline)
+            sharp = sharp[shapely.dwithin(strained, shapely.points(sharp), 2 * radius + reach)]
+            still = stated_side(outline, piece.mirrors).difference(strained.buffer(tolerance / 100))
+            holds = relieved_at(sharp, holds, still, 2 * piece.neck.thickness, 2 * radius + reach)
         rounded, corners = outline, np.empty((0, 2))
         if coarseness == 1:
             rounded, corners = with_fillets(outline, radius, shapely.union_all([it.shape for it in holds]))
-
-        unfolding = Unfolding.of(job, tuple(it for it in job.space.mirrors if it not in piece.mirrors))
-        reach = tolerance + 2 * abs(condition.edge)
-        pads = {
-            it.place: PadShape.of(job, rounded, it.point, np.array(it.place), reach)
-            for it in unfolding.directions
-        }
-        loaded = shapely.union_all([pad.shape for pad in pads.values()]).buffer(tolerance)
-        material = loaded_material(stated_side(rounded, piece.mirrors), holds, loaded, tolerance)
+        pads, material = pads_and_material(rounded, holds)
         holds = [held for held in holds if held.shape.dwithin(material, tolerance)]
-        mesh = _mesh(material, piece, holds, list(pads.values()), coarseness)
+        corners = corners[shapely.dwithin(material, shapely.points(corners), tolerance)]
+        finest = corners[are_on_thin_members(outline, corners)]
+        growth = _GROWTH_FROM_CORNERS if len(corners) and not job.is_designed else 1.0
+        mesh = _mesh(material, piece, holds, list(pads.values()), finest, coarseness, growth)
         meshed = MeshedPiece(
             outline,
             material,
@@ -114,8 +138,8 @@ class MeshedPiece:
             tuple(holds),
             unfolding,
             pads,
-            corners[shapely.dwithin(material, shapely.points(corners), tolerance)],
-            singular_discs(material, holds, job.min_width, tolerance),
+            corners,
+            singular_discs(material, holds, min(job.min_width, piece.neck.thickness), tolerance),
             tolerance,
         )
         meshed._require_held(job, piece)
@@ -215,10 +239,9 @@ class MeshedPiece:
     def _require_held(self, job: Job, piece: Piece) -> None:
         """Raise if the supports, or a hand tool's holds, leave the piece a rigid motion."""
         fixed = self.fixed()
-        for direction, is_hold in zip(
-            self.directions, self.unfolding.spread(~self.unfolding.strokes.any(axis=1)), strict=True
-        ):
-            fixed[direction.reference, direction.axis] |= bool(is_hold)
+        imposed = [direction for direction in self.directions if direction.compliance is not None]
+        for direction, stroke in zip(imposed, self.unfolding.strokes, strict=True):
+            fixed[direction.reference, direction.axis] |= not stroke.any()
         nodes, axes = np.nonzero(fixed)
         arms = (self.nodes[nodes] - self.nodes.mean(axis=0)) / np.ptp(self.nodes, axis=0).max()
         rigid = np.column_stack([axes == 0, axes == 1, np.where(axes == 0, -arms[:, 1], arms[:, 0])])
@@ -237,8 +260,15 @@ class MeshedPiece:
 
 
 def _mesh(
-    material: Polygon, piece: Piece, holds: Sequence[Held], pads: Sequence[PadShape], coarseness: float
+    material: Polygon,
+    piece: Piece,
+    holds: Sequence[Held],
+    pads: Sequence[PadShape],
+    finest: Floats,
+    coarseness: float,
+    growth: float,
 ) -> QuadMesh:
+    """The cells are smallest at the places `finest` (n × 2): fillets that may turn too little to be seen."""
     width, extent = piece.neck.thickness, max(np.ptp(shapely.get_coordinates(material), axis=0))
     largest = min(
         _LARGEST_CELL * extent, max(_CELL_RANGE * width, np.sqrt(material.area / _MOST_LARGE_CELLS))
@@ -246,7 +276,11 @@ def _mesh(
     largest = max(largest, 2 * width)
     smallest = (piece.corner_radius if coarseness == 1 else width) / 4
     sizes = np.vstack(
-        [local_cell_sizes(material, width, smallest, largest), *(it.cell_sizes() for it in pads)]
+        [
+            local_cell_sizes(material, width, smallest, largest),
+            np.pad(finest, ((0, 0), (0, 1)), constant_values=2 * smallest),
+            *(it.cell_sizes() for it in pads),
+        ]
     )
     supports = support_vertices(material, [held.shape for held in holds], piece.tolerance, largest)
     points = np.vstack([*(pad.mesh_vertices() for pad in pads), supports])
@@ -262,6 +296,7 @@ def _mesh(
                 coarse_holes=coarseness > 1,
                 coarseness=coarseness,
                 local_sizes=sizes * [1, 1, share * coarseness],
+                growth=growth,
             )
             if len(mesh.cells) > _MOST_CELLS:
                 raise SolverError(

@@ -68,8 +68,9 @@ def modes_of(job: Job, solid: SolidPiece, plane: Response | None, comm: MPI.Comm
     The buckling mode in the plane is found where the response `plane` came nearest to buckling.
     """
     tasks: list[Callable[[], Any]] = [partial(_at_rest, job, solid, in_plane) for in_plane in (False, True)]
+    in_plane: list[BucklingMode] = []
     if plane is None:
-        out_of_plane, (across, along), in_plane = None, deal_out(comm, tasks), []
+        out_of_plane, (across, along) = None, deal_out(comm, tasks)
     else:
         tasks.append(partial(_buckling, job, solid, np.array([_nearest_to_buckling(solid, plane)]), True))
         out_of_plane, (across, along, in_plane) = _lowest_out_of_plane(job, solid, comm, tasks)

@@ -1,7 +1,7 @@
 """Where a point's forces enter the piece: spread over its pad, or through a loose pin in its hole.
 
 A point moves with the affine motion that best fits its pad or the rim of its hole. That is a weighted mean of
-nodal displacements, and it is exact for a rigid pad, however far that turns and wherever the point lies in it.
+nodal displacements. It is exact for a rigid pad, however far that turns and wherever the point lies in it.
 """
 
 from __future__ import annotations

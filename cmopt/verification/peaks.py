@@ -27,7 +27,7 @@ _POSES = (2001, 49)
 _WORTH_A_SOLVE = 1.002
 """Of the worst figure in the solved states."""
 _PEAKS = 2
-"""The peaks of each requirement that are solved, in case the splines put the highest two in the wrong order."""
+"""So many peaks of each requirement are solved, in case the splines put them in the wrong order."""
 
 
 def dense_plan(setup: Setup, plan: StatePlan) -> StatePlan:

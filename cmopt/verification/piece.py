@@ -1,4 +1,7 @@
-"""The piece that is verified: one whole outline with its bolts, and what its geometry alone shows."""
+"""The piece that is verified, and what its geometry alone shows.
+
+The *piece* is all that is cut or printed: both halves of a symmetric part, with any frame and bolt holes.
+"""
 
 from __future__ import annotations
 
@@ -96,7 +99,7 @@ def is_symmetric(shape: Geometry, line: Reflection, tolerance: float) -> bool:
 
 
 def stated_side(shape: Geometry, lines: tuple[MirrorLine, ...]) -> Geometry:
-    """What lies on that side of each mirror line on which the job is stated."""
+    """The half (or quarter) of a shape in which a half model's points and supports are given."""
     if not lines or shape.is_empty:
         return shape
     bounds = np.reshape(shape.bounds, (2, 2))
@@ -124,8 +127,8 @@ def _one_polygon(outline: Geometry) -> Polygon:
         nearest = min(gaps, key=lambda gap: gap.length)
         raise OutlineError(
             f"The drawing is in {counted(len(parts), 'piece')}, and a part must be one. The nearest is "
-            f"{nearest.length:.3g} from the largest, at {place(nearest.coords[0])}. Join them, or delete what "
-            "is not the part.",
+            f"{nearest.length:.3g} from the largest, at {place(nearest.coords[0])}. Join them, or delete "
+            "what is not the part.",
             shapely.get_coordinates(shapely.centroid(gaps)),
         )
     if not parts[0].is_valid or not parts[0].boundary.is_simple:

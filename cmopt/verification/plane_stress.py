@@ -1,4 +1,7 @@
-"""Solves a piece in plane stress, in each of its conditions. The solves are shared among the ranks."""
+"""Solves a piece in plane stress, in each of its conditions. The solves are shared among the ranks.
+
+The piece is the whole outline. A condition says how it is held, and how far its edges lie off the drawing.
+"""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ _NEARLY_SYMMETRIC = 0.05
 
 
 def few_states(job: Job, piece: Piece, meshed: MeshedPiece, positions: int) -> StatePlan:
-    """A plan for a smooth, small effect: `positions` without a load, and each load at rest and at the ends."""
+    """A plan for a smooth, small effect: `positions` unloaded, and each load at rest and at the ends."""
     plan, line = plan_for(job.setup, positions, 1), job.space.symmetry
     tolerance = _NEARLY_SYMMETRIC * piece.neck.thickness
     can_halve = job.setup.motions == 2 and line and is_symmetric(meshed.material, line, tolerance)

@@ -1,4 +1,4 @@
-"""How a piece is held: at the job's supports, or on its bolts. Geometry only."""
+"""How a piece (the whole outline that is made) is held: at the job's supports, or on its bolts."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def bolt_rims(outline: Geometry, bolts: Bolts) -> list[LineString | None]:
 
 
 def _job_supports(job: Job, outline: Geometry) -> list[Held]:
-    """A half model's supports act on each side, and its rollers, which stand for the other side, on none."""
+    """A half model's supports with their mirror images, less the rollers that stand for the other half."""
     lines, found = job.space.mirrors, dict[tuple[bool, bool], list[Geometry]]()
     for side in range(2 ** len(lines)):
         flips = [line for number, line in enumerate(lines) if side >> number & 1]
@@ -109,6 +109,27 @@ def loaded_material(shape: Geometry, holds: Sequence[Held], pads: Geometry, tole
     return loaded[0] if is_sound else max(pieces(shape), key=lambda piece: piece.area)
 
 
+def relieved_at(
+    corners: Floats, holds: Sequence[Held], still: Geometry, radius: float, reach: float
+) -> list[Held]:
+    """The holds with the clamps set back by `radius` from the `corners` that lie within `reach` of one.
+
+    The stress at the edge of an ideal clamp is left out, and that would hide a real corner, such as the root
+    of a leaf on a clamped block. `still` is the material that the clamps keep from being strained.
+    """
+    clamps = [held for held in holds if all(held.axes)]
+    at = shapely.points(corners)
+    at = at[shapely.dwithin(shapely.union_all([held.shape for held in clamps]), at, reach)]
+    at = at[shapely.intersects(still, shapely.boundary(shapely.buffer(at, 2 * radius)))]
+    if not len(at):
+        return list(holds)
+    freed = shapely.union_all(shapely.buffer(at, radius, cap_style="square"))
+    behind = still.intersection(freed.buffer(radius, join_style="mitre"))
+    shapes = [shape.difference(freed) for shape in (behind, *(held.shape for held in clamps))]
+    others = [held for held in holds if not all(held.axes)]
+    return [*others, *(Held(part, (True, True)) for part in _connected(shapes))]
+
+
 def _lengthened(line: LineString, extra: float) -> LineString:
     vertices = shapely.get_coordinates(line)
     if not line.is_closed:
@@ -138,22 +159,23 @@ def require_supports(job: Job, piece: Piece) -> Piece:
     rims = bolt_rims(piece.outline, piece.bolts)
     if rims and all(rim is None for rim in rims):
         raise OutlineError(
-            f"The drawing has no hole for any of the run's bolts, such as that at {place(piece.bolts.centres[0])}. "
-            "Keep the holes where they were, or give the job's file to hold the drawing at its supports alone.",
+            "The drawing has no hole for any of the run's bolts, such as that at "
+            f"{place(piece.bolts.centres[0])}. Keep the holes where they were, or give the job's file to "
+            "hold the drawing at its supports alone.",
             np.array(piece.bolts.centres),
         )
     for gap in () if job.is_designed else gaps_to_supports(job, piece):
         if gap.length < _NEAR_MISS * job.spec.min_gap:
             raise OutlineError(
-                f"The drawing misses a support by {gap.length:.3g}, at {place(gap.coords[0])}. Draw its material "
-                "up to the support, or well clear of it.",
+                f"The drawing misses a support by {gap.length:.3g}, at {place(gap.coords[0])}. Draw its "
+                "material up to the support, or well clear of it.",
                 np.array(gap.coords[0]),
             )
     return piece
 
 
 def gaps_to_supports(job: Job, piece: Piece) -> list[LineString]:
-    """The shortest line from each support that the piece does not touch to its material in the design space."""
+    """The shortest line from each untouched support to the piece's material in the design space."""
     supports = _connected([job.space.whole(job.obstacles)])
     untouched = [support for support in supports if not support.dwithin(piece.outline, piece.tolerance)]
     inside = piece.outline.intersection(job.space.whole(job.space.envelope))

@@ -33,7 +33,7 @@ class Surroundings:
         self._job, self._meshed, space = job, meshed, job.space
         edges, fixed = boundary_edges(meshed.curved.cells), meshed.fixed()
         self._edges = edges[~fixed[edges].all(axis=1).any(axis=1)]
-        self._neighbourhood = 2 * Clearance(job.setup, job.is_designed).limit
+        self._neighbourhood = max(2 * Clearance(job.setup, job.is_designed).limit, meshed.tolerance)
 
         strained = meshed.material
         for line in meshed.mirrors:
@@ -77,8 +77,8 @@ class Surroundings:
 def swept(meshed: MeshedPiece, displacements: Iterable[Floats]) -> Geometry:
     """All that the strained material covers at rest, in these states (N × 2 each) and between them.
 
-    A place that the material comes to cover is crossed by its boundary, and each edge of the boundary is taken
-    to stay within the convex hull of its places in the states.
+    A place that the material comes to cover is crossed by its boundary, and each edge of the boundary is
+    taken to stay within the convex hull of its places in the states.
     """
     edges = boundary_edges(meshed.curved.cells)
     places = np.hstack([(meshed.nodes + moved)[edges] for moved in (0 * meshed.nodes, *displacements)])

@@ -23,15 +23,16 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
     if verdict.is_final and not in_three_dimensions:
         yield (
             "The part is checked in its plane only. Its thickness can move the path by more than a tight "
-            f"tolerance and add a tenth to the stress, and a thin sheet can buckle out of its plane. {without_quick(job)}"
+            f"tolerance and add a tenth to the stress, and a thin sheet can buckle out of its plane. "
+            f"{without_quick(job)}"
         )
     yield from _sharp_corners(job, verdict)
     yield from _void_entry(job, verdict)
     piece = verdict.piece
     if len(piece.mirrors) < len(job.space.mirrors):
         yield (
-            "The drawing is not symmetric about the job's line of symmetry, so it was analysed whole, with the "
-            "mirror images of the points, loads and supports. Each figure is that of the worse half."
+            "The drawing is not symmetric about the job's line of symmetry, so it was analysed whole, with "
+            "the mirror images of the points, loads and supports. Each figure is that of the worse half."
         )
     for centre, rim in zip(piece.bolts.centres, bolt_rims(piece.outline, piece.bolts), strict=True):
         if rim is None:
@@ -57,10 +58,10 @@ def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:
     is_peak = " The peak stress is in the first, and a larger radius would lower it." * bool(
         stresses.max() == peaks.max()
     )
+    count = counted(len(corners), "sharp inside corner") + " in the model" * bool(nominal.meshed.mirrors)
     yield (
-        f"The part has {counted(len(corners), 'sharp inside corner')}{' in the model' * bool(nominal.meshed.mirrors)}{listing}. The stress "
-        f"there was found with a radius of {radius:g} {job.setup.problem.units}, a tenth of the thinnest member. "
-        f"Make none sharper than that.{is_peak}"
+        f"The part has {count}{listing}. The stress there was found with a radius of {radius:g} "
+        f"{job.setup.problem.units}, a tenth of the thinnest member. Make none sharper than that.{is_peak}"
     )
 
 
@@ -75,7 +76,7 @@ def _void_entry(job: Job, verdict: Verdict) -> Iterator[str]:
     if entries and not job.spec.stay_inside:
         deepest = max(entries, key=lambda number: entries[number].distance)
         yield (
-            f"The part moves {entries[deepest].distance:.3g} {job.setup.problem.units} into a void region, near "
-            f"{near(entries[deepest].at)} at {nominal.plan.pose(deepest):.3g}. If something is in the way there, "
-            "set requirements.stay_inside = true."
+            f"The part moves {entries[deepest].distance:.3g} {job.setup.problem.units} into a void region, "
+            f"near {near(entries[deepest].at)} at {nominal.plan.pose(deepest):.3g}. If something is in the "
+            "way there, set requirements.stay_inside = true."
         )
