@@ -35,8 +35,8 @@ class Ending:
     kind: str
     message: str = ""
     usages: tuple[tuple[int, float, float], ...] = ()
-    """For each finalist: its number, and the per cent of its tightest limit that it uses by finite elements and
-    by the uncorrected beam model."""
+    """For each finalist: its number, and the per cent of its tightest limit that it uses by finite elements
+    and by the uncorrected beam model."""
 
 
 def ending_of(seed: int, folder: Path) -> Ending:

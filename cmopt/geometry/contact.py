@@ -56,6 +56,7 @@ def edge_clearances(
     outward = -1j * np.diff(ends, axis=1)[:, 0]
     outward /= np.abs(outward)
     is_ahead = ((ends[second] - ends[first]).sum(axis=1) * outward[first].conj()).real > 0
+    is_ahead &= ((ends[first] - ends[second]).sum(axis=1) * outward[second].conj()).real > 0
     faces = is_ahead & ((outward[first] * outward[second].conj()).real < _FACING)
     crosses = _straddles(ends[first], ends[second]) & _straddles(ends[second], ends[first])
     first, second, crosses = (column[faces | crosses] for column in (first, second, crosses))

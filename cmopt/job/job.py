@@ -13,7 +13,7 @@ from cmopt.geometry.curves import pieces
 from cmopt.job.loads import Constraint, constraints_of
 from cmopt.job.requirements import requirements_of
 from cmopt.problem.setup import Setup
-from cmopt.problem.space import Space
+from cmopt.problem.space import Space, drawn
 
 # The proportions of a designed part, in minimum widths.
 _FILLET = 1.0
@@ -57,6 +57,15 @@ class Job:
             part for part in stated if not self.space.is_on_a_mirror(shapely.get_coordinates(part))
         ]
         return shapely.union_all([self.space.ground, *off_mirrors])
+
+    @cached_property
+    def all_supports(self) -> Geometry:
+        """The whole part's `obstacles`, with any support that lies beyond a drawing's bounding box."""
+        shapes = (drawn(support) for support in self.setup.problem.supports)
+        beyond = [
+            it for it in shapes if it is not None and not it.dwithin(self.space.envelope, self.space.hair)
+        ]
+        return self.space.whole(shapely.union_all([self.obstacles, *beyond]))
 
     @cached_property
     def posts(self) -> Geometry:

@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from cmopt.arrays import Floats, Ints
+from cmopt.errors import SolverError
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.eigenpairs import cholesky, largest_eigenpairs
 from cmopt.mechanics.extrusion import Extrusion
@@ -22,6 +24,9 @@ from cmopt.stack import PETSc, dolfinx
 _TOLERANCE = 1e-2
 _CLEARLY_BELOW = 0.995
 """A factor that is within this of one already found is not worth another eigenproblem."""
+_USUAL_RESTARTS, _NO_BUCKLING = 10, 50.0
+"""The eigensolver mostly needs two or three restarts. Under tension, the largest 1/λ is lost among many tiny
+ones, and it needs hundreds. It is then enough to know that the factor is above the second figure."""
 
 
 class Buckling:
@@ -37,16 +42,26 @@ class Buckling:
         self.assemble()
         lowest = math.inf
         for held in kinds:
-            self._factorise(_CLEARLY_BELOW * min(below, lowest), held)
-            if self._solver.pc.getFailedReason() or self._solver.pc.getFactorMatrix().getInertia()[0]:
+            if self._buckles_below(_CLEARLY_BELOW * min(below, lowest), held):
                 lowest = min(lowest, self.lowest(held)[0])
         return lowest
 
     def lowest(self, held: Ints) -> tuple[float, Floats]:
-        """The factor and its mode, as last assembled."""
+        """The factor and its mode, as last assembled. A body that is mostly in tension may get infinity."""
+        with suppress(SolverError):
+            return self._lowest(held, _USUAL_RESTARTS)
+        if self._buckles_below(_NO_BUCKLING, held):
+            return self._lowest(held, None)
+        return math.inf, np.zeros(self._of.size)
+
+    def _buckles_below(self, factor: float, held: Ints) -> bool:
+        self._factorise(factor, held)
+        return bool(self._solver.pc.getFailedReason() or self._solver.pc.getFactorMatrix().getInertia()[0])
+
+    def _lowest(self, held: Ints, most_restarts: int | None) -> tuple[float, Floats]:
         material = self._factorise(0.0, held)
         ((largest, mode),) = largest_eigenpairs(
-            self._matrices[1], material, held, self._solver, 1, _TOLERANCE
+            self._matrices[1], material, held, self._solver, 1, _TOLERANCE, most_restarts
         )
         return 1 / largest if largest > 0 else math.inf, mode
 
@@ -90,6 +105,7 @@ class Buckling:
             # Its own choice of ordering draws lots, and the figures would depend on the ranks.
             self._solver.pc.setFactorSetUpSolverType()
             self._solver.pc.getFactorMatrix().setMumpsIcntl(7, AMD)
+            self._solver.pc.getFactorMatrix().setMumpsIcntl(24, 1)  # PETSc gives the inertia only with this
         self._solver.setUp()
         return trial
 

@@ -23,11 +23,18 @@ def cholesky(dimension: int) -> PETSc.KSP:
 
 
 def largest_eigenpairs(
-    matrix: PETSc.Mat, stiffness: PETSc.Mat, held: Ints, solver: PETSc.KSP, count: int, tolerance: float
+    matrix: PETSc.Mat,
+    stiffness: PETSc.Mat,
+    held: Ints,
+    solver: PETSc.KSP,
+    count: int,
+    tolerance: float,
+    most_restarts: int | None = None,
 ) -> list[tuple[float, Floats]]:
     """`stiffness` has its `held` rows taken out already, and `solver` factorises it if it has not yet.
 
-    `tolerance` is on the eigenvector's residual. The eigenvalue's error is about its square.
+    `tolerance` is on the eigenvector's residual. The eigenvalue's error is about its square. Raises
+    `SolverError` if the eigenvalues have not converged after `most_restarts`, or SLEPc's own limit.
     """
     free, vector = matrix.copy(), matrix.createVecRight()
     free.zeroRowsColumns(np.asarray(held, dtype=PETSc.IntType), 0.0)
@@ -37,7 +44,7 @@ def largest_eigenpairs(
         problem.setProblemType(SLEPc.EPS.ProblemType.GHEP)
         problem.setWhichEigenpairs(SLEPc.EPS.Which.LARGEST_REAL)
         problem.setDimensions(count, max(_LEAST_SUBSPACE, 3 * count))
-        problem.setTolerances(tolerance)
+        problem.setTolerances(tolerance, most_restarts)
         problem.getST().setKSP(solver)
         problem.solve()
         if problem.getConverged() < count:

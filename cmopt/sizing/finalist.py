@@ -32,8 +32,10 @@ from cmopt.verification.verdict import Verdict
 _MOST_TRIALS = 7
 """Between two calibrations. A finalist that converges mostly needs two to four."""
 _MOST_STALLS, _STALL = 3, 0.7
-"""The resizing ends after so many trials that leave more than this share of the cost. After a far miss, it
-ends with the first."""
+"""The resizing ends after so many trials that leave more than this share of the cost."""
+_NEAR_MISS = 1.3
+"""A stalled finalist with a higher usage than this hardly ever meets its job, and gets one stall fewer. One
+that misses by far gets two fewer."""
 _MOST_CALIBRATIONS = 3
 """The second calibration mostly confirms the first."""
 _BEAM_ANALYSES = 60
@@ -87,7 +89,7 @@ class Finalist:
             not self.best.has_margin
             and self.base.corrections
             and self.trials < _MOST_TRIALS
-            and self.stalls < (1 if self.best.usage > FAR_MISS else _MOST_STALLS)
+            and self.stalls + (self.best.usage > _NEAR_MISS) + (self.best.usage > FAR_MISS) < _MOST_STALLS
             and self.calibrations < _MOST_CALIBRATIONS
         ):
             return Step.RESIZE
@@ -129,7 +131,7 @@ class Finalist:
         except OutlineError:
             unusable = Trial(trial.layout, trial.outline)
             return replace(self, best=self.offer.trial if self.offer else unusable, calibrated=self.offer)
-        is_promising = trial.usage <= FAR_MISS and not piece.verdict.failure
+        is_promising = trial.usage <= _NEAR_MISS and not piece.verdict.failure
         if in_three_dimensions and is_promising:
             piece = piece.verified(job, comm, True, plan)
 

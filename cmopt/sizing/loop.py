@@ -28,8 +28,9 @@ _COMPARED = 4
 """The finalists that are tried even if the first meets the job. A job with two motions gets half as many."""
 _WORTH_COMPARING = 1.5
 """A layout that uses more than this share of a limit in the beam model is not tried merely for comparison."""
-_TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET = 12, 22
-"""The most trials of all finalists together, before a leader is chosen."""
+_TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET, _TRIALS_IF_HOPELESS = 12, 22, 6
+"""The most trials of all finalists together, before a leader is chosen. The last is for a job that no layout
+meets even in the beam model, where the corrections nearly always make matters worse."""
 _MOST_CALIBRATIONS, _MOST_PROOFS = 9, 4
 """Of all finalists together. They allow for two layouts, each as it is found and with wider margins."""
 
@@ -121,10 +122,11 @@ def _side_by_side(
     untried = range(len(finalists), len(candidates))
     if not any(it.best.verdict for it in finalists):
         return list(untried[: 1 if is_stopped else _SIDE_BY_SIDE])
-    is_met = any(it.best.usage <= 1 for it in finalists)
-    if is_stopped or sum(it.trials for it in finalists) >= (
-        _TRIALS_ONCE_MET if is_met else _TRIALS_WHILE_UNMET
-    ):
+    if any(it.best.usage <= 1 for it in finalists):
+        budget = _TRIALS_ONCE_MET
+    else:
+        budget = _TRIALS_IF_HOPELESS if all(it.usage > 1 for it in candidates) else _TRIALS_WHILE_UNMET
+    if is_stopped or sum(it.trials for it in finalists) >= budget:
         return []
 
     first_done = next((n for n, it in enumerate(finalists) if it.best.has_margin), None)

@@ -79,6 +79,11 @@ def modes_of(job: Job, solid: SolidPiece, plane: Response | None, comm: MPI.Comm
     return Modes(solid, tuple(vibration), stiffness, out_of_plane, next(iter(in_plane), None))
 
 
+def buckling_of(job: Job, solid: SolidPiece, comm: MPI.Comm) -> Modes:
+    """Only the lowest buckling mode out of the plane. Collective. Raises `SolverError`."""
+    return Modes(solid, (), np.empty(0), _lowest_out_of_plane(job, solid, comm, [])[0])
+
+
 def stable_thickness(job: Job, modes: Modes, comm: MPI.Comm) -> tuple[float, float] | None:
     """A thickness at which the same outline was solved and did not buckle, with its factor. Collective."""
 

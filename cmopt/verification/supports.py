@@ -176,7 +176,7 @@ def require_supports(job: Job, piece: Piece) -> Piece:
 
 def gaps_to_supports(job: Job, piece: Piece) -> list[LineString]:
     """The shortest line from each untouched support to the piece's material in the design space."""
-    supports = _connected([job.space.whole(job.obstacles)])
+    supports = _connected([job.all_supports])
     untouched = [support for support in supports if not support.dwithin(piece.outline, piece.tolerance)]
     inside = piece.outline.intersection(job.space.whole(job.space.envelope))
     return [

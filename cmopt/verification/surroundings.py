@@ -15,6 +15,7 @@ from cmopt.geometry.cover import boundary_edges
 from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
 from cmopt.job.requirements.shape import Clearance
+from cmopt.meshing.fitted import free_edges
 from cmopt.verification.meshed_piece import MeshedPiece
 
 
@@ -31,8 +32,7 @@ class Surroundings:
 
     def __init__(self, job: Job, meshed: MeshedPiece) -> None:
         self._job, self._meshed, space = job, meshed, job.space
-        edges, fixed = boundary_edges(meshed.curved.cells), meshed.fixed()
-        self._edges = edges[~fixed[edges].all(axis=1).any(axis=1)]
+        self._edges = free_edges(meshed.curved.cells, meshed.fixed())
         self._neighbourhood = max(2 * Clearance(job.setup, job.is_designed).limit, meshed.tolerance)
 
         strained = meshed.material
@@ -40,7 +40,9 @@ class Surroundings:
             strained = strained.union(shapely.transform(strained, line.reflect))
         still = meshed.outline.difference(strained.buffer(meshed.tolerance / 2))
         # Where the piece stands on a support, or has one drawn through it, the support is not in its way.
-        supports = space.whole(job.obstacles).difference(meshed.outline.buffer(job.spec.min_gap / 2))
+        supports = space.whole(job.obstacles)
+        standing = supports.intersection(meshed.outline.buffer(meshed.tolerance))
+        supports = supports.difference(standing.buffer(job.spec.min_gap))
         posts = space.whole(job.posts).difference(meshed.outline.buffer(meshed.tolerance))
         self._obstacles = np.vstack([obstacle_edges(shape) for shape in (still, supports, posts)])
         self._room = space.whole(space.room)

@@ -9,7 +9,7 @@ import numpy as np
 from shapely import Geometry
 
 from cmopt.job.job import Job
-from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR, LEAST_BUCKLING_FACTOR
+from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR
 from cmopt.job.response import Response
 from cmopt.job.states import StatePlan, plan_for
 from cmopt.parallel import deal_out, on_root
@@ -20,7 +20,7 @@ from cmopt.verification.edge_errors import edge_error
 from cmopt.verification.faults import faults_of, shape_faults_of
 from cmopt.verification.load_paths import load_paths_of
 from cmopt.verification.meshed_piece import Condition
-from cmopt.verification.modes import modes_of, stable_thickness
+from cmopt.verification.modes import buckling_of, modes_of, stable_thickness
 from cmopt.verification.peaks import dense_plan, with_peaks
 from cmopt.verification.piece import Bolts, Piece
 from cmopt.verification.plane_stress import Work, meshed_analyses, solved
@@ -132,7 +132,7 @@ def _step_change(fine: Analysis, long: Analysis) -> float | None:
 def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, comm: MPI.Comm) -> Verdict:
     """The verdict with the effect of the thickness, and with the modes. Raises `SolverError`.
 
-    The modes are found on the bolts too if the job limits one of them, or if the piece comes near buckling.
+    Buckling is found on the bolts too, and so are the stiffness and the frequency if the job limits them.
     """
     piece, nominal, spec = verdict.piece, verdict.nominal, job.spec
     assert nominal.meshed is not None
@@ -146,12 +146,12 @@ def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, 
     modes, limits_modes = {}, bool(spec.frequency or spec.out_of_plane_stiffness)
     if verdict.is_final or limits_modes:
         modes[Condition()] = modes_of(job, solid, nominal.response if verdict.is_final else None, comm)
-        bolted = verdict.on_bolts
-        may_buckle = modes[Condition()].out_of_plane_buckling < HIGHEST_BUCKLING_FACTOR
-        if bolted and not bolted.failure and (limits_modes or may_buckle):
+        if (bolted := verdict.on_bolts) and not bolted.failure:
             (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, bolted.condition, few)])
-            modes[bolted.condition] = modes_of(
-                job, solid, bolted.response if verdict.is_final else None, comm
+            modes[bolted.condition] = (
+                modes_of(job, solid, bolted.response if verdict.is_final else None, comm)
+                if limits_modes
+                else buckling_of(job, solid, comm)
             )
     return replace(verdict, thickness_effect=effect, modes=modes)
 

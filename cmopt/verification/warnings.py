@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
+from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
 from cmopt.job.requirements.shape import StayInside
 from cmopt.verification.faults import near, without_quick
+from cmopt.verification.piece import Piece
 from cmopt.verification.supports import bolt_rims, gaps_to_supports
 from cmopt.verification.verdict import Verdict
 from cmopt.wording import counted
@@ -37,8 +40,27 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
     for centre, rim in zip(piece.bolts.centres, bolt_rims(piece.outline, piece.bolts), strict=True):
         if rim is None:
             yield f"The drawing has no hole for the bolt at {near(centre)}, so it is not held there."
-    for gap in () if job.is_designed else gaps_to_supports(job, piece):
+    if not job.is_designed:
+        yield from _departures(job, piece)
+
+
+def _departures(job: Job, piece: Piece) -> Iterator[str]:
+    """Where a drawing at rest ignores a support, a region or the design space of its job."""
+    space, slack = job.space, piece.neck.thickness / 4
+    for gap in gaps_to_supports(job, piece):
         yield f"The drawing does not touch the support near {near(gap.coords[0])}, so it is not held there."
+    filled = shapely.union_all([shapely.Polygon(it.exterior) for it in pieces(piece.outline)])
+    envelope = space.whole(space.envelope)
+    departures = {
+        "has material in a void region": (envelope - space.whole(space.allowed)) & piece.outline,
+        "lacks material in a solid region": space.whole(space.solid) - filled,
+    }
+    if not piece.bolts.centres:  # or else that material is the frame
+        departures["has material outside the design space"] = piece.outline - envelope - job.all_supports
+    for words, shape in departures.items():
+        if found := pieces(shape.buffer(-slack)):
+            at = shapely.get_coordinates(max(found, key=lambda it: it.area).point_on_surface())[0]
+            yield f"The drawing {words}, near {near(tuple(at))}."
 
 
 def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:

@@ -169,7 +169,7 @@ def test_a_stopped_resume_keeps_a_finished_part_that_misses_its_job(finished, jo
     stored = json.loads((out.path / "design.json").read_text())
     (out.path / "design.json").write_text(json.dumps(stored | {"works": False, "usage": 1.1}))
     before = out.contents
-    stop_at_once = "from cmopt.api.signals import StopRequest; from cmopt.cli.main import main; StopRequest.made = True; main()"
+    stop_at_once = "import cmopt.api.signals as s, cmopt.cli.main as m; s.StopRequest.made = True; m.main()"
     done = mpi_python(1, stop_at_once, "run", job_file, "--out", out.path, "--resume", "--ranks", "1")
     assert done.returncode == 130 and "The part in the folder is kept." in done.stdout, done.stderr
     assert out.contents == before

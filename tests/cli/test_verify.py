@@ -48,7 +48,7 @@ def test_a_drawing_gets_a_verdict_and_a_report_and_can_be_checked_again(job, cmo
     assert done.returncode == 0 and "The part works." in done.stdout, done.stdout + done.stderr
     part = json.loads((folder / "part.json").read_text())
     assert part["solid_3d"]["drive_force"] == pytest.approx(FORCE, rel=0.04) and part["members"] is None
-    page = "return [document.querySelector('h1').textContent, document.querySelectorAll('#motion canvas').length];"
+    page = "return [document.querySelector('h1').textContent, document.querySelectorAll('canvas').length];"
     assert in_browser((folder / "report.html").read_text("utf-8"), page, 1200) == ["Leaf <b>", 1]
 
     thicker = drawn(job, LEAF.union(shapely.box(-1, -1, 31, 1)))
@@ -114,3 +114,19 @@ def test_nothing_of_the_users_is_replaced(job, out):
 def test_wrong_arguments_are_named(job, arguments, words):
     with pytest.raises(cmopt.InputError, match=words):
         cmopt.verify(*arguments(job))
+
+
+def test_a_drawing_that_ignores_its_jobs_regions_gets_a_warning_for_each(job):
+    regions = (
+        'region=[{box = [[10, -1], [14, 1]], keep = "void"}, {box = [[20, 2], [24, 4]], keep = "solid"}]'
+    )
+    space = "domain.outline=[[-5, -5], [30.5, -5], [30.5, 5], [-5, 5]]"
+    part = cmopt.verify(
+        cmopt.load_problem(job, [regions, space]), LEAF | shapely.box(30, -1, 34, 1), quick=True
+    )
+    for words in (
+        "in a void region, near (12, 0)",
+        "in a solid region, near (22, 3)",
+        "outside the design space",
+    ):
+        assert any(words in warning for warning in part.warnings), part.warnings

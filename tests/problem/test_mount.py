@@ -97,7 +97,9 @@ def test_the_keys_are_stored_only_if_they_are_given(job_domain, tmp_path):
 
 def test_a_pad_on_the_line_of_symmetry_is_halved_and_the_space_and_the_rollers_grow(job_domain):
     domain = job_domain("gripper", "point.handle.pad=[10, 6]")
-    assert domain.space.solid.equals(shapely.box(-3, 0, 7, 3)) and domain.space.room.covers(domain.space.solid)
+    assert domain.space.solid.equals(shapely.box(-3, 0, 7, 3)) and domain.space.room.covers(
+        domain.space.solid
+    )
     assert domain.space.supports[0].shape.bounds == pytest.approx((-3, 0, 60, 0), abs=1e-3)
     assert domain.setup.mesh.areas[domain.setup.solid].sum() == pytest.approx(7 * 3)
     assert np.exp(domain.core.shapes[:, -1]) == pytest.approx(6)

@@ -10,7 +10,7 @@ from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces, rings
 from cmopt.job.job import Job
 from cmopt.report.canvas import INK, MUTED, SUPPORT, Canvas, Colour, shortened
-from cmopt.report.marks import desired_tracks, draw_arrow, draw_points
+from cmopt.report.marks import desired_tracks, draw_arrow, draw_points, point_nodes
 from cmopt.report.picture import EMPTY
 from cmopt.results.job_part import JobPart
 
@@ -36,7 +36,7 @@ def part_png(part: JobPart) -> bytes:
 
 def fault_png(job: Job, drawing: Geometry, places: Floats) -> bytes:
     """A drawing among the job's supports and points, with a red circle round each of the places (n × 2)."""
-    supports = job.space.whole(job.obstacles)
+    supports = job.all_supports
 
     def draw(canvas: Canvas) -> None:
         _fill(canvas, drawing, _FRAME)
@@ -61,7 +61,9 @@ def thumbnail_png(job: Job, outline: Geometry) -> bytes:
 def _in_its_job(job: Job, outline: Geometry, shown: Geometry, draw: Callable[[Canvas], None]) -> bytes:
     """What `draw` paints over the design space and under the points. The picture takes in all of `shown`."""
     problem, room = job.setup.problem, job.space.whole(job.space.room)
-    paths = np.vstack([job.points[:, None] + tracks for tracks in desired_tracks(job.setup)])
+    # A hand tool's point that is held in every direction has no path.
+    starts = np.array([job.spec.places[name] for name in point_nodes(job.setup)])
+    paths = np.vstack([starts[:, None] + tracks for tracks in desired_tracks(job.setup)])
     corners = np.vstack([shapely.get_coordinates([room, shown]), paths.reshape(-1, 2)])
     canvas = Canvas(corners, width=900, tallest=700, side=50, top=84, bottom=56)
     if problem.domain.has_shape:
