@@ -1,5 +1,6 @@
 """What `cmopt check` finds, as messages for the page."""
 
+from pathlib import Path
 from typing import Any
 
 from cmopt import host
@@ -12,6 +13,7 @@ from cmopt.errors import CmoptError, InputError
 from cmopt.problem.cost import estimate, estimate_job, require_memory, useful_ranks
 from cmopt.problem.description import describe
 from cmopt.problem.discretise import discretise
+from cmopt.problem.drawn_job import drawn_job
 from cmopt.problem.load import load_problem
 from cmopt.problem.mirror import mirror_lines
 from cmopt.problem.setup import Setup
@@ -26,9 +28,19 @@ def setup_of(workspace: Workspace, document: Document) -> Setup:
         return discretise(problem)
 
 
+def require_verifiable(workspace: Workspace, job: Document, drawing: Path) -> None:
+    """Read a job and a drawing as `cmopt verify` will, and refuse them if that leaves the working folder."""
+    problem = load_problem(job.path)
+    workspace.require_inside(problem)
+    with workspace.confining():
+        drawn_job(problem, drawing)
+
+
 def check(workspace: Workspace, document: Document) -> dict[str, Any]:
     found: dict[str, Any] = {"revision": document.revision, "mirrors": [], "filled": {}}
-    found |= {"understood": "", "time": ""}
+    found |= {"understood": "", "time": "", "needsDrawing": _needs_drawing(workspace, document)}
+    if found["needsDrawing"]:
+        return found | {"messages": []}
     try:
         setup = setup_of(workspace, document)
     except CmoptError as error:
@@ -45,6 +57,16 @@ def check(workspace: Workspace, document: Document) -> dict[str, Any]:
         }
     data = document.data() or {}
     return found | {"messages": [located(level, workspace.without_root(it), data) for level, it in said]}
+
+
+def _needs_drawing(workspace: Workspace, document: Document) -> bool:
+    """Whether the file is a job without a design space. All but its keys is checked with the drawing."""
+    try:
+        problem = load_problem(document.path)
+        workspace.require_inside(problem)
+    except CmoptError:
+        return False
+    return problem.drive is not None and not problem.domain.has_shape
 
 
 def _filled(setup: Setup) -> dict[str, float]:

@@ -26,8 +26,12 @@ class Record(BaseModel):
     file: str
     """The problem file that the run came from."""
     arguments: list[str]
-    pid: int
+    pid: int = 0
     stop_asked: bool = False
+    drawing: str | None = None
+    """The name of the drawing's file, if the command verifies one."""
+    source_run: str | None = None
+    """The name of the run whose job and bolts the drawing is verified with, if there is one."""
 
     def write(self, folder: Path) -> None:
         write_atomic(folder / RECORD, self.model_dump_json().encode())
@@ -40,11 +44,12 @@ def read_record(folder: Path) -> Record | None:
         return None
 
 
-def launch(root: Path, folder: Path, file: str, arguments: list[str]) -> subprocess.Popen[bytes]:
+def launch(root: Path, folder: Path, record: Record) -> subprocess.Popen[bytes]:
+    """Start the record's command, and write the record into the folder with the new process's number."""
     write_atomic(folder / LOG, b"")
     with (folder / LOG).open("ab") as log:
         child = subprocess.Popen(
-            [sys.executable, *_PROGRAM, *arguments],
+            [sys.executable, *_PROGRAM, *record.arguments],
             cwd=root,
             stdin=subprocess.DEVNULL,
             stdout=log,
@@ -52,7 +57,7 @@ def launch(root: Path, folder: Path, file: str, arguments: list[str]) -> subproc
             start_new_session=True,  # the Ctrl-C that ends the editor is not meant for the run
         )
     threading.Thread(target=child.wait, daemon=True).start()
-    Record(file=file, arguments=arguments, pid=child.pid).write(folder)
+    record.model_copy(update={"pid": child.pid}).write(folder)
     return child
 
 

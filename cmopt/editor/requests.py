@@ -43,6 +43,17 @@ class NewRun(_Sent):
     effort: Annotated[float, Field(ge=LEAST_EFFORT, le=MOST_EFFORT)] | None = None
 
 
+class NewVerification(_Sent):
+    """`drawing` is a path from the folder of the job's `file`, where uploads are stored.
+
+    With the name of a `run`, the drawing is verified against that run's job, and held on its bolts too.
+    """
+
+    file: str
+    drawing: str
+    run: str | None = None
+
+
 class RunAction(_Sent):
     file: str
     action: Literal["stop", "resume", "export"]

@@ -1,4 +1,4 @@
-"""The requests about runs: starting, following and stopping one, and taking its files."""
+"""The requests about runs and verifications: starting, following and stopping one, and taking its files."""
 
 from pathlib import Path
 
@@ -7,18 +7,18 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from cmopt.editor.check import setup_of
-from cmopt.editor.document import read_document
+from cmopt.editor.check import require_verifiable, setup_of
+from cmopt.editor.document import Document, read_document
 from cmopt.editor.player import player_page
-from cmopt.editor.requests import NewRun, RunAction, sent
-from cmopt.editor.run_view import DOWNLOADS, run_view
+from cmopt.editor.requests import NewRun, NewVerification, RunAction, sent
+from cmopt.editor.run_view import DOWNLOADS, drawing_name, run_view
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import InputError
 from cmopt.problem.mirror import mirror_lines
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.report.files import PAGE
-from cmopt.results.folder import PICTURE
+from cmopt.results.folder import FAULT_PICTURE, PICTURE
 from cmopt.wording import shown
 
 _SANDBOXED = {
@@ -36,6 +36,7 @@ class RunRoutes:
         self.routes = [
             Route("/api/runs", self._list),
             Route("/api/runs", self._start, methods=["POST"]),
+            Route("/api/verifications", self._verify, methods=["POST"]),
             Route("/api/runs/{run}", self._one),
             Route("/api/runs/{run}", self._act, methods=["POST"]),
             Route("/runs/{run}/player", self._player),
@@ -57,6 +58,18 @@ class RunRoutes:
         setup = setup_of(self._workspace, document)
         return self._shown(self._runs.start(document.path, asked.effort if setup.job else None))
 
+    async def _verify(self, request: Request) -> JSONResponse:
+        return await run_in_threadpool(self._verifying, await sent(request, NewVerification))
+
+    def _verifying(self, asked: NewVerification) -> JSONResponse:
+        document = read_document(self._workspace, asked.file)
+        drawing = self._workspace.path(document.path.parent / asked.drawing)
+        if drawing.suffix.lower() not in (".dxf", ".svg"):
+            raise InputError(f"{shown(drawing.name)} is not a drawing. Choose a DXF or SVG file.")
+        source_run = self._runs.folder(asked.run) if asked.run else None
+        require_verifiable(self._workspace, self._problem_of(source_run) if source_run else document, drawing)
+        return self._shown(self._runs.verify(document.path, drawing, source_run))
+
     async def _act(self, request: Request) -> JSONResponse:
         return await run_in_threadpool(self._acted, request, await sent(request, RunAction))
 
@@ -65,8 +78,13 @@ class RunRoutes:
         if asked.action == "stop":
             self._runs.stop(folder)
             return self._shown(folder)
+        if drawing_name(folder):
+            raise InputError(
+                f"{shown(folder.name)} is the verification of a drawing, which has nothing to resume or "
+                "export. Verify the drawing again."
+            )
         # The command will read the run's own copy of the problem, which must keep to the folder too.
-        setup = setup_of(workspace, read_document(workspace, workspace.name_of(folder / PROBLEM_FILE)))
+        setup = setup_of(workspace, self._problem_of(folder))
         if asked.action == "resume":
             self._runs.resume(folder, workspace.path(asked.file))
             return self._shown(folder)
@@ -85,11 +103,14 @@ class RunRoutes:
             folder / name,
             headers=_SANDBOXED,
             filename=f"{folder.name}-{name}",
-            content_disposition_type="inline" if name in (PAGE, PICTURE) else "attachment",
+            content_disposition_type="inline" if name in (PAGE, PICTURE, FAULT_PICTURE) else "attachment",
         )
 
     def _folder(self, request: Request) -> Path:
         return self._runs.folder(request.path_params["run"])
+
+    def _problem_of(self, folder: Path) -> Document:
+        return read_document(self._workspace, self._workspace.name_of(folder / PROBLEM_FILE))
 
     def _shown(self, folder: Path) -> JSONResponse:
         return JSONResponse(run_view(self._workspace, self._runs, folder))

@@ -5,16 +5,19 @@ import time
 from pathlib import Path
 from typing import Any
 
-from cmopt.editor.process import LOG, read_record
+from cmopt.editor.process import LOG, RECORD, read_record
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace, command_line
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.report.files import PAGE
 from cmopt.report.subject import figure
-from cmopt.results.folder import CHECKPOINT, DESIGN, LIVE, PICTURE, SUMMARY
+from cmopt.results.folder import CHECKPOINT, DESIGN, FAULT_PICTURE, LIVE, PART_SUMMARY, PICTURE, SUMMARY
 from cmopt.results.live import read_live
+from cmopt.results.summary import VERIFIED
 
-DOWNLOADS = ("part.stl", "part.3mf", "part.step", "part.dxf", "part.svg", PAGE, "part.json", PICTURE)
+_CAD_FILES = ("part.stl", "part.3mf", "part.step", "part.dxf", "part.svg")
+DOWNLOADS = (*_CAD_FILES, PAGE, PART_SUMMARY, PICTURE, FAULT_PICTURE)
+_NO_LIMIT = "no limit"
 _LOG_BYTES = 20_000
 """Of its end: all of a job's, and the last few hundred lines of a long synthesis."""
 
@@ -23,7 +26,7 @@ def run_view(workspace: Workspace, runs: Runs, folder: Path) -> dict[str, Any]:
     # This comes first, so that a run which has ended is seen with all its files.
     is_running = runs.is_running(folder)
     record, live = read_record(folder), read_live(folder)
-    summary, part = _json(folder / SUMMARY), _json(folder / "part.json")
+    summary, part = _json(folder / SUMMARY), _json(folder / PART_SUMMARY)
     log = workspace.without_root(_end_of(folder / LOG))
     # A command in a terminal may have finished the run since the editor's own failed.
     is_past = is_running or _changed_at(folder / SUMMARY) > _changed_at(folder / LOG)
@@ -38,22 +41,57 @@ def run_view(workspace: Workspace, runs: Runs, folder: Path) -> dict[str, Any]:
     seconds = (live if is_running or not summary else summary).get("seconds")
     if is_running and seconds is not None:
         seconds += max(0.0, time.time() - _changed_at(folder / LIVE))
-    for candidate in live.get("candidates", ()):
-        candidate.pop("frame", None)
+    drawing = drawing_name(folder)
+    if drawing and is_running and seconds is None:
+        seconds = max(0.0, time.time() - _changed_at(folder / RECORD))
+    _mark_not_run(live)
     return {
         "name": folder.name,
         "state": state,
         "error": error,
         "changed": _changed_at(folder),
-        "command": command_line(*(record.arguments if record else runs.resuming(folder))),
+        "drawing": drawing,
+        "sourceRun": record.source_run if record else None,
+        "command": _command(workspace, runs, folder, drawing),
         "log": log,
         "live": live,
         "seconds": seconds,
         "canResume": (folder / CHECKPOINT).exists() and (folder / PROBLEM_FILE).exists(),
         "canExport": bool(summary) and not part and (folder / DESIGN).exists(),
+        "canVerify": "mount" in part and (folder / PROBLEM_FILE).exists(),
         "files": [name for name in DOWNLOADS if (folder / name).is_file()],
         "verdict": _verdict(summary, part, live) if summary else None,
     }
+
+
+def drawing_name(folder: Path) -> str | None:
+    """The name of the drawing that is verified in a folder, or None if the folder holds a design."""
+    status = _json(folder / SUMMARY).get("status")
+    if status is None:
+        record = read_record(folder)
+        return record.drawing if record else None
+    if status != VERIFIED:
+        return None
+    origin = str(_json(folder / PART_SUMMARY).get("origin", ""))
+    return origin.partition("the drawing ")[2] or "(unnamed)"
+
+
+def _command(workspace: Workspace, runs: Runs, folder: Path, drawing: str | None) -> str:
+    """The command that the editor started in a folder, or else one that repeats what a terminal did there."""
+    if record := read_record(folder):
+        return command_line(*record.arguments)
+    if drawing:
+        return command_line("verify", workspace.argument(folder), drawing)
+    return command_line(*runs.resuming(folder))
+
+
+def _mark_not_run(live: dict[str, Any]) -> None:
+    """Give a state to the limits that have no figure, once the estimates of the search are over."""
+    if live.get("basis") != "estimated":
+        for candidate in live.get("candidates", ()):
+            for row in candidate["requirements"]:
+                if not row["state"] and row["asked"] != _NO_LIMIT:
+                    row["state"] = "not run"
 
 
 def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]) -> dict[str, Any]:
@@ -82,14 +120,15 @@ def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]
 
 
 def _row(stored: dict[str, Any]) -> dict[str, Any]:
-    """A requirement of a run that has no live.json."""
+    """A requirement of a run that has no live.json. Earlier releases wrote no status, label or unit."""
     has_limit = stored["asked"] is not None
+    unit = f"\u00a0{stored.get('unit', '')}".rstrip()
     return {
         "name": stored["name"],
-        "title": stored["name"].replace("_", " ").capitalize(),
-        "asked": figure(stored["asked"], padded=False) if has_limit else "no limit",
-        "found": figure(stored["found"]),
-        "state": ("met" if stored["met"] else "missed") * has_limit,
+        "title": stored.get("label") or stored["name"].replace("_", " ").capitalize(),
+        "asked": figure(stored["asked"], padded=False) + unit if has_limit else _NO_LIMIT,
+        "found": "–" if stored["found"] is None else figure(stored["found"]) + unit,
+        "state": stored.get("status", "met" if stored["met"] else "missed") * has_limit,
         "usage": None,
     }
 

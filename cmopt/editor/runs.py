@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from cmopt.editor.process import RECORD, is_held, launch, process_of, read_record
+from cmopt.editor.process import LOG, RECORD, Record, is_held, launch, process_of, read_record
 from cmopt.editor.workspace import Outside, Workspace
 from cmopt.errors import InputError
 from cmopt.problem.save import PROBLEM_FILE
@@ -18,6 +18,7 @@ from cmopt.results.folder import HISTORY, holds_run
 from cmopt.wording import shown
 
 _RUNS = "runs"
+_VERIFIED_ENDING = re.compile(r"-verified(-\d+)?$")
 _READING_SECONDS = 20
 """The longest that an edit waits for a new run to read the file."""
 
@@ -52,8 +53,8 @@ class Runs:
         return sorted(found, key=found.__getitem__, reverse=True)
 
     def of_file(self, file: Path) -> list[Path]:
-        """Those that the editor started from it, and those that `cmopt run` and `export` named after it."""
-        named = re.compile(rf"{re.escape(file.stem)}(-\d+)?(-runner-up-\d+)*")
+        """Those that the editor started from it, and those that a command in a terminal named after it."""
+        named = re.compile(rf"{re.escape(file.stem)}(-\d+)?(-runner-up-\d+|-verified)*")
 
         def belongs(folder: Path) -> bool:
             record = read_record(folder)
@@ -76,9 +77,19 @@ class Runs:
         """In a new folder, so that earlier runs can be compared with it."""
         argument = self._workspace.argument
         with self._starting:
-            folder = self._workspace.unused(self._workspace.path(_RUNS) / (file.stem.strip(".") or "run"))
+            folder = self._new_folder(file.stem.strip(".") or "run")
             options = [] if effort in (None, 1) else ["--effort", f"{effort:g}"]
             self._launch(folder, file, ["run", argument(file), "--out", argument(folder), *options])
+        return folder
+
+    def verify(self, file: Path, drawing: Path, source_run: Path | None) -> Path:
+        """Verify a drawing in a new folder: against the job's file, or else against a run and its bolts."""
+        argument = self._workspace.argument
+        stem = source_run.name if source_run else file.stem.strip(".") or "drawing"
+        with self._starting:
+            folder = self._new_folder(f"{_VERIFIED_ENDING.sub('', stem)}-verified")
+            arguments = ["verify", argument(source_run or file), argument(drawing), "--out", argument(folder)]
+            self._launch(folder, file, arguments, drawing.name, source_run.name if source_run else None)
         return folder
 
     def resuming(self, folder: Path) -> list[str]:
@@ -114,12 +125,33 @@ class Runs:
         """Each rank of a new run reads the file for itself, and must find it as it was at the start."""
         deadline = time.monotonic() + _READING_SECONDS
         while self._last and self._last[1].returncode is None and time.monotonic() < deadline:
-            if (self._last[0] / HISTORY).exists():
+            if _has_read_its_problem(self._last[0]):
                 return
             time.sleep(0.05)
 
-    def _launch(self, folder: Path, file: Path, arguments: list[str]) -> None:
+    def _new_folder(self, name: str) -> Path:
+        return self._workspace.unused(self._workspace.path(_RUNS) / name)
+
+    def _launch(
+        self,
+        folder: Path,
+        file: Path,
+        arguments: list[str],
+        drawing: str | None = None,
+        source_run: str | None = None,
+    ) -> None:
         workspace = self._workspace
         if going := self.running():
             raise Busy(f"The run in {workspace.name_of(going)} is under way. Wait for it, or stop it.")
-        self._last = folder, launch(workspace.root, folder, workspace.name_of(file), arguments)
+        record = Record(
+            file=workspace.name_of(file), arguments=arguments, drawing=drawing, source_run=source_run
+        )
+        self._last = folder, launch(workspace.root, folder, record)
+
+
+def _has_read_its_problem(folder: Path) -> bool:
+    """A run then begins its history. A verification has none, and prints its first line instead."""
+    record = read_record(folder)
+    if record and record.drawing:
+        return (folder / LOG).stat().st_size > 0
+    return (folder / HISTORY).exists()

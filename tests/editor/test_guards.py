@@ -21,6 +21,7 @@ ROUTES = [
     ("PUT", "api/files?name=refused.csv"),
     ("POST", "api/problems"),
     ("POST", "api/runs"),
+    ("POST", "api/verifications"),
     ("GET", "runs/any/part.stl"),
 ]
 

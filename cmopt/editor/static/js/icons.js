@@ -24,6 +24,7 @@ const PATHS = {
   stop: "M6 6h12v12H6z",
   met: "m5 12.5 4.5 4.5L19 7",
   missed: "m6 6 12 12M18 6 6 18",
+  "not run": "M8.5 8.5a3.5 3.5 0 1 1 5.2 3c-1.1.7-1.7 1.3-1.7 2.5M12 19v.1",
   upload: "M12 16V4M7 9l5-5 5 5M4 16v4h16v-4",
   download: "M12 4v12M7 11l5 5 5-5M4 20h16",
   file: "M6 3h8l4 4v14H6zM14 3v4h4",

@@ -3,7 +3,7 @@ import { controlOf, h } from "./dom.js";
 import { gallery } from "./gallery.js";
 import { icon, iconButton } from "./icons.js";
 import { addressOf } from "./navigation.js";
-import { startRun } from "./runs/actions.js";
+import { startRun, verifyButton } from "./runs/actions.js";
 import { compare } from "./runs/compare.js";
 import { currentRun, isGoing } from "./runs/following.js";
 import { part } from "./runs/part.js";
@@ -40,6 +40,7 @@ export function shell() {
 
 function header() {
   const going = state.runs.some(isGoing);
+  const needsDrawing = state.check?.needsDrawing;
   const steps = STEPS.map(([view, title]) =>
     h(
       "a",
@@ -58,8 +59,14 @@ function header() {
       h(
         "div.launch",
         {},
-        state.data?.drive && effort(),
-        h("button.primary", { id: "run", disabled: going, onclick: startRun }, icon("play"), "Run"),
+        state.data?.drive && verifyButton("verify", "Verify a drawing…", null),
+        state.data?.drive && !needsDrawing && effort(),
+        h(
+          "button.primary",
+          { id: "run", disabled: going || needsDrawing, onclick: startRun },
+          icon("play"),
+          "Run",
+        ),
       ),
     ],
   );

@@ -47,6 +47,8 @@ export interface Check {
   filled: Record<string, number>;
   understood: string;
   time: string;
+  /** Whether the job has no design space, so that it can verify a drawing but cannot be run. */
+  needsDrawing: boolean;
 }
 
 export interface Field {
@@ -69,14 +71,16 @@ export interface Requirement {
   title: string;
   asked: string;
   found: string;
-  state: "met" | "missed" | "";
+  /** Empty if there is no limit, or no estimate yet. */
+  state: "met" | "missed" | "not run" | "";
   usage: number | null;
 }
 
 export type Candidate = {
   shape: Shape;
   origin: string;
-  members: number;
+  /** Null for a drawing. */
+  members: number | null;
   requirements: Requirement[];
   family?: number;
 };
@@ -85,7 +89,7 @@ export type Backdrop = { space: Shape; solid: Shape; supports: Shape; points: { 
 export interface Live {
   activity?: string;
   share?: number;
-  layouts?: number;
+  layouts?: number | null;
   basis?: "estimated" | "solved" | "checked";
   backdrop?: Backdrop;
   candidates?: Candidate[];
@@ -106,12 +110,18 @@ export interface Run {
   state: "running" | "stopping" | "stopped" | "failed" | "finished";
   error: string;
   changed: number;
+  /** The name of the drawing's file, if this run verifies one. */
+  drawing: string | null;
+  /** The run whose job and bolts that drawing is verified with. */
+  sourceRun: string | null;
   command: string;
   log: string;
   live: Live;
   seconds: number | null;
   canResume: boolean;
   canExport: boolean;
+  /** Whether an edited drawing can be verified with this run's job and bolts. */
+  canVerify: boolean;
   files: string[];
   verdict: Verdict | null;
 }

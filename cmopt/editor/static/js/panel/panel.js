@@ -69,8 +69,11 @@ function status() {
   const isCurrent = !state.unsaved && check?.revision === problem?.revision;
   const isReady = check && !errors && !nextStep();
   const time = Number(state.effort) === 1 || !state.data?.drive ? `, in roughly ${check?.time}` : "";
+  const readiness = check?.needsDrawing
+    ? "Ready for a drawing to verify"
+    : `Ready to run${messages.length ? `, with ${counted(messages.length, "warning")}` : time}`;
   const words = isReady
-    ? `Ready to run${messages.length ? `, with ${counted(messages.length, "warning")}` : time}`
+    ? readiness
     : errors
       ? `${counted(errors, "thing")} to mend`
       : check
@@ -85,6 +88,7 @@ function status() {
       "aria-busy": !isCurrent,
     },
     h("p.summary", {}, (isReady || errors > 0) && icon(errors ? "missed" : "met"), words),
+    check?.needsDrawing && h("p.message", {}, "To run this job as well, give it a design space."),
     messages.map((it) => h(`button.message.${it.level}`, { onclick: () => reveal(it) }, it.text)),
   );
 }

@@ -1,11 +1,11 @@
-// Starting, stopping and finishing runs.
+// Starting, stopping and finishing runs, and verifying drawings.
 /** @import { Run } from "../types" */
-import { h } from "../dom.js";
+import { controlOf, h } from "../dom.js";
 import { written } from "../editing.js";
 import { icon } from "../icons.js";
 import { addressOf, go } from "../navigation.js";
 import { numberOrText } from "../numbers.js";
-import { post } from "../server.js";
+import { post, upload } from "../server.js";
 import { report, state, update } from "../state.js";
 import { isGoing, routeOf } from "./following.js";
 
@@ -28,11 +28,45 @@ export const startRun = () =>
 /** @param {Run} run @param {number} number From 1. */
 export const finishRunnerUp = (run, number) => command(routeOf(run), { action: "export", runner_up: number });
 
+/** @param {File} file @param {string | null} run */
+async function verify(file, run) {
+  // Any other kind of file would be stored, and only then be refused.
+  if (!/\.(dxf|svg)$/i.test(file.name))
+    throw new Error(`${file.name} is not a drawing. Choose a DXF or SVG file.`);
+  const { name } = await upload(file, state.problem?.file);
+  await command("verifications", { drawing: name, run });
+}
+
+/**
+ * A button that asks for a drawing and verifies it.
+ * @param {string} id @param {string} label
+ * @param {string | null} run The name of the run whose job and bolts to use, or null for the open file.
+ */
+export function verifyButton(id, label, run) {
+  const onchange = (/** @type {Event} */ event) => {
+    const file = controlOf(event).files?.[0];
+    if (file) verify(file, run).catch(report);
+    controlOf(event).value = "";
+  };
+  const title = run
+    ? `Check a DXF or SVG file against the job of ${run}, held on the same bolts`
+    : "Check a DXF or SVG file of a part against this job";
+  const disabled = state.runs.some(isGoing);
+  return h(
+    "label.button.verify",
+    { key: id, title },
+    icon("upload"),
+    h("span", {}, label),
+    h("input.unseen", { id, type: "file", accept: ".dxf,.svg", "aria-label": label, disabled, onchange }),
+  );
+}
+
 /** What can be done with a run as it stands. @param {Run} run */
 export function runButtons(run) {
   /** @param {string} action */
   const doing = (action) => ({ id: action, key: action, onclick: () => command(routeOf(run), { action }) });
   const disabled = state.runs.some(isGoing);
+  if (run.drawing) return isGoing(run) && h("button", doing("stop"), icon("stop"), "Stop");
   if (isGoing(run)) {
     return h(
       "button",

@@ -7,10 +7,10 @@ import { state } from "../state.js";
 import { finishRunnerUp, runButtons } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { runPicture } from "./pictures.js";
-import { mark, standing } from "./requirements.js";
+import { foundIn, mark, standing, toneOf } from "./requirements.js";
 import { noRun } from "./watch.js";
 
-/** @typedef {{key: string, title: string, words: string, tone: string, picture: Child, rows: Requirement[], actions: Child}} Column */
+/** @typedef {{key: string, title: string, note?: string | null, words: string, tone: string, picture: Child, rows: Requirement[], actions: Child}} Column */
 
 const PICTURE = /** @type {[number, number]} */ ([260, 170]);
 
@@ -24,7 +24,8 @@ function runColumn(run) {
   const view = run.verdict && !isGoing(run) ? "part" : "watch";
   return {
     key: `run ${run.name}`,
-    title: run.name,
+    title: run.drawing ? `Drawing ${run.drawing}` : run.name,
+    note: run.drawing && run.name,
     words,
     tone,
     picture: runPicture(run, PICTURE),
@@ -39,7 +40,7 @@ function runnersUp(run) {
   return others.map((other, place) => ({
     key: `runner-up ${place}`,
     title: `Runner-up ${place + 1}`,
-    words: `${counted(other.members, "member")}, not finished`,
+    words: `${counted(other.members ?? 0, "member")}, not finished`,
     tone: "",
     picture: runPicture(run, PICTURE, place + 1),
     rows: other.requirements,
@@ -66,6 +67,7 @@ export function compare() {
   const head = (/** @type {Column} */ it) => [
     it.picture,
     h("b", {}, it.title),
+    it.note && h("span", {}, it.note),
     h("span", { class: it.tone }, it.words),
   ];
   const rows = [...titles].map(([name, title]) =>
@@ -78,9 +80,9 @@ export function compare() {
         return row
           ? h(
               "div.found",
-              { class: row.state },
+              { class: toneOf(row) },
               mark(row),
-              h("b", {}, row.found),
+              h("b", {}, foundIn(row)),
               h("span.asked", {}, row.asked),
             )
           : "–";
@@ -91,11 +93,12 @@ export function compare() {
     "div.sheet.wide",
     {},
     h("h1", {}, "Side by side"),
-    h(
-      "p.muted",
-      {},
-      "Finishing a runner-up corrects it, checks it in full and writes its files, as a run of its own.",
-    ),
+    runnersUp(run).length > 0 &&
+      h(
+        "p.muted",
+        {},
+        "Finishing a runner-up corrects it, checks it in full and writes its files, as a run of its own.",
+      ),
     h(
       "div.card.table",
       { tabindex: 0, role: "region", "aria-label": "The parts side by side" },

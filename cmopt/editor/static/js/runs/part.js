@@ -5,11 +5,11 @@ import { icon } from "../icons.js";
 import { addressOf } from "../navigation.js";
 import { duration } from "../numbers.js";
 import { fileOf } from "../server.js";
-import { runButtons } from "./actions.js";
+import { runButtons, verifyButton } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { runPicture } from "./pictures.js";
 import { figureList, requirementList, standing } from "./requirements.js";
-import { noRun } from "./watch.js";
+import { drawingFacts, noRun } from "./watch.js";
 
 const FILES = [
   ["part.stl", "STL", "to print"],
@@ -30,11 +30,15 @@ export function part() {
       "p.empty",
       {},
       `${headline}. `,
-      h("a", { href: addressOf("watch", run.name) }, "See how far it is"),
+      h(
+        "a",
+        { href: addressOf("watch", run.name) },
+        isGoing(run) ? "See how far it is" : "See what happened",
+      ),
     );
   }
   const hasReport = run.files.includes("report.html");
-  const facts = [`runs/${run.name}`, run.seconds && duration(run.seconds)];
+  const facts = [...drawingFacts(run), `runs/${run.name}`, run.seconds && duration(run.seconds)];
   return h(
     "div.sheet.wide",
     {},
@@ -48,6 +52,7 @@ export function part() {
         h("p.muted", {}, facts.filter(Boolean).join(" · ")),
       ),
       hasReport && h("a.button", { href: fileOf(run, "report.html"), target: "_blank" }, "Read the report"),
+      run.canVerify && verifyButton("verify-edited", "Verify an edited drawing…", run.name),
       runButtons(run),
     ),
     [run.error, ...verdict.faults].map((fault) => fault && h("p.message.error", {}, fault)),

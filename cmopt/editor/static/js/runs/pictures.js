@@ -11,10 +11,16 @@ const EMPTY = [232, 237, 244];
 /** @param {Backdrop} backdrop @param {Candidate | undefined} candidate @param {Place} size */
 export function layoutPicture(backdrop, candidate, size) {
   const isLarge = size[0] > 400;
-  const [low, high] = boundsOf(verticesOf(backdrop.space));
+  // A drawing has no members, and may reach beyond the design space.
+  const drawn = candidate?.members === null && candidate.shape;
+  const [low, high] = boundsOf([...verticesOf(backdrop.space), ...(drawn ? verticesOf(drawn) : [])]);
   const scales = minus(high, low).map((side, axis) => (size[axis] - (isLarge ? 70 : 16)) / side);
   const camera = { centre: midway(low, high), scale: Math.min(...scales), size };
-  const label = candidate ? `A layout of ${candidate.members} members` : "The empty design space";
+  const label = drawn
+    ? "The drawn part"
+    : candidate
+      ? `A layout of ${candidate.members} members`
+      : "The empty design space";
   return h(
     "svg.drawing.layout",
     { viewBox: `0 0 ${size.join(" ")}`, role: "img", "aria-label": label },
@@ -63,6 +69,8 @@ export function fieldPicture({ width, shades }) {
 /** The best that a run has, however far it came. @param {Run} run @param {Place} size */
 export function runPicture(run, size, number = 0) {
   const { backdrop, candidates, field } = run.live;
+  if (run.state === "failed" && run.files.includes("drawing_fault.png"))
+    return h("img", { src: fileOf(run, "drawing_fault.png"), alt: "The drawing, with its fault marked" });
   if (backdrop) return layoutPicture(backdrop, candidates?.[number], size);
   if (field) return fieldPicture(field);
   return run.files.includes("design.png") && h("img", { src: fileOf(run, "design.png"), alt: "The design" });

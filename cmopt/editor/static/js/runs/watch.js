@@ -4,14 +4,14 @@ import { h } from "../dom.js";
 import { addressOf } from "../navigation.js";
 import { counted, duration } from "../numbers.js";
 import { state, update } from "../state.js";
-import { runButtons } from "./actions.js";
+import { runButtons, verifyButton } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { layoutPicture, runPicture } from "./pictures.js";
 import { figureList, requirementList, score, standing } from "./requirements.js";
 
 const BASES = {
-  estimated: "Estimated by the beam model. The verdict comes from the solid.",
-  solved: "Solved in the plane. The depth and the mount are still to come.",
+  estimated: "Estimated by the beam model. The verdict comes from the full check of the part.",
+  solved: "Solved in the plane. The checks in three dimensions and on the mount are still to come.",
   checked: "From the check of the part that is written.",
 };
 
@@ -21,6 +21,7 @@ export const noRun = () =>
 export function watch() {
   const run = currentRun();
   if (!run) return noRun();
+  if (run.drawing && !(run.verdict && run.state === "finished")) return verification(run);
   const { live } = run;
   const number = Math.min(state.candidate, (live.candidates?.length || 1) - 1);
   const shown = live.candidates?.[number];
@@ -39,7 +40,14 @@ export function watch() {
         "figure.card.leader",
         { class: isGoing(run) && !shown && !live.field && "waiting" },
         runPicture(run, [760, 440], number) || h("div.blank"),
-        shown && h("figcaption", {}, `${counted(shown.members, "member")}, from ${shown.origin}`),
+        shown &&
+          h(
+            "figcaption",
+            {},
+            shown.members === null
+              ? `From ${shown.origin}`
+              : `${counted(shown.members, "member")}, from ${shown.origin}`,
+          ),
       ),
       h(
         "section.card",
@@ -52,22 +60,52 @@ export function watch() {
           h("p.muted", {}, "They show here once the first layouts have been tried."),
       ),
     ),
-    rivals(run, number),
-    run.log &&
-      h("details.more", {}, h("summary", {}, "What the command prints"), h("pre", { tabindex: 0 }, run.log)),
+    !run.drawing && rivals(run, number),
+    printout(run),
   );
 }
+
+/** A verification that has no verdict: it is under way, was stopped, or refused its drawing. @param {Run} run */
+function verification(run) {
+  const picture = run.state === "failed" && runPicture(run, [760, 440]);
+  return h(
+    "div.sheet.wide",
+    {},
+    progress(run),
+    run.error && h("p.message.error", { role: "alert" }, run.error),
+    picture && h("figure.card.leader", { id: "fault" }, picture),
+    isGoing(run) &&
+      h(
+        "p.card.muted",
+        {},
+        "The drawing is meshed, moved through its stroke and checked in three dimensions. The verdict shows here at the end.",
+      ),
+    printout(run),
+  );
+}
+
+/** @param {Run} run */
+const printout = ({ log }) =>
+  log && h("details.more", {}, h("summary", {}, "What the command prints"), h("pre", { tabindex: 0 }, log));
+
+/** What a verification was given, for the line below its heading. @param {Run} run */
+export const drawingFacts = ({ drawing, sourceRun }) => [
+  drawing && `Drawing ${drawing}`,
+  sourceRun && `with the job and bolts of ${sourceRun}`,
+];
 
 /** @param {Run} run */
 function progress(run) {
   const { activity, share, layouts } = run.live;
   // Making the part of a density field says only in its output how far it is.
   const printed = run.verdict && run.log.trim().split("\n").at(-1);
-  const doing =
-    run.state === "stopping"
-      ? "Stopping, and checking the best so far"
-      : (activity ?? (printed || "Starting"));
+  const stopping = run.drawing ? "Stopping" : "Stopping, and checking the best so far";
+  const working = activity ?? (run.drawing ? "Verifying the drawing" : printed || "Starting");
+  const doing = run.state === "stopping" ? stopping : working;
+  // A verification cannot tell how far it is.
+  const isOpenEnded = Boolean(run.drawing) && share === undefined;
   const facts = [
+    ...drawingFacts(run),
     `runs/${run.name}`,
     layouts && `${counted(layouts, "layout")} tried`,
     run.seconds && duration(run.seconds),
@@ -82,12 +120,20 @@ function progress(run) {
       h("p.muted", {}, facts.filter(Boolean).join(" · ")),
     ),
     !isGoing(run) && run.verdict && h("a.button", { href: addressOf("part", run.name) }, "See the part"),
+    run.drawing &&
+      !isGoing(run) &&
+      !run.verdict &&
+      verifyButton("verify-again", "Verify another drawing…", run.sourceRun),
     runButtons(run),
     isGoing(run) &&
       h(
         "div.bar",
-        { role: "progressbar", "aria-label": "Progress", "aria-valuenow": Math.round(100 * (share ?? 0)) },
-        h("i", { style: `width: ${2 + 98 * (share ?? 0)}%` }),
+        {
+          role: "progressbar",
+          "aria-label": "Progress",
+          "aria-valuenow": isOpenEnded ? null : Math.round(100 * (share ?? 0)),
+        },
+        isOpenEnded ? h("i.sweeping") : h("i", { style: `width: ${2 + 98 * (share ?? 0)}%` }),
       ),
   );
 }

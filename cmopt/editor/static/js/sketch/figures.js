@@ -92,7 +92,8 @@ export function figuresOf(data, sketch) {
 export function boundsOfSpace(data, sketch) {
   const space = spaceOf(data, sketch);
   const places = (space.length ? space : figuresOf(data, sketch)).flatMap((it) => verticesOf(it.shape));
-  const [low, high] = boundsOf(places);
+  const points = space.length ? [] : pointsOf(data, sketch).map((it) => it.at);
+  const [low, high] = boundsOf([...places, ...points]);
   return high[0] > low[0] && high[1] > low[1]
     ? [low, high]
     : [
