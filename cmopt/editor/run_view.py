@@ -44,7 +44,7 @@ def run_view(workspace: Workspace, runs: Runs, folder: Path) -> dict[str, Any]:
     drawing = drawing_name(folder)
     if drawing and is_running and seconds is None:
         seconds = max(0.0, time.time() - _changed_at(folder / RECORD))
-    _mark_not_run(live)
+    _fill_in_states(live, part)
     return {
         "name": folder.name,
         "state": state,
@@ -85,13 +85,19 @@ def _command(workspace: Workspace, runs: Runs, folder: Path, drawing: str | None
     return command_line(*runs.resuming(folder))
 
 
-def _mark_not_run(live: dict[str, Any]) -> None:
-    """Give a state to the limits that have no figure, once the estimates of the search are over."""
-    if live.get("basis") != "estimated":
-        for candidate in live.get("candidates", ()):
-            for row in candidate["requirements"]:
-                if not row["state"] and row["asked"] != _NO_LIMIT:
-                    row["state"] = "not run"
+def _fill_in_states(live: dict[str, Any], part: dict[str, Any]) -> None:
+    """Give a state to the limits that have no figure, once the estimates of the search are over.
+
+    Such a check was not run, unless part.json says otherwise: in earlier releases it could be met.
+    """
+    if live.get("basis") == "estimated":
+        return
+    stored = {it["name"]: _row(it)["state"] for it in part.get("requirements", ())}
+    for number, candidate in enumerate(live.get("candidates", ())):
+        known = stored if number == 0 and live.get("basis") == "checked" else {}
+        for row in candidate["requirements"]:
+            if not row["state"] and row["asked"] != _NO_LIMIT:
+                row["state"] = known.get(row["name"]) or "not run"
 
 
 def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]) -> dict[str, Any]:

@@ -137,6 +137,16 @@ def test_a_stored_requirement_is_shown_with_or_without_a_status(editor, stored, 
     assert run["drawing"] == "mine.dxf" and [row["title"], row["found"], row["state"]] == shown
 
 
+def test_a_limit_that_an_earlier_release_met_without_a_figure_stays_met(editor):
+    folder = editor.folder / "runs/earlier"
+    store_run(folder, [{"name": "min_gap", "asked": 1, "found": None, "met": True}], status="converged")
+    candidate = {"requirements": [{"name": "min_gap", "asked": "≥ 1 mm", "state": ""}]}
+    live = {"format_version": 1, "basis": "checked", "candidates": [candidate]}
+    (folder / "live.json").write_text(json.dumps(live))
+    run = editor.get("runs/earlier")
+    assert run["drawing"] is None and run["verdict"]["requirements"][0]["state"] == "met"
+
+
 def test_drawings_are_refused_verified_edited_and_compared(start_editor, page, tmp_path):
     def choose(button, name, contents):
         with page.expect_file_chooser() as chooser:
@@ -181,6 +191,10 @@ def test_drawings_are_refused_verified_edited_and_compared(start_editor, page, t
     first["state"] = "not run"
     second |= {"state": "", "usage": None}
     live_file.write_text(json.dumps(live))
+    part = json.loads(live_file.with_name("part.json").read_text())
+    for stored in part["requirements"][:2]:
+        stored |= {"status": "not run", "met": False}
+    live_file.with_name("part.json").write_text(json.dumps(part | {"works": False}))
     page.get_by_role("link", name="Open").nth(1).click()
     expect(page.locator("#verdict")).to_have_text("The part is not shown to work: 2 checks not run")
     expect(page.locator(".requirements li.unfinished b")).to_have_text(["not run"] * 2)
