@@ -81,11 +81,11 @@ class _Job:
     def __init__(self, seed: int, folder: Path) -> None:
         self.random, self.stem = random.Random(seed), folder / f"job_{seed}"
         self.units = self.random.choice(["mm", "mm", "mm", *UNIT_SETS])
-        self.width, self.height = self.random.choice([50, 60, 70, 80]), self.random.choice([30, 40, 50])
+        self.width, self.height = self.random.choice([36, 40, 44, 50]), self.random.choice([24, 28, 32])
         self.is_metal = self.chance(0.2)
-        self.thickness = self.random.choice([5, 6, 8, 10])
-        self.min_width = self.random.choice([0.4, 0.5] if self.is_metal else [0.6, 0.8, 1.0])
-        self.stroke = round(self.random.uniform(0.5, 3.0) * (0.25 if self.is_metal else 1.0), 2)
+        self.thickness = self.random.choice([4, 5, 6, 8])
+        self.min_width = self.random.choice([0.5, 0.6] if self.is_metal else [0.8, 1.0, 1.2])
+        self.stroke = round(self.random.uniform(0.2, 1.2) * (0.25 if self.is_metal else 1.0), 2)
         self.is_half = self.is_hand_tool = self.has_two_motions = self.has_force_curve = False
         self.places: dict[str, tuple[float, float]] = {}
         self.motions: dict[str, tuple[float, float, float]] = {}

@@ -23,7 +23,7 @@ from cmopt.sizing.margins import MARGINS, Margins
 from cmopt.sizing.mounting import MountedTrial, mounted
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate, improve
-from cmopt.sizing.trial import Trial
+from cmopt.sizing.trial import NO_PART, Trial
 from cmopt.stack import MPI
 from cmopt.verification.checks import Status
 from cmopt.verification.piece import OutlineError
@@ -129,7 +129,7 @@ class Finalist:
         try:
             piece = mounted(job, trial, plan, self.calibrated.stoutness if self.calibrated else None, comm)
         except OutlineError:
-            unusable = Trial(trial.layout, trial.outline)
+            unusable = Trial(trial.layout, trial.outline, failure=NO_PART)
             return replace(self, best=self.offer.trial if self.offer else unusable, calibrated=self.offer)
         is_promising = trial.usage <= _NEAR_MISS and not piece.verdict.failure
         if in_three_dimensions and is_promising:
@@ -137,7 +137,8 @@ class Finalist:
 
         calibration = self.calibration
         if piece.verdict.failure:
-            trial = Trial(trial.layout, trial.outline, trial.verdict)
+            failure = f"it could not be solved{piece.verdict.failure}"
+            trial = Trial(trial.layout, trial.outline, trial.verdict, failure=failure)
         elif trial.corrections:
             calibration = Calibration.measured(objective, trial.layout, plane, piece.verdict)
             trial = trial.rated(objective.with_margins(self.margins), calibration)

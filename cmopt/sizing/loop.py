@@ -7,6 +7,7 @@ steps are described in `finalist.py`. No choice depends on the number of ranks, 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -81,7 +82,7 @@ def size_part(
                 resized = deal_out(comm, tasks)
             for n, finalist in zip(turn, resized, strict=True):
                 finalists[n : n + 1] = [finalist]
-                say(_trial_line(n, finalist, candidates[n]))
+                say(_standing(n, finalist, candidates[n]))
             continue
 
         must_end = is_stopped or calibrations >= _MOST_CALIBRATIONS
@@ -100,10 +101,11 @@ def size_part(
             with timed("check"):
                 finalists[number] = leader.recalibrated(objective, comm, is_thorough)
             calibrations += 1
+            say(_standing(number, finalists[number], candidates[number]))
         else:
             with timed("corrections"):
                 (finalists[number],) = deal_out(comm, [partial(leader.resized, objective)])
-            say(_trial_line(number, finalists[number], candidates[number]))
+            say(_standing(number, finalists[number], candidates[number]))
 
     if not proofs:
         raise SolverError(
@@ -163,10 +165,13 @@ def _leader(finalists: Sequence[Finalist], must_end: bool, has_proof: bool) -> i
     return min(hopeful or ([] if has_proof else active), key=order, default=None)
 
 
-def _trial_line(number: int, finalist: Finalist, candidate: Candidate) -> str:
+def _standing(number: int, finalist: Finalist, candidate: Candidate) -> str:
+    """A line for the user on a finalist's best trial."""
     best, name = finalist.best, f"Finalist {number + 1}"
     if not best.corrections:
-        return f"{name}: its outline could not be solved"
-    if finalist.trials == 1 and candidate.usage < float("inf"):
-        return f"{name}: {best.usage:.0%} of its tightest limit, where {candidate.usage:.0%} was estimated"
-    return f"{name}: {best.usage:.0%} of its tightest limit after resizing"
+        return f"{name}: {best.failure}"
+    usage = f"{name}: {best.usage:.0%} of its tightest limit"
+    if finalist.trials > 1:
+        return f"{usage} after resizing"
+    is_first = not finalist.calibrations and candidate.usage < math.inf
+    return usage + f", where {candidate.usage:.0%} was estimated" * is_first

@@ -20,6 +20,8 @@ from cmopt.verification.piece import OutlineError
 from cmopt.verification.verdict import Verdict
 from cmopt.verification.verify import verify
 
+NO_PART = "its outline misses a point or a support"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trial:
@@ -32,6 +34,8 @@ class Trial:
     """In plane stress, at the supports and without a frame. None if the outline is no part for the job."""
     corrections: tuple[Correction, ...] = ()
     """From the beam model to each analysis of the verdict. There are none if either model failed."""
+    failure: str = ""
+    """Why there are no corrections, in words for the user."""
     cost: float = np.inf
     """The objective's, by the corrected beam model."""
     usage: float = np.inf
@@ -49,12 +53,14 @@ class Trial:
         try:
             verdict = verify(job, with_pin_holes(job, outline), in_three_dimensions=False, coarse_plan=plan)
         except OutlineError:
-            return Trial(layout, outline)
-        if verdict.failure or verdict.shape_faults:
-            return Trial(layout, outline, verdict)
+            return Trial(layout, outline, failure=NO_PART)
+        if verdict.failure:
+            return Trial(layout, outline, verdict, failure=f"it could not be solved{verdict.failure}")
+        if verdict.shape_faults:
+            return Trial(layout, outline, verdict, failure=verdict.shape_faults[0])
         corrections = [it for each in verdict.analyses if (it := correction_from(objective, layout, each))]
         if len(corrections) < len(verdict.analyses):
-            return Trial(layout, outline, verdict)
+            return Trial(layout, outline, verdict, failure="its beam model has no equilibrium")
         return Trial(layout, outline, verdict, tuple(corrections)).rated(objective, calibration)
 
     @property

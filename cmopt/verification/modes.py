@@ -126,7 +126,9 @@ def _buckling(job: Job, solid: SolidPiece, states: Ints, in_plane: bool = False)
     """The lowest mode in each of these states, which have one pose. Serial."""
     kinds = solid.kinds_of_mode(job, in_plane)
     with solid.model(job, ONE_LAYER) as model:
-        modes = [(number, model.buckling_mode(state, kinds)) for number, state in solid.solve(model, states)]
+        modes = [
+            (number, model.buckling_mode(state, kinds)) for number, state in solid.solve(job, model, states)
+        ]
     return [BucklingMode(number, mode) for number, mode in modes if mode]
 
 

@@ -33,11 +33,16 @@ type Work = tuple[Analysis, Sequence[LoadPath | None]]
 
 
 def meshed_analyses(
-    job: Job, piece: Piece, plans: dict[Condition, StatePlan], comm: MPI.Comm
+    job: Job,
+    piece: Piece,
+    plans: dict[Condition, StatePlan],
+    comm: MPI.Comm,
+    earlier: Sequence[Analysis] = (),
 ) -> list[Analysis]:
     """An analysis with its mesh and no states for each condition. Collective.
 
-    Raises `OutlineError` if the drawn piece at its supports is no part for the job.
+    The meshes of `earlier` analyses of the piece are used again. Raises `OutlineError` if the drawn piece at
+    its supports is no part for the job.
     """
 
     def mesh(condition: Condition) -> MeshedPiece | str:
@@ -48,10 +53,13 @@ def meshed_analyses(
                 raise
             return "it is in several pieces, misses a point or is not held"
 
-    meshes = deal_out(comm, [partial(mesh, condition) for condition in plans])
+    meshes: dict[Condition, MeshedPiece | str] = {it.condition: it.meshed for it in earlier if it.meshed}
+    new = [condition for condition in plans if condition not in meshes]
+    meshes |= dict(zip(new, deal_out(comm, [partial(mesh, condition) for condition in new]), strict=True))
     return [
         Analysis(condition, None, plan, failure=it) if isinstance(it, str) else Analysis(condition, it, plan)
-        for (condition, plan), it in zip(plans.items(), meshes, strict=True)
+        for condition, plan in plans.items()
+        for it in [meshes[condition]]
     ]
 
 

@@ -14,6 +14,7 @@ from cmopt.job.mirror_states import without_images
 from cmopt.job.states import StatePlan, plan_for
 from cmopt.mechanics.driven import DrivenState
 from cmopt.mechanics.extruded import ExtrudedModel, Symmetry
+from cmopt.mechanics.substeps import in_substeps
 from cmopt.verification.load_paths import COARSE_TOLERANCE, PathFollower
 from cmopt.verification.meshed_piece import Condition, MeshedPiece
 from cmopt.verification.piece import Piece, is_symmetric
@@ -25,6 +26,8 @@ _COARSENESS = 2.0
 """The size of the extruded cells over those of the plane stress model."""
 _NEARLY_SYMMETRIC = 0.05
 """Of the thinnest member. Halves that differ by less have the same increment, to a small share of it."""
+_FIRST_STEPS, _SMALLEST_STEP = 3, 1 / 4
+"""For a state that the solid model has to reach in steps. Each takes seconds, so it soon gives up."""
 
 
 def few_states(job: Job, piece: Piece, meshed: MeshedPiece, positions: int) -> StatePlan:
@@ -69,17 +72,38 @@ class SolidPiece:
         groups = [np.flatnonzero((values == pose).all(axis=1)) for pose in np.unique(values, axis=0)]
         return [group[group > 0] for group in groups if group.any()]
 
-    def solve(self, model: ExtrudedModel, states: Ints) -> Iterator[tuple[int, DrivenState]]:
+    def solve(self, job: Job, model: ExtrudedModel, states: Ints) -> Iterator[tuple[int, DrivenState]]:
         """The solid's equilibria in these states of one pose, each from its plane stress solution."""
         difference: Floats | float = 0.0
         for number in states.tolist():
             plane = self.plane_states[number]
             lifted = model.lifted(plane.displacement)
             state = model.settle(lifted + difference, plane.stroke, plane.load, COARSE_TOLERANCE)
-            if state is None:
+            if (state := state or self._in_steps(job, model, plane)) is None:
                 raise SolverError(f"no equilibrium was found at {self.plan.pose(number):.3g}")
             difference = state.displacement - lifted if plane.stroke.any() else 0.0
             yield number, state
+
+    def _in_steps(self, job: Job, model: ExtrudedModel, goal: DrivenState) -> DrivenState | None:
+        """The solid's equilibrium where the plane solution alone is too poor a guess.
+
+        Both models are followed from rest. Each guess is the plane solution, plus the solid's last difference
+        from it in proportion to the stroke.
+        """
+        type Step = tuple[DrivenState, DrivenState | None, float]
+
+        def solve(last: Step, distance: float) -> Step | None:
+            (plane, solid, done), share = last, distance / _FIRST_STEPS
+            difference = (solid.displacement - model.lifted(plane.displacement)) / done if solid else 0.0
+            plane = plane_model.move(plane, share * goal.stroke, share * goal.load, COARSE_TOLERANCE)
+            guess = model.lifted(plane.displacement) + share * difference
+            solid = model.settle(guess, plane.stroke, plane.load, COARSE_TOLERANCE)
+            return (plane, solid, share) if solid else None
+
+        with self.meshed.model(job, self.thickness) as plane_model:
+            start: Step = plane_model.at_rest(), None, 0.0
+            (_, solid, _), has_arrived = in_substeps(start, solve, _SMALLEST_STEP, _FIRST_STEPS)
+        return solid if has_arrived else None
 
     def kinds_of_mode(self, job: Job, in_plane: bool) -> list[Symmetry]:
         """One for each way in which the halves can move alike or unlike. Together they have all modes."""

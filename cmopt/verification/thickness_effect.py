@@ -88,7 +88,7 @@ def _differences(job: Job, solid: SolidPiece, states: Ints) -> Differences:
     signs = np.append(np.ones(len(job.setup.dofs)), job.spec.direction)
     other_law = np.zeros((len(meshed.unfolding.sides), len(signs)))
     with solid.model(job, TWO_LAYERS) as model, meshed.model(job, solid.thickness) as plane_model:
-        for number, state in solid.solve(model, states):
+        for number, state in solid.solve(job, model, states):
             plane = solid.plane_states[number]
             if solid.plan.case[number] == UNLOADED:
                 other_law = signs * meshed.unfolding.figures(*plane_model.by_other_law(plane))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -62,9 +63,8 @@ def verify(
     if earlier and coarse_plan:
         verdict = earlier
     else:
-        verdict = _in_plane(
-            job, earlier.piece if earlier else _piece(job, outline, bolts, comm), coarse_plan, comm
-        )
+        piece = earlier.piece if earlier else _piece(job, outline, bolts, comm)
+        verdict = _in_plane(job, piece, coarse_plan, earlier.analyses if earlier else (), comm)
     if in_three_dimensions and not verdict.nominal.failure:
         known = earlier.thickness_effect.differences if earlier and earlier.thickness_effect else None
         found = result_or_reason(partial(_in_three_dimensions, job, verdict, known, comm))
@@ -91,7 +91,9 @@ def _conditions(job: Job, piece: Piece, is_final: bool) -> list[Condition]:
     ]
 
 
-def _in_plane(job: Job, piece: Piece, coarse_plan: StatePlan | None, comm: MPI.Comm) -> Verdict:
+def _in_plane(
+    job: Job, piece: Piece, coarse_plan: StatePlan | None, earlier: Sequence[Analysis], comm: MPI.Comm
+) -> Verdict:
     """The plane stress analyses. A final verification also solves the piece in long steps, and with a usual
     edge error if the job states none."""
     conditions, error = _conditions(job, piece, coarse_plan is None), edge_error(job, piece)
@@ -108,7 +110,9 @@ def _in_plane(job: Job, piece: Piece, coarse_plan: StatePlan | None, comm: MPI.C
     )
     long = replace(long, critical=np.zeros_like(long.critical))
     usual = [] if job.spec.wall_tolerance else [Condition(edge=-error), Condition(edge=error)]
-    analyses = meshed_analyses(job, piece, dict.fromkeys(conditions, fine) | dict.fromkeys(usual, long), comm)
+    analyses = meshed_analyses(
+        job, piece, dict.fromkeys(conditions, fine) | dict.fromkeys(usual, long), comm, earlier
+    )
     work: list[Work] = [(it, load_paths_of(fine) if it.plan is fine else [None]) for it in analyses]
     *analyses, in_long_steps = solved(job, [*work, (replace(analyses[0], plan=long), [None])], comm)
     return Verdict(
@@ -139,7 +143,7 @@ def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, 
     few, more = (few_states(job, piece, nominal.meshed, positions) for positions in _SOLID_POSITIONS)
     (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, Condition(), few)])
     effect = thickness_effect(job, solid, nominal, comm, known)
-    if verdict.is_final and max(it.share_of_tolerances(job) for it in effect.increments) > _LARGE_EFFECT:
+    if max(it.share_of_tolerances(job) for it in effect.increments) > _LARGE_EFFECT:
         (finer,) = deal_out(comm, [partial(SolidPiece.on, job, solid.meshed, solid.thickness, more)])
         effect = thickness_effect(job, finer, nominal, comm, effect.differences)
 
