@@ -1,7 +1,7 @@
 """What `cmopt run` does with a job: search for layouts, size the best into a part, and write that.
 
 A checkpoint is written after each round of the search. A folder that already holds a part keeps it, unless
-the new one is at least as good and as thoroughly checked.
+the new one is checked more thoroughly, or as thoroughly and is no worse.
 """
 
 from __future__ import annotations
@@ -69,7 +69,7 @@ class JobRun:
                 "Leave --effort out, or start again with --overwrite."
             )
         with together(comm):
-            kernel()
+            kernel()  # builds the beam model's library now, so that a failure reaches all ranks
             self._job = Job(setup)
             self._domain = DesignDomain(self._job)
         memory = Memory.of_plain(state["memory"]) if state else None
@@ -84,25 +84,25 @@ class JobRun:
         with handling(STOP_SIGNALS, self._stop):
             self._stop.patient = True
             self._begin()
-            held = on_root(self._comm, partial(read_stored_part, self._folder, self._job))
-            if held and held.thoroughness is Thoroughness.STOPPED and self._checkpoint:
+            existing = on_root(self._comm, partial(read_stored_part, self._folder, self._job))
+            if existing and existing.thoroughness is Thoroughness.INTERRUPTED and self._checkpoint:
                 keeps_part = False
-            is_complete = held and held.thoroughness is Thoroughness.IN_THREE_DIMENSIONS
-            if held and (keeps_part or (is_complete and (held.works or quick))):
-                return self._write_again(held), False
+            is_complete = existing and existing.thoroughness is Thoroughness.IN_THREE_DIMENSIONS
+            if existing and (keeps_part or (is_complete and (existing.works or quick))):
+                return self._write_again(existing), False
 
-            view = on_root(self._comm, partial(read_live, self._folder))
+            earlier_view = on_root(self._comm, partial(read_live, self._folder))
             designed = self._design(quick)
-            if designed and not (held and held.is_better_than(designed[0])):
+            if designed and not (existing and existing.is_better_than(designed[0])):
                 stored, verdict = designed
                 run = self._write(stored, verdict, OUTPUT_FILES, not quick)
-                return run, stored.thoroughness is Thoroughness.STOPPED
-            if held and not any(self._comm.allgather(self._stop.made)):
+                return run, stored.thoroughness is Thoroughness.INTERRUPTED
+            if existing and not any(self._comm.allgather(self._stop.made)):
                 self._say("The new part is no better than the one in the folder, which is kept.")
-                return self._write_again(held), False
-            if held and view:
-                deal_out(self._comm, [partial(write_live, self._folder, view)])
-            kept = "The part in the folder is kept." if held else "No part was found yet."
+                return self._write_again(existing), False
+            if existing and earlier_view:
+                deal_out(self._comm, [partial(write_live, self._folder, earlier_view)])
+            kept = "The part in the folder is kept." if existing else "No part was found yet."
             self._say(f"Interrupted. {kept} Add --resume to go on.")
             return None, True
 
@@ -130,26 +130,26 @@ class JobRun:
         thoroughness = Thoroughness.IN_PLANE if quick else Thoroughness.IN_THREE_DIMENSIONS
         verdict, provenance = sized.winner.verdict, Provenance.of(sized, given_members, search.memory.sized)
         if not (sized.is_finished and search.memory.finished):
-            thoroughness = Thoroughness.STOPPED
+            thoroughness = Thoroughness.INTERRUPTED
             verdict = replace(verdict, faults=(_INTERRUPTED,), warnings=())
         outline = sized.winner.mounting.outline
         return StoredPart(outline, provenance, thoroughness, verdict.works, verdict.usage), verdict
 
-    def _write_again(self, held: StoredPart) -> Run:
+    def _write_again(self, existing: StoredPart) -> Run:
         """Verify the folder's own outline in full, and write all its files."""
         activity = "Verifying the part that the folder holds, to write it again"
         self._say(activity)
         self._live.show_activity(activity)
         with self._clock.phase("check"):
-            verdict = verify(self._job, held.outline, held.provenance.mount.bolts, self._comm)
+            verdict = verify(self._job, existing.outline, existing.provenance.mount.bolts, self._comm)
         checked = replace(
-            held, thoroughness=Thoroughness.IN_THREE_DIMENSIONS, works=verdict.works, usage=verdict.usage
+            existing, thoroughness=Thoroughness.IN_THREE_DIMENSIONS, works=verdict.works, usage=verdict.usage
         )
         return self._write(checked, verdict, (), True)
 
     def _write(self, stored: StoredPart, verdict: Verdict, outdated: Sequence[str], has_report: bool) -> Run:
         folder, part = self._folder, JobPart.of(self._job, verdict, stored.provenance)
-        status = "interrupted" if stored.thoroughness is Thoroughness.STOPPED else "converged"
+        status = "interrupted" if stored.thoroughness is Thoroughness.INTERRUPTED else "converged"
         outcome = outcome_of(part, status, self._search.memory.rounds)
 
         def write_design_files() -> None:

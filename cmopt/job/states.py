@@ -155,7 +155,7 @@ type _Route = list[_State]
 
 
 def plan_for(setup: Setup, positions: int, loaded_positions: int, probes: Sequence[Floats] = ()) -> StatePlan:
-    """A plan with `positions` unloaded states, and `loaded_positions` on each side of a = 0 under each load.
+    """A plan with about `positions` unloaded states, and `loaded_positions` each way under each load.
 
     Two motions get a grid of like fineness. Each of the `probes` is a further load on the active directions.
     It is applied at rest, and also along the stroke if the job has no load case of its own.
@@ -206,20 +206,23 @@ def _add_leg(states: list[_State], axis: int, stops: Floats) -> list[int]:
     return leg
 
 
-def _add_stroke(states: list[_State], setup: Setup, positions: int, loaded: int) -> list[_Route]:
+def _add_stroke(states: list[_State], setup: Setup, positions: int, loaded_count: int) -> list[_Route]:
     """Append the unloaded states of one motion, and return the routes for the loads."""
     assert setup.job is not None
     ends = [end for end in setup.range if end]
-    count = max(2, loaded, positions * (2 if setup.job.force else 1) // len(ends))
+    count = max(2, loaded_count, positions * (2 if setup.job.force else 1) // len(ends))
     legs = [_add_leg(states, 0, _positions(setup, end, count)) for end in ends]
-    routes = ([leg[round(step * (len(leg) - 1) / loaded)] for step in range(1, loaded + 1)] for leg in legs)
+    routes = (
+        [leg[round(step * (len(leg) - 1) / loaded_count)] for step in range(1, loaded_count + 1)]
+        for leg in legs
+    )
     return [[states[under]._replace(source=(under, 0, 0)) for under in route] for route in routes]
 
 
-def _add_grid(states: list[_State], setup: Setup, positions: int, loaded: int) -> list[_Route]:
+def _add_grid(states: list[_State], setup: Setup, positions: int, loaded_count: int) -> list[_Route]:
     """Append the unloaded states of two motions, and return the routes for the loads.
 
-    Each load is applied in the corners of the rectangle, or on a grid of its own if `loaded` is high.
+    Each load is applied in the corners of the rectangle, or on a grid of its own if `loaded_count` is high.
     """
     steps, is_filled = next(detail for most, detail in _GRIDS if positions <= most)
     sides = [[end for end in ends if end] for ends in setup.ranges]
@@ -232,13 +235,16 @@ def _add_grid(states: list[_State], setup: Setup, positions: int, loaded: int) -
     ]
     corners = []
     for across, up in product(*legs):
-        # Where two sides cannot share the steps, the odd step is only on the axes, or the diagonals too.
+        # A range on both sides of rest cannot share an odd number of steps. Each leg then has one step more
+        # than half, and the grid takes every second. `is_filled` adds the first step along each diagonal.
         strides = [1 + steps % len(ends) for ends in sides]
         grid = _fill(states, across[:: strides[0]], up[:: strides[1]])
         if is_filled and strides == [2, 2]:
             _fill(states, across[:2], up[:2])
-        corners += grid[[0, -1]][:, [0, -1]][len(sides[0]) - 1 :, len(sides[1]) - 1 :].ravel().tolist()
-    if loaded < _LOADED_ON_A_GRID:
+        # Of the quadrant's four corners, those on an axis lie inside the rectangle if it has two sides there.
+        quadrant_corners = grid[[0, -1]][:, [0, -1]]
+        corners += quadrant_corners[len(sides[0]) - 1 :, len(sides[1]) - 1 :].ravel().tolist()
+    if loaded_count < _LOADED_ON_A_GRID:
         return [[states[under]._replace(source=(under, 0, 0))] for under in dict.fromkeys(corners) if under]
     lines = (
         sorted({*np.outer(ends, np.linspace(0, 1, _LOADED_STEPS // len(ends) + 1)).ravel() + 0.0})

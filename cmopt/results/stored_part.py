@@ -38,7 +38,7 @@ _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, shapely.err
 class Thoroughness(IntEnum):
     """How far a written part has been checked."""
 
-    STOPPED = 0
+    INTERRUPTED = 0
     IN_PLANE = 1
     IN_THREE_DIMENSIONS = 2
 
@@ -70,7 +70,7 @@ def read_stored_part(folder: Path, job: Job) -> StoredPart | None:
         require_version(folder / STORED_PART, contents["format_version"], FORMAT_VERSION)
         return _of_contents(contents)
     with suppress(InputError, *_DAMAGE):
-        return _of_written_files(folder, job)
+        return _of_earlier_release(folder, job)
     return None
 
 
@@ -100,14 +100,16 @@ def _of_contents(contents: dict[str, Any]) -> StoredPart:
 
 
 def _check(stored: dict[str, Any]) -> Check:
+    """Without the place of its worst value, which refers to analyses that are not stored."""
     kept = {key: value for key, value in stored.items() if key not in ("condition", "state")}
     return replace(Check(**kept), status=Status(stored["status"]))
 
 
-def _of_written_files(folder: Path, job: Job) -> StoredPart | None:
+def _of_earlier_release(folder: Path, job: Job) -> StoredPart | None:
     figures, live = json.loads((folder / PART_SUMMARY).read_bytes()), read_live(folder)
     if (outline := _unedited_outline(folder, job, figures["area"])) is None:
         return None
+    # At the end of a run, live.json listed the winner and then the runners-up, each with its beam layout.
     shown = live["candidates"][1:] if live.get("basis") == "checked" else []
     others = tuple(
         RunnerUp(
@@ -129,7 +131,7 @@ def _of_written_files(folder: Path, job: Job) -> StoredPart | None:
     return StoredPart(
         outline,
         Provenance(figures["origin"], mount, figures["members"], live.get("layouts"), others),
-        Thoroughness.STOPPED if is_stopped else checked,
+        Thoroughness.INTERRUPTED if is_stopped else checked,
         figures["works"],
         max(usages, default=math.inf),
     )

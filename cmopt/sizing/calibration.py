@@ -31,7 +31,7 @@ class Calibration:
     """From the outline alone in plane stress to the whole piece in three dimensions, held at its supports."""
     on_bolts: Increment | None = None
     """From there to the same piece on its bolts. None if it has no bolts."""
-    force: Floats | None = None
+    reference_force: Floats | None = None
     """The drive forces (states × actuators) of the design on which these were measured."""
     stress_scale: float = TUNING.solid_stress
     fatigue_scale: float = TUNING.solid_stress
@@ -84,10 +84,12 @@ class Calibration:
         if bolted:
             deflection, shares = bolted[0].displacement - held.displacement, np.full(len(plane.plan), 0.5)
             halfway_errors = held.displacement + deflection / 2 - plane.plan.desired
+            # `shares` is each state's part of the deflection on the bolts: a half, or under load all or none.
             shares[plan.loaded] = (halfway_errors * deflection).sum(axis=1)[plan.loaded] > 0
             force = force + shares[:, None] * (bolted[0].force - held.force)
             drive = plane.force + force
             mount = MountDeflection(_per_force(plan, deflection, drive), shares[unprobed])
+            # The beam model adds the part that is proportional to its own drive force, so that is left out.
             displacement = displacement + shares[:, None] * (deflection - mount.of(drive))
         return replace(
             correction.with_stresses_times(self.stress_scale),
@@ -102,9 +104,11 @@ class Calibration:
 
     def _mount_change(self, plane: Response) -> Floats:
         """The change on the bolts, which grows with the drive force, for a design with this response."""
-        assert self.on_bolts is not None and self.force is not None
+        assert self.on_bolts is not None and self.reference_force is not None
         change = self.on_bolts.change
-        return change + (plane.force - self.force) @ _per_force(plane.plan, change, self.force)
+        return change + (plane.force - self.reference_force) @ _per_force(
+            plane.plan, change, self.reference_force
+        )
 
 
 def _shifted(response: Response, change: Floats) -> Response:

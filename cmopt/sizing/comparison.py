@@ -1,4 +1,7 @@
-"""Compares the beam model of a layout with the plane stress analysis of its outline, to find a correction."""
+"""Compares the beam model of a layout with the plane stress analysis of its outline, to find a correction.
+
+The beam model has the stress of each member at a few stations along it, which it calls hinges.
+"""
 
 from __future__ import annotations
 
@@ -32,11 +35,11 @@ def correction_from(objective: Objective, layout: BeamLayout, analysis: Analysis
     domain, plan, hinges = objective.domain, objective.plan, objective.fidelity.hinges
     found, edge, unprobed = analysis.plane[0], analysis.condition.edge, plan.unprobed_states
 
-    # The beam model reports only buckling factors below its aim. With this scale, it looks as far as the
-    # verifier does.
+    # The beam model reports only buckling factors below its aim, after multiplying them by `buckling_scale`.
+    # With a scale of that aim over the highest factor that the verifier reports, both cover the same range.
     scale = LEAST_BUCKLING_FACTOR / MARGINS.of(Buckling.name).aim / HIGHEST_BUCKLING_FACTOR
-    uncorrected = replace(Correction.none(plan, len(layout.ends), hinges), buckling_scale=scale)
-    model = BeamModel(domain, layout, plan, hinges, uncorrected, edge)
+    wide_range = replace(Correction.none(plan, len(layout.ends), hinges), buckling_scale=scale)
+    model = BeamModel(domain, layout, plan, hinges, wide_range, edge)
     if (beams := model.analyse(model.variables.start)) is None:
         return None
     beam_buckling, buckling = (

@@ -4,9 +4,9 @@ It goes through three kinds of step. Each ends with a verdict, by which its beam
 
     resize      Size the corrected beam model, and verify the new outline alone in plane stress.
     calibrate   Verify the best outline on its frame and in three dimensions, to learn what those add.
-    prove       Give the best mounted piece its final verification.
+    finish      Give the best mounted piece its final verification.
 
-A requirement's *usage* is the share of its limit that a part uses.
+A requirement's *usage* is the share of its limit that a part uses. Above `FAR_MISS`, it is a far miss.
 """
 
 from __future__ import annotations
@@ -43,41 +43,44 @@ _BEAM_ANALYSES = 60
 _FIRST_STEP_COST, _GROWTH_AFTER_A_GAIN, _GROWTH_AFTER_A_LOSS = 1.0, 2.0, 8.0
 """The weight on the squared distance from the verified design, and the factors by which it grows. A
 correction holds only near that design, so this acts as a shrinking trust region."""
-_MOST_STRESS_RELAXATION = 1.05
+_MOST_DIVISOR_GROWTH = 1.05
 """The most by which one trial lowers the aim for the stress. The next correction removes a larger excess."""
 
 
 class Step(Enum):
     RESIZE = auto()
     CALIBRATE = auto()
-    PROVE = auto()
+    FINISH = auto()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Finalist:
     best: Trial
-    """The trial of the best rank."""
+    """The trial with the lowest `sort_key`."""
     base: Trial
     """The trial from which the next resizing starts: the last one that gained."""
     calibration: Calibration = field(default_factory=Calibration)
     margins: Margins = MARGINS
     calibrated: MountedTrial | None = None
     """The piece on which the calibration was measured."""
-    offer: MountedTrial | None = None
+    pending: MountedTrial | None = None
     """The best calibrated piece, until it has had its final verification."""
     calibrations: int = 0
+    """Since the margins were last widened, counting the calibration that the widening kept."""
     trials: int = 1
     stalls: int = 0
+    """Both count from the last calibration. `_MOST_STALLS` ends the resizing, and may be set outright."""
     step_cost: float = _FIRST_STEP_COST
-    stress_relaxation: float = 1.0
-    """The factor by which the resizing aims below the table's stress. It grows while trials stay above that,
-    since the peak in a fillet answers only in part to the widths of the members."""
+    stress_divisor: float = 1.0
+    """The factor by which the resizing lowers its aim for the stress. It grows while trials stay above
+    that aim, since the peak in a fillet answers only in part to the widths of the members."""
 
     @staticmethod
     def of(objective: Objective, candidate: Candidate) -> Finalist:
         """With the first trial of a layout from the search. It runs on this rank alone."""
         trial = Trial.of(objective, candidate.layout, Calibration())
-        # No correction helps a layout that misses the job by far in the beam model too.
+        # No correction helps a layout that misses the job by far in the beam model too. An infinite usage
+        # only means that the layout has not been rated.
         return Finalist(trial, trial, stalls=_MOST_STALLS if FAR_MISS < candidate.usage < np.inf else 0)
 
     @property
@@ -95,14 +98,14 @@ class Finalist:
             return Step.RESIZE
         if self.calibrated is None or self.calibrated.trial.outline != self.best.outline:
             return Step.CALIBRATE
-        return Step.PROVE if self.offer else None
+        return Step.FINISH if self.pending else None
 
     def resized(self, objective: Objective) -> Finalist:
         """After one more trial. It runs on this rank alone."""
         base, objective = self.base, objective.with_margins(self.margins)
-        relaxation = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_relaxation)
+        divisors = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_divisor)
         layout = improve(
-            objective.with_margins(self.margins.tightened(relaxation)),
+            objective.with_margins(self.margins.tightened(divisors)),
             Candidate(base.layout),
             _BEAM_ANALYSES,
             base.calibrated_corrections(objective, self.calibration),
@@ -110,15 +113,15 @@ class Finalist:
         ).layout
         trial = Trial.of(objective, layout, self.calibration)
         has_gained = trial.cost < base.cost or trial.margin_usage < base.margin_usage
-        excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_STRESS_RELAXATION)
+        excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
         return replace(
             self,
-            best=min(self.best, trial, key=lambda it: it.rank),
+            best=min(self.best, trial, key=lambda it: it.sort_key),
             base=trial if has_gained else base,
             trials=self.trials + 1,
             stalls=self.stalls + (trial.cost > _STALL * base.cost),
             step_cost=self.step_cost * (_GROWTH_AFTER_A_GAIN if has_gained else _GROWTH_AFTER_A_LOSS),
-            stress_relaxation=self.stress_relaxation * float(excess) if self.trials > 1 else 1.0,
+            stress_divisor=self.stress_divisor * float(excess) if self.trials > 1 else 1.0,
         )
 
     def recalibrated(self, objective: Objective, comm: MPI.Comm, in_three_dimensions: bool) -> Finalist:
@@ -130,7 +133,9 @@ class Finalist:
             piece = mounted(job, trial, plan, self.calibrated.stoutness if self.calibrated else None, comm)
         except OutlineError:
             unusable = Trial(trial.layout, trial.outline, failure=NO_PART)
-            return replace(self, best=self.offer.trial if self.offer else unusable, calibrated=self.offer)
+            return replace(
+                self, best=self.pending.trial if self.pending else unusable, calibrated=self.pending
+            )
         is_promising = trial.usage <= _NEAR_MISS and not piece.verdict.failure
         if in_three_dimensions and is_promising:
             piece = piece.verified(job, comm, True, plan)
@@ -151,31 +156,33 @@ class Finalist:
             calibration,
             self.margins,
             calibrated=piece,
-            offer=min(self.offer or piece, piece, key=lambda it: it.trial.rank),
+            pending=min(self.pending or piece, piece, key=lambda it: it.trial.sort_key),
             calibrations=self.calibrations + 1,
             stalls=_MOST_STALLS * is_settled,
         )
 
     def after_missing(self, objective: Objective, final: Verdict) -> Finalist:
-        """After the final verdict on the offer has shown that it does not work.
+        """After the final verdict on the pending piece has shown that it does not work.
 
-        If the offer was forecast to meet the job, and missed only limits that have a margin, those margins
+        If that piece was forecast to meet the job, and missed only limits that have a margin, those margins
         are widened by what the forecast overlooked, and the finalist is sized again.
         """
-        assert self.offer is not None
-        offer, missed = self.offer, [check for check in final.checks if not check.met]
-        coarse = {check.name: check.usage for check in offer.verdict.checks}
+        assert self.pending is not None
+        pending, missed = self.pending, [check for check in final.checks if not check.met]
+        coarse = {check.name: check.usage for check in pending.verdict.checks}
         factors = {
             check.name: check.usage / forecast
             for check in missed
             if check.status is Status.MISSED and check.usage and (forecast := coarse.get(check.name))
             if MARGINS.covers(check.name) and check.usage <= FAR_MISS
         }
-        if offer.trial.usage > 1 or not missed or len(factors) < len(missed):
-            return replace(self, offer=None, stalls=_MOST_STALLS)
+        if pending.trial.usage > 1 or not missed or len(factors) < len(missed):
+            other = self.calibrated if self.calibrated is not pending else None
+            is_hopeful = other and other.trial.usage <= 1
+            return replace(self, pending=other if is_hopeful else None, stalls=_MOST_STALLS)
         margins = self.margins.tightened(factors)
-        trial = offer.trial.rated(objective.with_margins(margins), self.calibration)
-        return Finalist(trial, trial, self.calibration, margins, calibrated=offer, calibrations=1)
+        trial = pending.trial.rated(objective.with_margins(margins), self.calibration)
+        return Finalist(trial, trial, self.calibration, margins, calibrated=pending, calibrations=1)
 
     def _stress_over_aim(self, objective: Objective, trial: Trial) -> float:
         if trial.verdict is None or not trial.corrections:

@@ -45,6 +45,11 @@ class BeamLayout:
     edits: int = 0
     """How often the search has changed its joints and members since."""
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether it holds both halves of a symmetric part."""
+        return bool(self.twins[0] >= 0)
+
     def as_plain(self) -> dict[str, Any]:
         """JSON values, from which `of_plain` restores the layout exactly."""
         return {

@@ -3,6 +3,8 @@
 At first several finalists are resized side by side, until one meets the job with margin in plane stress. From
 then on, the leading finalist takes its steps on all ranks, until a final verdict says that it works. The
 steps are described in `finalist.py`. No choice depends on the number of ranks, so neither does the part.
+
+A *trial* is one drawn and verified sizing of a finalist, and its *usage* is the largest share of any limit.
 """
 
 from __future__ import annotations
@@ -32,7 +34,7 @@ _WORTH_COMPARING = 1.5
 _TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET, _TRIALS_IF_HOPELESS = 12, 22, 6
 """The most trials of all finalists together, before a leader is chosen. The last is for a job that no layout
 meets even in the beam model, where the corrections nearly always make matters worse."""
-_MOST_CALIBRATIONS, _MOST_PROOFS = 9, 4
+_MOST_CALIBRATIONS, _MOST_FINAL_VERDICTS = 9, 4
 """Of all finalists together. They allow for two layouts, each as it is found and with wider margins."""
 
 
@@ -61,17 +63,18 @@ def size_part(
     given a line on the progress, and the best trial of each finalist. `timed` measures a phase of the run.
     """
     job, finalists = objective.domain.job, list[Finalist]()
-    proofs: list[tuple[int, MountedTrial]] = []
+    finished: list[tuple[int, MountedTrial]] = []
     calibrations, is_stopped = 0, False
 
     def say(words: str) -> None:
-        tell(words, sorted((it.best for it in finalists), key=lambda trial: trial.rank))
+        tell(words, sorted((it.best for it in finalists), key=lambda trial: trial.sort_key))
 
-    while not any(piece.verdict.works for _, piece in proofs) and len(proofs) < _MOST_PROOFS:
+    while not any(piece.verdict.works for _, piece in finished) and len(finished) < _MOST_FINAL_VERDICTS:
         is_stopped = any(comm.allgather(stopped()))
-        if is_stopped and proofs:
+        if is_stopped and finished:
             break
-        if not calibrations and (turn := _side_by_side(objective, candidates, finalists, is_stopped)):
+        needs_more = not calibrations or not any(it.best.verdict for it in finalists)
+        if needs_more and (turn := _side_by_side(objective, candidates, finalists, is_stopped)):
             tasks = [
                 partial(finalists[n].resized, objective)
                 if n < len(finalists)
@@ -86,13 +89,13 @@ def size_part(
             continue
 
         must_end = is_stopped or calibrations >= _MOST_CALIBRATIONS
-        if (number := _leader(finalists, must_end, bool(proofs))) is None:
+        if (number := _leader(finalists, must_end, bool(finished))) is None:
             break
         leader, is_thorough = finalists[number], in_three_dimensions and not is_stopped
-        if leader.offer and (must_end or leader.next_step is Step.PROVE):
+        if leader.pending and (must_end or leader.next_step is Step.FINISH):
             say(f"Finalist {number + 1}: the final verification, in small steps and on a finer mesh")
             with timed("check"):
-                proofs.append((number, piece := leader.offer.verified(job, comm, is_thorough)))
+                finished.append((number, piece := leader.pending.verified(job, comm, is_thorough)))
             finalists[number] = leader.after_missing(objective, piece.verdict)
         elif must_end or leader.next_step is Step.CALIBRATE:
             say(
@@ -107,14 +110,14 @@ def size_part(
                 (finalists[number],) = deal_out(comm, [partial(leader.resized, objective)])
             say(_standing(number, finalists[number], candidates[number]))
 
-    if not proofs:
+    if not finished:
         raise SolverError(
             "No layout that was found could be drawn as one piece that holds every point and reaches the "
             "supports. Raise --effort, or leave more room round the points."
         )
-    number, winner = min(proofs, key=lambda proof: (not proof[1].verdict.works, proof[1].verdict.usage))
+    number, winner = min(finished, key=lambda it: (not it[1].verdict.works, it[1].verdict.usage))
     others = [it.best for n, it in enumerate(finalists) if n != number and it.best.corrections]
-    return SizedPart(winner, tuple(sorted(others, key=lambda trial: trial.rank)), not is_stopped)
+    return SizedPart(winner, tuple(sorted(others, key=lambda trial: trial.sort_key)), not is_stopped)
 
 
 def _side_by_side(
@@ -145,24 +148,26 @@ def _side_by_side(
     return [*urgent, *(n for n in unfinished if n not in urgent)][:_SIDE_BY_SIDE] if urgent else []
 
 
-def _leader(finalists: Sequence[Finalist], must_end: bool, has_proof: bool) -> int | None:
+def _leader(finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bool) -> int | None:
     """The finalist that takes the next step. One that is calibrated keeps the lead while it may succeed.
 
-    If none may, the best gets a final verdict all the same, unless there is one already.
+    If none may, the one that is furthest along gets a final verdict, unless there is one already.
     """
 
     def order(number: int) -> tuple[bool, tuple[int, float]]:
         it = finalists[number]
-        return not it.calibrations, min(it.best.rank, it.offer.trial.rank) if it.offer else it.best.rank
+        return not it.calibrations, min(
+            it.best.sort_key, it.pending.trial.sort_key
+        ) if it.pending else it.best.sort_key
 
     def may_succeed(it: Finalist) -> bool:
-        if it.offer and it.offer.trial.usage <= 1:
+        if it.pending and it.pending.trial.usage <= 1:
             return True
         return not must_end and (it.best.usage <= 1 or (it.calibrations > 0 and it.next_step is Step.RESIZE))
 
     active = [number for number, it in enumerate(finalists) if it.next_step]
     hopeful = [number for number in active if may_succeed(finalists[number])]
-    return min(hopeful or ([] if has_proof else active), key=order, default=None)
+    return min(hopeful or ([] if has_final_verdict else active), key=order, default=None)
 
 
 def _standing(number: int, finalist: Finalist, candidate: Candidate) -> str:
@@ -173,5 +178,5 @@ def _standing(number: int, finalist: Finalist, candidate: Candidate) -> str:
     usage = f"{name}: {best.usage:.0%} of its tightest limit"
     if finalist.trials > 1:
         return f"{usage} after resizing"
-    is_first = not finalist.calibrations and candidate.usage < math.inf
-    return usage + f", where {candidate.usage:.0%} was estimated" * is_first
+    shows_estimate = not finalist.calibrations and candidate.usage < math.inf
+    return usage + f", where {candidate.usage:.0%} was estimated" * shows_estimate

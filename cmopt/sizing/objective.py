@@ -59,7 +59,7 @@ class Objective:
         job, spec = domain.job, domain.spec
         self.domain, self.fidelity, self.margins = domain, fidelity, MARGINS
         plan = plan_for(job.setup, fidelity.positions, fidelity.loaded_positions, probe_loads(job))
-        self.plan = without_images(job, plan) if domain.core.twins[0] >= 0 else plan
+        self.plan = without_images(job, plan) if domain.core.is_symmetric else plan
         error = spec.wall_tolerance if fidelity.is_complete else None
         self.edges = (0.0, -error, error) if error else (0.0,)
         """How far out the cut edges lie in each part that must meet the job."""
@@ -113,6 +113,7 @@ class Objective:
         """The corrected path lies halfway between that at the supports and that on the bolts. Limit both."""
         target = replace(self._target(path.name, MOUNTED), tolerance_weight=self.fidelity.limit_weight)
         for side in (-0.5, 0.5):
+            # The first term is the preference for a small error, which the corrected path has already.
             _, *limits = path.residuals(
                 replace(response, displacement=response.displacement + side * mount.of(response.force)),
                 replace(jacobians, displacement=jacobians.displacement + side * mount.of(jacobians.force)),
@@ -125,7 +126,8 @@ class LayoutCost:
     """The cost of one beam layout, as a function of its design variables.
 
     `corrections` has one entry for each of the objective's edge errors, or none. `step_cost` is the weight on
-    the squared distance from the given design, since a correction holds only near it.
+    the squared distance from the given design, since a correction holds only near it. The variables x are
+    the change from that design.
     """
 
     def __init__(
@@ -155,8 +157,8 @@ class LayoutCost:
         self._mount = corrections[0].mount if corrections else None
         self.variables = self.models[0].variables
         # The two halves of a symmetric layout are one choice, as those of a half model are.
-        is_own = np.arange(len(layout.ends)) >= len(domain.core.ends)
-        self._weights = is_own[:, None] * (0.5 if layout.twins[0] >= 0 else 1.0)
+        is_designed = np.arange(len(layout.ends)) >= len(domain.core.ends)
+        self._weights = is_designed[:, None] * (0.5 if layout.is_symmetric else 1.0)
         row_sums = self._weights * np.abs(objective.regularisation).sum(axis=0)
         self.curvature = step_cost + self.variables.by_variable(row_sums, power=2)
         """A diagonal that bounds half the second derivative of the regularisation."""

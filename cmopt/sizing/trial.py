@@ -21,6 +21,7 @@ from cmopt.verification.verdict import Verdict
 from cmopt.verification.verify import verify
 
 NO_PART = "its outline misses a point or a support"
+_NO_EQUILIBRIUM = "its beam model has no equilibrium"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,16 +40,16 @@ class Trial:
     cost: float = np.inf
     """The objective's, by the corrected beam model."""
     usage: float = np.inf
-    """The highest usage that is forecast for the real part."""
+    """The highest usage that is forecast for the real part, times any tightening of its margin."""
     margin_usage: float = np.inf
-    """The highest usage over the share that the table of margins accepts."""
+    """The highest ratio of a usage to the usage that the table of margins accepts. Up to 1, it has margin."""
 
     @staticmethod
     def of(objective: Objective, layout: BeamLayout, calibration: Calibration) -> Trial:
         """Draw, verify and rate a layout, on this rank alone."""
         domain, job = objective.domain, objective.domain.job
         model = BeamModel(domain, layout, objective.plan, objective.fidelity.hinges)
-        model.analyse(model.variables.start)
+        model.analyse(model.variables.start)  # for the lengths of the members that lie within their joints
         outline, plan = outline_of(domain, layout, model.buried), objective.plan.without_probes()
         try:
             verdict = verify(job, with_pin_holes(job, outline), in_three_dimensions=False, coarse_plan=plan)
@@ -60,7 +61,7 @@ class Trial:
             return Trial(layout, outline, verdict, failure=verdict.shape_faults[0])
         corrections = [it for each in verdict.analyses if (it := correction_from(objective, layout, each))]
         if len(corrections) < len(verdict.analyses):
-            return Trial(layout, outline, verdict, failure="its beam model has no equilibrium")
+            return Trial(layout, outline, verdict, failure=_NO_EQUILIBRIUM)
         return Trial(layout, outline, verdict, tuple(corrections)).rated(objective, calibration)
 
     @property
@@ -69,14 +70,14 @@ class Trial:
         return self.margin_usage <= 1
 
     @property
-    def rank(self) -> tuple[int, float]:
+    def sort_key(self) -> tuple[int, float]:
         """Lower is better. Trials with margin come first, then others that meet the job, then the rest."""
         if self.has_margin:
             return 0, self.cost
         return (1, self.margin_usage) if self.usage <= 1 else (2, self.usage)
 
     def calibrated_corrections(self, objective: Objective, calibration: Calibration) -> list[Correction]:
-        """From the beam model to the real part, for each of the objective's edge errors."""
+        """From the beam model to the real part, for the drawn edges and for each error in them."""
         analyses = self.verdict.analyses if self.verdict else ()
         return [
             calibration.added_to(correction, analysis.response, objective.plan)
@@ -89,7 +90,7 @@ class Trial:
             return self
         cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, calibration))
         if (cost := cost_of(cost_of.variables.start)) is None:
-            return replace(self, cost=np.inf, usage=np.inf, margin_usage=np.inf)
+            return Trial(self.layout, self.outline, self.verdict, failure=_NO_EQUILIBRIUM)
         beams, usages, margin_usages = cost.responses[0], [], []
         for analysis in self.verdict.analyses:
             edge = analysis.condition.edge

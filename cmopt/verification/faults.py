@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from decimal import ROUND_DOWN, Context
 
 import numpy as np
 import shapely
@@ -36,7 +37,7 @@ def without_quick(job: Job) -> str:
 
 
 def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) -> Iterator[str]:
-    """Every remedy is the one shorter stroke, a thicker sheet or a wider limit, so no two oppose each other.
+    """Each sentence advises a shorter stroke, which is the same in all, a thicker sheet or a wider limit.
 
     `stable` is a thickness at which the piece would not buckle out of its plane, with its buckling factor.
     """
@@ -45,8 +46,10 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
     if job.is_designed and verdict.is_final:
         yield from _no_mechanism(job, verdict)
     if verdict.failure:
-        is_lost = any(it.failure and it.states for it in verdict.analyses)
-        remedy = f" {shorter or 'Shorten the stroke, or lighten the loads.'}" if is_lost else another
+        failed_in_the_stroke = any(it.failure and it.states for it in verdict.analyses)
+        remedy = (
+            f" {shorter or 'Shorten the stroke, or lighten the loads.'}" if failed_in_the_stroke else another
+        )
         yield f"The part could not be checked{verdict.failure}.{remedy}"
     requirements = {requirement.name: requirement for requirement in job.requirements}
     for check in verdict.checks:
@@ -107,9 +110,15 @@ def _shorter_stroke(job: Job, verdict: Verdict) -> str | None:
     if np.ptp(ranges[0]) < _USEFUL_STROKE * np.ptp(setup.range) or ranges == setup.ranges:
         return None
     words = " and ".join(
-        f"from {name} = {low:.3g} to {high:.3g}" for name, (low, high) in zip("ab", ranges, strict=False)
+        f"from {name} = {_rounded_down(low):g} to {_rounded_down(high):g}"
+        for name, (low, high) in zip("ab", ranges, strict=False)
     )
     return f"This part is within every limit of its motion {words}: shorten the stroke to that."
+
+
+def _rounded_down(value: float) -> float:
+    """To three digits and towards zero, so that an advised stroke is no longer than a checked one."""
+    return float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(f"{value:.9g}"))
 
 
 def _miss(job: Job, verdict: Verdict, requirement: Requirement, check: Check) -> str:

@@ -29,8 +29,8 @@ _SINGULAR_SHARE = 0.25
 def holds_on(job: Job, outline: Geometry, bolts: Bolts, on_bolts: bool, tolerance: float) -> list[Held]:
     """What holds a whole outline: each connected support, and the rims of the bolt holes.
 
-    `on_bolts` leaves out the clamped supports for which the bolts stand in: those that contain a bolt, and
-    those that border on material outside the design space, which is the frame.
+    The rims are clamped in any case. `on_bolts` leaves out the clamped supports for which the bolts stand
+    in: those that contain a bolt, and those that border on the frame outside the design space.
     """
     holds = _job_supports(job, outline)
     rims = [Held(rim, (True, True)) for rim in bolt_rims(outline, bolts) if rim is not None]

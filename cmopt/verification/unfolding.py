@@ -1,6 +1,7 @@
 """Relates the point directions of a finite element model to the active directions of its job.
 
-They are the same if the piece is as symmetric as its job. But if a half model's piece is unsymmetric, the
+An *active direction* is the x or y of a point for which the job states a motion. Both sets are the same
+if the piece is as symmetric as its job. But if a half model's piece is unsymmetric, the
 model is the whole piece: each point, load and actuator then has a mirror image, and the job must be met on
 every *side*. Forces are still reported for one side, as the job states them.
 """
@@ -44,14 +45,14 @@ class Unfolding:
     @staticmethod
     def of(job: Job, lines: tuple[MirrorLine, ...]) -> Unfolding:
         """`lines` are the job's lines of symmetry that the model does not use."""
-        dofs, places, hair = job.setup.dofs, job.spec.places, 10 * job.space.hair
+        dofs, places, tolerance = job.setup.dofs, job.spec.places, 10 * job.space.hair
         numbers: dict[Direction, int] = {}
 
         def images(point: str, axis: int) -> list[tuple[int, float]]:
             """For each side: the number of the model's direction, and its sign."""
             found = [(places[point], 1.0)]
             for line in lines:
-                is_on = abs(line.clearance(places[point])) <= hair
+                is_on = abs(line.clearance(places[point])) <= tolerance
                 flip = -1.0 if line.axis == axis else 1.0
                 found += [(at if is_on else line.reflect(at), flip * sign) for at, sign in found]
             keys = [Direction(point, (float(at[0]), float(at[1])), axis) for at, _ in found]
@@ -72,9 +73,10 @@ class Unfolding:
             number: point
             for line in lines
             for point, at in places.items()
-            if abs(line.clearance(at)) <= hair
+            if abs(line.clearance(at)) <= tolerance
             for number, _ in images(point, line.axis)
         }
+        # An actuator keeps a driven point that lies on the line of symmetry from leaving that line.
         guided = {dofs[number].point for number in job.spec.driven}
         imposed = {n: (0.0, np.zeros(len(dofs))) for n, point in across.items() if point in guided} | imposed
 

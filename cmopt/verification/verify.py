@@ -32,11 +32,11 @@ from cmopt.verification.thickness_effect import Differences, thickness_effect
 from cmopt.verification.verdict import Verdict
 from cmopt.verification.warnings import warnings_of
 
-_FINE_STEPS = {1: (18, 9), 2: (24, 6)}
-"""The steps in all without a load, and on each side of a = 0 under a load. The second row is for a range on
-both sides of a = 0, and for two motions."""
+_ONE_WAY_STEPS, _TWO_WAY_STEPS = (18, 9), (24, 6)
+"""The steps in all without a load, and on each side of rest under a load. The second pair is for a stroke to
+both sides of rest, and for two motions."""
 _LONG_STEPS = 5
-"""The unloaded positions of the solve in long steps, and of those with a usual edge error."""
+"""The unloaded positions of the solve in long steps, and of those with a typical error in the edges."""
 _SOLID_POSITIONS, _LARGE_EFFECT = (3, 6), 0.5
 """Three positions give the curve of what the thickness adds to about 6 %. If that adds over this share of a
 tolerance, more are solved."""
@@ -71,7 +71,7 @@ def verify(
         verdict = replace(verdict, solid_failure=found) if isinstance(found, str) else found
     if verdict.is_final:
         verdict = _with_peaks(job, verdict, comm)
-    verdict = replace(verdict, analyses=tuple(_completed(verdict, it) for it in verdict.analyses))
+    verdict = replace(verdict, analyses=tuple(_with_all_figures(verdict, it) for it in verdict.analyses))
     if verdict.is_final:
         verdict = replace(verdict, analyses=tuple(refined(job, verdict.analyses, comm)))
     return _judged(job, verdict, in_three_dimensions, comm)
@@ -103,9 +103,10 @@ def _in_plane(
             piece, tuple(solved(job, [(it, [None]) for it in analyses], comm)), False, edge_error=error
         )
 
+    # In place of a load path, None stands for all states of the plan in long steps.
     setup = job.setup
     fine, long = (
-        plan_for(setup, *_FINE_STEPS[max(setup.motions, sum(map(bool, setup.range)))]),
+        plan_for(setup, *(_TWO_WAY_STEPS if setup.motions == 2 or all(setup.range) else _ONE_WAY_STEPS)),
         plan_for(setup, _LONG_STEPS, 1),
     )
     long = replace(long, critical=np.zeros_like(long.critical))
@@ -163,11 +164,11 @@ def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, 
 def _with_peaks(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
     """The verdict with the states added in which a requirement is worst between the others."""
     dense = dense_plan(job.setup, verdict.nominal.plan)
-    work = [with_peaks(job, _completed(verdict, analysis), dense) for analysis in verdict.analyses]
+    work = [with_peaks(job, _with_all_figures(verdict, analysis), dense) for analysis in verdict.analyses]
     return replace(verdict, analyses=tuple(solved(job, work, comm)))
 
 
-def _completed(verdict: Verdict, analysis: Analysis) -> Analysis:
+def _with_all_figures(verdict: Verdict, analysis: Analysis) -> Analysis:
     """The analysis whose `responses` have the piece's geometry, and all that three dimensions have shown."""
     piece, effect, modes = verdict.piece, verdict.thickness_effect, verdict.modes.get(analysis.condition)
 
@@ -192,14 +193,14 @@ def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool, comm: MPI.Com
     asked = [
         it for it in job.requirements if in_three_dimensions or not (it.needs_solid_model and it.is_implied)
     ]
-    required = [
+    with_stated_error = [
         it for it in verdict.analyses if it.condition.edge and not (it.condition.on_bolts or it.failure)
     ]
     verdict = replace(
         verdict,
         shape_faults=tuple(shape_faults_of(job, verdict.piece)),
         checks=tuple(check_of(requirement, verdict.analyses, is_complete) for requirement in asked),
-        edge_analyses=(*required, *(_completed(verdict, it) for it in verdict.edge_analyses)),
+        edge_analyses=(*with_stated_error, *(_with_all_figures(verdict, it) for it in verdict.edge_analyses)),
     )
     weakest = min(verdict.modes.values(), key=lambda it: it.out_of_plane_buckling, default=None)
     buckles = weakest and weakest.out_of_plane_buckling < LEAST_BUCKLING_FACTOR

@@ -57,7 +57,7 @@ def test_the_mounts_deflection_grows_with_the_force_and_the_beam_model_gets_half
     objective, trial = leaf
     plane = trial.verdict.nominal.response
     on_bolts = Increment(plane.plan, plane.force * [2e-3, 0, 0])
-    calibration = replace(PLAIN, on_bolts=on_bolts, force=plane.force)
+    calibration = replace(PLAIN, on_bolts=on_bolts, reference_force=plane.force)
     held, bolted = calibration.forecasts(replace(plane, force=1.5 * plane.force))
     assert (bolted.displacement - held.displacement)[:, 0] == pytest.approx(3e-3 * plane.force[:, 0])
 

@@ -48,7 +48,7 @@ class Case:
 
 
 def cases_of(part: JobPart, off_the_grid: bool = False) -> list[Case]:
-    """Of the drawn piece at its supports, first without a load.
+    """Of the piece at its supports and with no edge error, first without a load.
 
     The pictures of two motions need a regular grid of poses. `off_the_grid` takes in the states between them.
     """
