@@ -22,6 +22,8 @@ _LARGEST_BOLT_HOLE = 3.0
 """In diameters. A larger hole round a bolt's centre is a window, on whose rim no washer bears."""
 _NEAR_MISS = 0.5
 """Of the least gap. A drawing that comes this near a support without touching it was meant to touch."""
+_OVERCUT = 0.01
+"""Of the tolerance within which material counts as held: how far beyond a clamped area it is taken out."""
 _SINGULAR_SHARE = 0.25
 """Of a support's length: the most that is left out of the stress at each end, so that its middle counts."""
 
@@ -92,8 +94,10 @@ def _connected(shapes: Sequence[Geometry]) -> list[Geometry]:
 def loaded_material(shape: Geometry, holds: Sequence[Held], pads: Geometry, tolerance: float) -> Polygon:
     """The material that the points can strain: less the clamped areas, and less all that clamps cut off."""
     clamped = [held.shape for held in holds if all(held.axes)]
+    areas = shapely.union_all([it for it in clamped if it.area])
+    # The areas share edges with the outline. Taken out exactly, they would leave slivers of rounding error.
     elastic = shapely.union_all(
-        pieces(shape.difference(shapely.union_all([it for it in clamped if it.area])))
+        pieces(shape.difference(areas.buffer(_OVERCUT * tolerance, join_style="mitre")))
     )
     lines = shapely.union_all([it for it in clamped if it.length and not it.area])
     inner = shapely.get_parts(shapely.line_merge(lines.difference(elastic.boundary.buffer(tolerance / 2))))
