@@ -438,17 +438,18 @@ def _material(job: _Job) -> None:
 
 def _requirements(job: _Job) -> None:
     asked, has_mass = job.keys["requirements"], {"preset", "density"} & set(job.keys["material"])
-    if job.chance(0.2):
+    # Edge errors, and the thin default members, make a job three times as long, so they are rare.
+    if job.chance(0.07):
         job.keys["process"] = "wire erosion" if job.is_metal else job.random.choice(list(PROCESSES))
-    elif job.chance(0.9):
+    elif job.chance(0.97):
         job.keys["optimization"]["min_thickness"] = job.length(job.min_width)
     options = (
         (0.8, "path_tolerance", job.length(job.random.choice([0.02, 0.05, 0.1]) * job.stroke)),
         (0.3, "safety_factor", job.random.choice([1.2, 2.0])),
         (0.25, "min_gap", job.length(job.random.choice([0.5, 0.8]))),
-        (0.15, "wall_tolerance", job.length(job.random.choice([0.0, 0.01, 0.02]))),
-        (0.12, "out_of_plane_stiffness", job.stiffness(job.random.choice([0.5, 2.0]))),
-        (0.12 * bool(has_mass), "frequency", job.random.choice([30.0, 80.0])),
+        (0.07, "wall_tolerance", job.length(job.random.choice([0.0, 0.01, 0.02]))),
+        (0.07, "out_of_plane_stiffness", job.stiffness(job.random.choice([0.5, 2.0]))),
+        (0.07 * bool(has_mass), "frequency", job.random.choice([30.0, 80.0])),
         (0.15, "stay_inside", True),
     )
     asked |= {key: value for probability, key, value in options if job.chance(probability)}

@@ -24,7 +24,8 @@ class Jacobians:
     the places near their aim pass it (n), and the derivatives of those shares (n × P)."""
     log_stiffness: Floats | None = None
     log_frequencies: Floats | None = None
-    """The derivatives of the logarithms of the response's `stiffness` and `frequencies`."""
+    log_out_of_plane_buckling: Floats | None = None
+    """The derivatives of the logarithms of the response's figures of these names, in a row for each value."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -127,7 +127,9 @@ class DrivenModel(Shared):
             displacement = state.displacement + state.slope @ missing
             field = displacement[self._of.nodes].ravel()
             # As in Newton's method, the last step is taken too, and leaves about its square.
-            if abs(missing).max() <= tolerance * abs(np.append(stroke, compression)).max():
+            # Under a load at rest, the compression may be no more than noise, and is no measure.
+            travel = np.append(stroke if stroke.any() else displacement, compression)
+            if abs(missing).max() <= tolerance * abs(travel).max():
                 position = field @ self._weights
                 force = state.force + state.stiffness @ (position - state.position)[self._imposed]
                 self._factorised = replace(state, position=position, force=force, displacement=displacement)

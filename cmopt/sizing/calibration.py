@@ -40,6 +40,8 @@ class Calibration:
     stiffness_scale: Floats | float = 1.0
     frequency_scale: float = 1.0
     """These two are factors on the beam model's figures, since a plane analysis does not have them."""
+    lateral_buckling_scale: float | None = None
+    """As in lateral_buckling.py. None until a final verification finds buckling out of the plane."""
 
     @staticmethod
     def measured(objective: Objective, layout: BeamLayout, plane: Response, mounted: Verdict) -> Calibration:
@@ -100,6 +102,7 @@ class Calibration:
             stiffness_scale=self.stiffness_scale,
             frequency_scale=self.frequency_scale,
             mount=mount,
+            lateral_buckling_scale=self.lateral_buckling_scale,
         )
 
     def _mount_change(self, plane: Response) -> Floats:

@@ -47,6 +47,8 @@ class Correction:
     stiffness_scale: Floats | float = 1.0
     frequency_scale: float = 1.0
     mount: MountDeflection | None = None
+    lateral_buckling_scale: float | None = None
+    """As in lateral_buckling.py. None if buckling out of the plane is not estimated."""
 
     @staticmethod
     def none(plan: StatePlan, members: int, hinges: int) -> Correction:

@@ -17,6 +17,7 @@ from enum import Enum, auto
 import numpy as np
 
 from cmopt.job.requirements.base import FAR_MISS
+from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.strength import Fatigue, SafetyFactor
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.margins import MARGINS, Margins
@@ -145,7 +146,10 @@ class Finalist:
             failure = f"it could not be solved{piece.verdict.failure}"
             trial = Trial(trial.layout, trial.outline, trial.verdict, failure=failure)
         elif trial.corrections:
-            calibration = Calibration.measured(objective, trial.layout, plane, piece.verdict)
+            calibration = replace(
+                Calibration.measured(objective, trial.layout, plane, piece.verdict),
+                lateral_buckling_scale=calibration.lateral_buckling_scale,
+            )
             trial = trial.rated(objective.with_margins(self.margins), calibration)
         piece = replace(piece, trial=trial)
         # A trial that was known to miss the job before this calibration gains nothing by another round.
@@ -164,25 +168,33 @@ class Finalist:
     def after_missing(self, objective: Objective, final: Verdict) -> Finalist:
         """After the final verdict on the pending piece has shown that it does not work.
 
-        If that piece was forecast to meet the job, and missed only limits that have a margin, those margins
-        are widened by what the forecast overlooked, and the finalist is sized again.
+        If that piece was forecast to meet the job, and missed only limits that sizing can mend, the finalist
+        is sized again. Its margins are widened by what the forecast overlooked, and buckling out of the plane
+        is estimated from then on.
         """
         assert self.pending is not None
-        pending, missed = self.pending, [check for check in final.checks if not check.met]
-        coarse = {check.name: check.usage for check in pending.verdict.checks}
-        factors = {
-            check.name: check.usage / forecast
-            for check in missed
-            if check.status is Status.MISSED and check.usage and (forecast := coarse.get(check.name))
-            if MARGINS.covers(check.name) and check.usage <= FAR_MISS
-        }
-        if pending.trial.usage > 1 or not missed or len(factors) < len(missed):
+        pending, missed = self.pending, {check.name: check for check in final.checks if not check.met}
+        is_mendable = all(
+            check.status is Status.MISSED and MARGINS.covers(name) and (check.usage or 0.0) <= FAR_MISS
+            for name, check in missed.items()
+        )
+        if pending.trial.usage > 1 or not missed or not is_mendable:
             other = self.calibrated if self.calibrated is not pending else None
-            is_hopeful = other and other.trial.usage <= 1
-            return replace(self, pending=other if is_hopeful else None, stalls=_MOST_STALLS)
+            return replace(
+                self, pending=other if other and other.trial.usage <= 1 else None, stalls=_MOST_STALLS
+            )
+
+        calibration = self.calibration
+        if (lateral := missed.get(OutOfPlaneBuckling.name)) and lateral.found:
+            calibration = pending.trial.with_lateral_buckling(objective, calibration, lateral.found)
+        factors = {
+            coarse.name: usage / coarse.usage
+            for coarse in pending.verdict.checks
+            if coarse.usage and coarse.name in missed and (usage := missed[coarse.name].usage)
+        }
         margins = self.margins.tightened(factors)
-        trial = pending.trial.rated(objective.with_margins(margins), self.calibration)
-        return Finalist(trial, trial, self.calibration, margins, calibrated=pending, calibrations=1)
+        trial = pending.trial.rated(objective.with_margins(margins), calibration)
+        return Finalist(trial, trial, calibration, margins, calibrated=pending, calibrations=1)
 
     def _stress_over_aim(self, objective: Objective, trial: Trial) -> float:
         if trial.verdict is None or not trial.corrections:

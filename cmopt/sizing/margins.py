@@ -37,6 +37,8 @@ _TABLE: dict[tuple[str, str], Margin] = {
     ("fatigue_safety_factor", ""): Margin(0.9, 0.96),
     # The beam model's buckling factor is corrected by one ratio for all states and modes.
     ("buckling_factor", ""): Margin(0.83, 0.98),
+    # The beam model has only a rough estimate of this: see lateral_buckling.py.
+    ("out_of_plane_buckling", ""): Margin(0.8, 0.9),
     # The beam model at rest is linear, and is corrected by one ratio for each point and one for all modes.
     ("out_of_plane_stiffness", ""): Margin(0.9, 0.97),
     ("frequency", ""): Margin(0.9, 0.98),

@@ -84,6 +84,16 @@ class Trial:
             for correction, analysis in zip(self.corrections, analyses, strict=True)
         ]
 
+    def with_lateral_buckling(
+        self, objective: Objective, calibration: Calibration, factor: float
+    ) -> Calibration:
+        """The calibration with which this trial's beam model gives this buckling factor out of the plane."""
+        unscaled = replace(calibration, lateral_buckling_scale=1.0)
+        cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, unscaled))
+        cost = cost_of(cost_of.variables.start)
+        estimate = cost.responses[0].out_of_plane_buckling if cost else None
+        return replace(calibration, lateral_buckling_scale=factor / estimate if estimate else None)
+
     def rated(self, objective: Objective, calibration: Calibration) -> Trial:
         """The trial with its cost and usage, under this calibration and the objective's margins."""
         if self.verdict is None or not self.corrections:
@@ -95,7 +105,12 @@ class Trial:
         for analysis in self.verdict.analyses:
             edge = analysis.condition.edge
             for forecast in calibration.forecasts(analysis.response):
-                forecast = replace(forecast, stiffness=beams.stiffness, frequencies=beams.frequencies)
+                forecast = replace(
+                    forecast,
+                    stiffness=beams.stiffness,
+                    frequencies=beams.frequencies,
+                    out_of_plane_buckling=beams.out_of_plane_buckling,
+                )
                 for requirement in objective.requirements_at(edge):
                     value = requirement.value(forecast)
                     # Most parts are as thin somewhere as they may be, which says nothing of their quality.

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
+import cmopt
 from cmopt.job.states import plan_for
 from cmopt.problem.discretise import discretise
 from cmopt.problem.load import load_problem
@@ -65,3 +66,19 @@ def test_an_increment_is_exact_for_a_cubic_and_a_load_adds_a_straight_line():
         return (plan.a**3 - 5 * plan.a**2 + (plan.case + 1) * (2 + plan.a))[:, None]
 
     assert Increment(few, change(few)).over(many) == pytest.approx(change(many))
+
+
+def test_a_soft_actuator_bears_a_load_at_rest_that_barely_reaches_it(tmp_path):
+    (tmp_path / "job.toml").write_text(
+        """
+        domain = { thickness = 4.0 }
+        material = { preset = "PETG" }
+        support = [{ box = [[-5, -5], [0, 5]] }]
+        point = [{ name = "tip", at = [20, 0], x = "0", y = "a" }]
+        motion = { range = [0.0, 0.2] }
+        drive = { by = "tip.y", stiffness = 200.0 }
+        load_case = [{ name = "pull", forces = { tip.x = 1.0 } }]
+        """
+    )
+    part = cmopt.verify(tmp_path / "job.toml", shapely.box(-5, -1, 22, 1))
+    assert part.verdict.failure is None and part.verdict.thickness_effect is not None

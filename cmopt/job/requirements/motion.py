@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cmopt.arrays import Floats, Ints
-from cmopt.job.requirements.base import Requirement, Residuals, Target, tolerance_residuals
+from cmopt.job.requirements.base import FAR_MISS, Requirement, Residuals, Target, tolerance_residuals
 from cmopt.job.response import Jacobians, Response
 
 USUAL_DEFLECTION = 0.03
@@ -28,7 +28,7 @@ class _PositionError(Requirement):
         return np.delete(np.arange(len(self.setup.dofs)), self.spec.driven)
 
     def remedy(self, found: float) -> str:
-        if found < _ANOTHER_MOTION * self.spec.stroke:
+        if found < _ANOTHER_MOTION * self.spec.stroke or self.usage(found) <= FAR_MISS:
             return super().remedy(found)
         return "The part does not make the desired motion, so a wider tolerance is no cure."
 

@@ -35,6 +35,12 @@ class OutOfPlaneBuckling(_OutOfPlane):
     def values(self, response: Response) -> float | None:
         return response.out_of_plane_buckling
 
+    def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
+        factor = (
+            None if response.out_of_plane_buckling is None else np.array([response.out_of_plane_buckling])
+        )
+        return self._shortfalls(factor, jacobians.log_out_of_plane_buckling, target)
+
     def remedy(self, found: float) -> str:
         return "Raise domain.thickness, lighten the loads, or shorten the stroke."
 
