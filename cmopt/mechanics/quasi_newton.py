@@ -14,6 +14,9 @@ from cmopt.stack import PETSc
 _MOST_STEPS = 40
 """With one tangent. They take about as long as another tangent does."""
 _TANGENTS = 3
+_ROUNDING, _DRIFT = 1e-12, 1e-7
+"""Of the largest displacement: imposed means that differ by less than the first are the same, and a solve
+that has moved them by more than the second has failed."""
 _PREFIX = "cmopt_lbfgs_"
 _OPTIONS = {"snes_qn_scale_type": "jacobian", "snes_qn_restart_type": "none", "snes_qn_m": _MOST_STEPS}
 
@@ -29,26 +32,39 @@ class QuasiNewton(Newton):
         self.is_near = False
         """Whether the tangent that is factorised is near enough to the next solution to start from."""
         self._small, self._scale, self._last = 0.0, 1.0, math.inf
+        self._constraints, self._means = constraints, np.zeros(constraints.shape[1])
+        """The weights of the imposed means (rows × m), and the values of those means in the last solve."""
         self._secant = PETSc.SNES().create(extrusion.comm)
         self._secant.setOptionsPrefix(_PREFIX)
-        self._secant.setType("qn")
-        self._secant.getLineSearch().setType("basic")
+        self._configure_secant()
+
+    def _configure_secant(self) -> None:
+        secant = self._secant
+        secant.setType("qn")
+        secant.getLineSearch().setType("basic")
         options = PETSc.Options(_PREFIX)
         for name, value in _OPTIONS.items():
             options[name] = value
-        self._secant.setFromOptions()
+        secant.setFromOptions()
         for name in _OPTIONS:
             del options[name]
-        self._secant.setKSP(self._snes.ksp)
-        self._secant.setFunction(self._assemble_residual, self._residual)
-        self._secant.setJacobian(lambda *_: None, self.tangent.matrix)
-        self._secant.setLineSearchPreCheck(self._measure)
-        self._secant.setConvergenceTest(self._has_converged)
-        self._secant.setTolerances(max_it=_MOST_STEPS)
+        secant.setKSP(self._snes.ksp)
+        secant.setFunction(self._assemble_residual, self._residual)
+        secant.setJacobian(lambda *_: None, self.tangent.matrix)
+        secant.setLineSearchPreCheck(self._measure)
+        secant.setConvergenceTest(self._has_converged)
+        secant.setTolerances(max_it=_MOST_STEPS)
 
     def solve(self, guess: Floats, tolerance: float) -> tuple[Floats, float] | None:
         start, self._sketched = guess, False
         self._small, self._scale = tolerance**2, 2 * max(self._energy(guess), np.finfo(float).tiny)
+        means, rounding = guess @ self._constraints, _ROUNDING * np.abs(guess).max()
+        if np.abs(means - self._means).max() > rounding:
+            # SNES keeps its secants from one solve to the next. One between two strokes would move the means.
+            # A change of type is the one way to clear them that keeps the factorisation.
+            self._secant.setType("ksponly")
+            self._configure_secant()
+            self._means = means
         for _ in range(_TANGENTS):
             if not self.is_near:
                 self._of.put(self._of.displacement, start)
@@ -59,6 +75,9 @@ class QuasiNewton(Newton):
             except PETSc.Error as error:
                 raise (error.__cause__ or error) from None
             reached = np.array(self._solution.array_r)
+            if not np.abs(reached @ self._constraints - means).max() <= _DRIFT * np.abs(guess).max():
+                self.is_near = False
+                break
             self.is_near = self._secant.getConvergedReason() > 0
             if self.is_near:
                 return reached, self._energy(reached)

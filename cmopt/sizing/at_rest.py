@@ -45,6 +45,8 @@ class AtRest:
     frequencies: Floats
     """In hertz. Empty if the job has no requirement on frequency."""
     log_frequency_jacobian: Floats
+    by_symmetry: list[tuple[Floats, Floats]]
+    """For each support set: its share of every point's compliance along z, and the Jacobian of that."""
 
 
 class RestModel:
@@ -88,7 +90,7 @@ class RestModel:
         job, count = self._domain.spec, self._variables.count
         dimensions = values[self._value_indices][:, None] + 1j * _COMPLEX_STEP * np.eye(_DIMENSIONS)
         points = len(self._domain.points)
-        compliance, compliance_jacobian = np.zeros(points), np.zeros((points, count))
+        by_symmetry = []
         frequencies, frequency_jacobians = [np.zeros(0)], [np.zeros((0, count))]
         for in_plane in (False, True) if job.frequency else (False,):
             elements = _Elements(self._domain, dimensions, self._stiffness_share, in_plane)
@@ -105,6 +107,8 @@ class RestModel:
                     # A load on one side is the mean of its symmetric and antisymmetric versions.
                     of_points = loaded < 3 * points
                     fields = response[:, of_points].T / np.sqrt(len(self._free[False]))
+                    compliance, compliance_jacobian = np.zeros(points), np.zeros((points, count))
+                    by_symmetry.append((compliance, compliance_jacobian))
                     compliance[loaded[of_points] // 3] += np.einsum("pi,ij,pj->p", fields, stiffness, fields)
                     compliance_jacobian[loaded[of_points] // 3] -= self._by_variable(
                         elements.energy_derivatives(fields[:, self._dofs])
@@ -113,12 +117,15 @@ class RestModel:
                     found, jacobian = self._modes(elements, response, loaded, mass, in_plane)
                     frequencies.append(found)
                     frequency_jacobians.append(jacobian)
-        compliance, compliance_jacobian = compliance[self._is_free], compliance_jacobian[self._is_free]
+        compliance, compliance_jacobian = (
+            np.sum(it, axis=0)[self._is_free] for it in zip(*by_symmetry, strict=True)
+        )
         return AtRest(
             1 / compliance,
             -compliance_jacobian / compliance[:, None],
             np.concatenate(frequencies),
             np.vstack(frequency_jacobians),
+            by_symmetry,
         )
 
     def _modes(

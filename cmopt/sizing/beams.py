@@ -106,7 +106,8 @@ class BeamModel:
         }
         fields = _layout_fields(domain, layout, self.variables)
         self._rest_model = None
-        if at_rest:
+        self._lateral = correction.lateral_buckling if correction and not edge else None
+        if at_rest or self._lateral:
             self._rest_model = RestModel(
                 domain, layout, self.variables, fields["is_fixed"], fields["mirror_bits"]
             )
@@ -144,6 +145,7 @@ class BeamModel:
         for kind, name in _REQUIREMENT_OF_ROW.items():
             rows = np.flatnonzero(results["kind"][: scalars.rows] == kind)
             constraints[name] = results["violation"][rows], results["violation_jacobian"][rows]
+        lateral = self._lateral.estimate(rest, force, force_jacobian) if self._lateral and rest else None
         return Response(
             self.plan,
             displacement + (mount.included(force) if mount else 0.0),
@@ -152,6 +154,7 @@ class BeamModel:
             results["buckling"] * (correction.buckling_scale if correction else 1.0),
             scalars.fatigue,
             self._edge,
+            out_of_plane_buckling=lateral[0] if lateral else None,
             stiffness=rest.stiffness if rest else None,
             frequencies=rest.frequencies if rest else None,
             jacobians=Jacobians(
@@ -160,6 +163,7 @@ class BeamModel:
                 constraints,
                 rest.log_stiffness_jacobian if rest else None,
                 rest.log_frequency_jacobian if rest else None,
+                lateral[1] if lateral else None,
             ),
         )
 

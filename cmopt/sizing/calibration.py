@@ -16,6 +16,7 @@ from cmopt.job.response import Response
 from cmopt.job.states import StatePlan
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.corrections import Correction, MountDeflection
+from cmopt.sizing.lateral_buckling import LateralBuckling
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.tuning import TUNING
@@ -40,8 +41,8 @@ class Calibration:
     stiffness_scale: Floats | float = 1.0
     frequency_scale: float = 1.0
     """These two are factors on the beam model's figures, since a plane analysis does not have them."""
-    lateral_buckling_scale: float | None = None
-    """As in lateral_buckling.py. None until a final verification finds buckling out of the plane."""
+    lateral_buckling: LateralBuckling | None = None
+    """None until a final verification finds buckling out of the plane."""
 
     @staticmethod
     def measured(objective: Objective, layout: BeamLayout, plane: Response, mounted: Verdict) -> Calibration:
@@ -102,7 +103,7 @@ class Calibration:
             stiffness_scale=self.stiffness_scale,
             frequency_scale=self.frequency_scale,
             mount=mount,
-            lateral_buckling_scale=self.lateral_buckling_scale,
+            lateral_buckling=self.lateral_buckling,
         )
 
     def _mount_change(self, plane: Response) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.job.states import StatePlan
+from cmopt.sizing.lateral_buckling import LateralBuckling
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,8 @@ class Correction:
     stiffness_scale: Floats | float = 1.0
     frequency_scale: float = 1.0
     mount: MountDeflection | None = None
-    lateral_buckling_scale: float | None = None
-    """As in lateral_buckling.py. None if buckling out of the plane is not estimated."""
+    lateral_buckling: LateralBuckling | None = None
+    """None if buckling out of the plane is not estimated."""
 
     @staticmethod
     def none(plan: StatePlan, members: int, hinges: int) -> Correction:

@@ -148,7 +148,7 @@ class Finalist:
         elif trial.corrections:
             calibration = replace(
                 Calibration.measured(objective, trial.layout, plane, piece.verdict),
-                lateral_buckling_scale=calibration.lateral_buckling_scale,
+                lateral_buckling=calibration.lateral_buckling,
             )
             trial = trial.rated(objective.with_margins(self.margins), calibration)
         piece = replace(piece, trial=trial)
@@ -185,8 +185,11 @@ class Finalist:
             )
 
         calibration = self.calibration
-        if (lateral := missed.get(OutOfPlaneBuckling.name)) and lateral.found:
-            calibration = pending.trial.with_lateral_buckling(objective, calibration, lateral.found)
+        if (check := missed.get(OutOfPlaneBuckling.name)) and (
+            lowest := final.modes[check.condition].out_of_plane
+        ):
+            estimate = pending.trial.lateral_buckling(objective, calibration, lowest.mode)
+            calibration = replace(calibration, lateral_buckling=estimate)
         factors = {
             coarse.name: usage / coarse.usage
             for coarse in pending.verdict.checks

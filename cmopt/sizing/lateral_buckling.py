@@ -10,24 +10,26 @@ where the scale is taken from the solid model's factor for that design.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from cmopt.job.response import Response
+from cmopt.arrays import Floats
+from cmopt.sizing.at_rest import AtRest
 
 
-def with_lateral_buckling(response: Response, scale: float) -> Response:
-    """A beam model's response with the estimate and its derivatives. One without a stiffness gets none."""
-    stiffness, jacobians = response.stiffness, response.jacobians
-    if stiffness is None or not len(stiffness) or jacobians is None or jacobians.log_stiffness is None:
-        return response
-    softest = int(stiffness.argmin())
-    largest = np.unravel_index(np.abs(response.force).argmax(), response.force.shape)
-    force = response.force[largest]
-    slope = jacobians.log_stiffness[softest] - jacobians.force[largest] / force
-    return replace(
-        response,
-        out_of_plane_buckling=float(scale * stiffness[softest] / abs(force)),
-        jacobians=replace(jacobians, log_out_of_plane_buckling=slope[None]),
-    )
+@dataclass(frozen=True)
+class LateralBuckling:
+    symmetry: int
+    """Bit k is set if the mode is antisymmetric about line of symmetry k. Only a stiffness with the same
+    symmetry resists it: a tool that twists gains nothing from being stiff in bending."""
+    scale: float = 1.0
+
+    def estimate(self, rest: AtRest, force: Floats, force_jacobian: Floats) -> tuple[float, Floats]:
+        """The factor and the Jacobian of its logarithm (1 × variables), for forces (states × drives)."""
+        compliances, jacobians = rest.by_symmetry[self.symmetry]
+        softest, largest = compliances.argmax(), np.unravel_index(np.abs(force).argmax(), force.shape)
+        if not (product := compliances[softest] * abs(force[largest])):
+            return np.inf, np.zeros((1, jacobians.shape[1]))
+        slope = jacobians[softest] / compliances[softest] + force_jacobian[largest] / force[largest]
+        return float(self.scale / product), -slope[None]

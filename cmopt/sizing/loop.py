@@ -24,6 +24,8 @@ from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate
 from cmopt.sizing.trial import Trial
 from cmopt.stack import MPI
+from cmopt.verification.checks import Status
+from cmopt.verification.verdict import Verdict
 
 _SIDE_BY_SIDE = 2
 """The finalists that are resized at once."""
@@ -96,6 +98,8 @@ def size_part(
             say(f"Finalist {number + 1}: the final verification, in small steps and on a finer mesh")
             with timed("check"):
                 finished.append((number, piece := leader.pending.verified(job, comm, is_thorough)))
+            if not piece.verdict.works:
+                say(f"Finalist {number + 1}: {_shortfall(piece.verdict)}")
             finalists[number] = leader.after_missing(objective, piece.verdict)
         elif must_end or leader.next_step is Step.CALIBRATE:
             say(
@@ -168,6 +172,12 @@ def _leader(finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bo
     active = [number for number, it in enumerate(finalists) if it.next_step]
     hopeful = [number for number in active if may_succeed(finalists[number])]
     return min(hopeful or ([] if has_final_verdict else active), key=order, default=None)
+
+
+def _shortfall(verdict: Verdict) -> str:
+    """Why a final verdict is not that the piece works, in a few words."""
+    missed = [f"{it.name} at {it.usage:.0%}" for it in verdict.checks if it.status is Status.MISSED]
+    return f"it misses {', '.join(missed)} of the limit" if missed else verdict.faults[0]
 
 
 def _standing(number: int, finalist: Finalist, candidate: Candidate) -> str:

@@ -19,7 +19,6 @@ from cmopt.job.states import plan_for
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.corrections import Correction, MountDeflection
 from cmopt.sizing.domain import DesignDomain
-from cmopt.sizing.lateral_buckling import with_lateral_buckling
 from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout
 from cmopt.sizing.margins import MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
 from cmopt.sizing.preferences import indentation_residuals, probe_gain, probe_loads, stiffness_residuals
@@ -142,7 +141,6 @@ class LayoutCost:
         self.analyses = 0
         """How often the cost has been evaluated."""
         domain, plan, hinges = objective.domain, objective.plan, objective.fidelity.hinges
-        self._lateral_scale = corrections[0].lateral_buckling_scale if corrections else None
         self.models = [
             BeamModel(
                 domain,
@@ -151,7 +149,7 @@ class LayoutCost:
                 hinges,
                 correction,
                 edge,
-                bool(objective.needs_modes or self._lateral_scale) and not edge,
+                objective.needs_modes and not edge,
                 objective.margins,
             )
             for edge, correction in zip_longest(objective.edges, corrections)
@@ -173,8 +171,6 @@ class LayoutCost:
         for model in self.models:
             if (response := model.analyse(x)) is None:
                 return None
-            if self._lateral_scale:
-                response = with_lateral_buckling(response, self._lateral_scale)
             responses.append(response)
             terms += objective.residuals(response, self._mount)
         residuals = np.concatenate([term.value for term in terms])

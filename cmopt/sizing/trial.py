@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from shapely import Polygon
 
+from cmopt.mechanics.extruded import Mode
 from cmopt.mount.make import with_pin_holes
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.comparison import correction_from
 from cmopt.sizing.corrections import Correction
+from cmopt.sizing.lateral_buckling import LateralBuckling
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.margins import WITH_EDGE_ERRORS
 from cmopt.sizing.objective import LayoutCost, Objective
@@ -84,15 +86,15 @@ class Trial:
             for correction, analysis in zip(self.corrections, analyses, strict=True)
         ]
 
-    def with_lateral_buckling(
-        self, objective: Objective, calibration: Calibration, factor: float
-    ) -> Calibration:
-        """The calibration with which this trial's beam model gives this buckling factor out of the plane."""
-        unscaled = replace(calibration, lateral_buckling_scale=1.0)
+    def lateral_buckling(
+        self, objective: Objective, calibration: Calibration, mode: Mode
+    ) -> LateralBuckling | None:
+        """The estimate with which the beam model has the factor of this buckling mode out of the plane."""
+        unscaled = replace(calibration, lateral_buckling=LateralBuckling(mode.opposed))
         cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, unscaled))
         cost = cost_of(cost_of.variables.start)
         estimate = cost.responses[0].out_of_plane_buckling if cost else None
-        return replace(calibration, lateral_buckling_scale=factor / estimate if estimate else None)
+        return LateralBuckling(mode.opposed, mode.value / estimate) if estimate else None
 
     def rated(self, objective: Objective, calibration: Calibration) -> Trial:
         """The trial with its cost and usage, under this calibration and the objective's margins."""
