@@ -174,9 +174,14 @@ class RestModel:
         supported = support_sets[0, :, :2].copy()
         for number, line in enumerate(mirrors):
             supported[(mirror_bits[:joints] >> number & 1).astype(bool), line.axis] = False
+        out_of_plane_fixed = supported.any(axis=1)[:, None].repeat(3, axis=1)
+        if self._domain.setup.holds:
+            # A hand tool is held on a line through its thickness. That keeps the line from tilting towards x
+            # only if x is held, and likewise for y.
+            out_of_plane_fixed[:, 1:] = supported[:, ::-1]
         for antisymmetric, in_plane_fixed in enumerate(support_sets):
             fixed = np.zeros((self._node_count, 3), dtype=bool)
-            fixed[:joints] = in_plane_fixed if in_plane else supported.any(axis=1)[:, None]
+            fixed[:joints] = in_plane_fixed if in_plane else out_of_plane_fixed
             for number, line in enumerate(mirrors):
                 symmetric = np.arange(3) != 1 - line.axis if in_plane else np.arange(3) == 2 - line.axis
                 fixed[(mirror_bits >> number & 1).astype(bool)] |= symmetric ^ bool(

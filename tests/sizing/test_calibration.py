@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cmopt.mechanics.extruded import Mode
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.corrections import Correction
@@ -86,3 +87,18 @@ def test_tightened_margins_rate_a_trial_as_the_final_verdict_found_it(leaf):
     objective, trial = leaf
     tight = objective.with_margins(MARGINS.tightened({"fatigue_safety_factor": 2.0}))
     assert trial.rated(tight, PLAIN).usage == pytest.approx(2 * trial.usage)
+
+
+def test_the_estimate_of_buckling_out_of_the_plane_has_the_solids_factor_and_exact_derivatives(leaf):
+    objective, trial = leaf
+    estimate = trial.lateral_buckling(objective, PLAIN, Mode(0.9, np.empty((0, 3)), False, 0))
+    calibration = replace(PLAIN, lateral_buckling=estimate)
+    cost_of = LayoutCost(objective, trial.layout, trial.calibrated_corrections(objective, calibration))
+    start, step = (
+        cost_of.variables.start,
+        1e-4 * np.random.default_rng(0).normal(size=cost_of.variables.count),
+    )
+    at_start, ahead, behind = (cost_of(start + times * step).responses[0] for times in (0, 1, -1))
+    assert at_start.out_of_plane_buckling == pytest.approx(0.9)
+    change = np.log(ahead.out_of_plane_buckling / behind.out_of_plane_buckling) / 2
+    assert at_start.jacobians.log_out_of_plane_buckling @ step == pytest.approx([change], rel=1e-2)
