@@ -8,7 +8,6 @@ T is measured between the runs, as in speed.py.
 """
 
 import argparse
-import shutil
 import statistics
 import tempfile
 from pathlib import Path
@@ -60,16 +59,9 @@ def real_part(part: Any) -> list[str]:
         ),
         f"{worst:.2g} (±{edges['offset']:g})",
         f"{min(solid['out_of_plane_stiffness'].values()):.3g}",
-        f"{solid['out_of_plane_buckling_factor']:.3g}",
+        f"{solid['out_of_plane_buckling_factor'] or np.inf:.3g}",
         f"{solid['frequencies'][0]:.0f}",
     ]
-
-
-def plane_check_seconds(job: Path, folder: Path, scratch: Path) -> float:
-    """The same search is finished again with --quick, which leaves three dimensions out."""
-    copy = shutil.copytree(folder, scratch / f"{folder.name}-quick")
-    cmopt("run", job, "--out", copy, "--resume", "--quick", ranks=2)
-    return read(copy / "summary.json")["phase_seconds"]["check"]
 
 
 def main() -> None:
@@ -84,7 +76,7 @@ def main() -> None:
     ]
     names = arguments.names or (further if arguments.further else TWO if arguments.two else FIRST)
 
-    runs, units, plane_checks = [], [], {}
+    runs, units = [], []
     with tempfile.TemporaryDirectory() as scratch:
         out, design = arguments.out or Path(scratch), any_design(Path(scratch))
         for name in names:
@@ -93,10 +85,6 @@ def main() -> None:
                 "run", EXAMPLES / "jobs" / f"{name}.toml", "--out", out / name, "--overwrite", ranks=2
             )
             runs.append((name, seconds, read(out / name / "part.json"), read(out / name / "summary.json")))
-            if name in FIRST:
-                plane_checks[name] = plane_check_seconds(
-                    EXAMPLES / "jobs" / f"{name}.toml", out / name, Path(scratch)
-                )
     unit = statistics.median(units)
 
     print_table(
@@ -115,7 +103,7 @@ def main() -> None:
         [
             "Job",
             "Path error in plane stress",
-            "As a solid",
+            "In three dimensions",
             "On its bolts",
             "By the other law",
             "With an edge error",
@@ -132,7 +120,6 @@ def main() -> None:
             "Whole command",
             "In T",
             *(phase.capitalize() for phase in phases),
-            "Three dimensions add",
             "Peak a rank",
         ],
         (
@@ -141,9 +128,6 @@ def main() -> None:
                 f"{seconds:.0f} s",
                 f"{seconds / unit:.0f}",
                 *(f"{summary['phase_seconds'][phase] / seconds:.0%}".replace("%", " %") for phase in phases),
-                f"{(summary['phase_seconds']['check'] - plane_checks[name]) / unit:.0f} T"
-                if name in plane_checks
-                else "",
                 f"{max(summary['peak_bytes_per_rank']) / 2**20:.0f} MiB",
             ]
             for name, seconds, _, summary in runs

@@ -103,23 +103,33 @@ class DrivenModel(Shared):
         self._newton.destroy()
         self._buckling.destroy()
 
+    def _nodal_load(self, load: Floats) -> Floats:
+        """The loads as forces on all rows. One on an imposed direction goes straight into its actuator."""
+        return np.asarray(np.delete(self._weights, self._imposed, axis=1) @ np.delete(load, self._imposed))
+
     def at_rest(self) -> DrivenState:
+        return self._unstrained(np.zeros(len(self._imposed)), np.zeros(self._weights.shape[1]))
+
+    def _unstrained(self, stroke: Floats, load: Floats) -> DrivenState:
         rest = np.zeros(self._of.size)
         self._of.put(self._of.displacement, rest)
         self._newton.tangent.assemble()
-        return self._state(np.zeros(len(self._imposed)), np.zeros(self._weights.shape[1]), rest, rest)
+        return self._state(stroke, load, rest, rest)
 
     def settle(self, guess: Floats, stroke: Floats, load: Floats, tolerance: float) -> DrivenState | None:
         """The equilibrium that Newton's method reaches from a guess at its displacement, if it does."""
         field, weights = guess[self._of.nodes].ravel(), self._weights[:, self._imposed]
-        self._newton.load, self._factorised = self._weights @ load, None
+        self._newton.load, self._factorised = self._nodal_load(load), None
         # Newton's steps keep the imposed means, so the pads are first shifted to where those must be.
         pads, missing = (weights != 0).astype(float), (stroke - field @ weights) * (self._compliance == 0)
         field = field + pads @ np.linalg.lstsq(weights.T @ pads, missing)[0]
         for _ in range(_SPRING_ROUNDS):
-            if (solution := self._newton.solve(field, tolerance)) is None:
+            if not (field.any() or self._newton.load.any()):  # no energy, against which to measure a step
+                state = self._unstrained(stroke, load)
+            elif (solution := self._newton.solve(field, tolerance)) is not None:
+                state = self._state(stroke, load, solution[0], self._newton.residual())
+            else:
                 return None
-            state = self._state(stroke, load, solution[0], self._newton.residual())
             if not self._compliance.any():
                 return state
             compression = self._compliance * state.force
@@ -210,7 +220,7 @@ class DrivenModel(Shared):
     def _guess(self, state: DrivenState, stroke: Floats, load: Floats, before: DrivenState | None) -> Floats:
         guess = predict(state.path_point, stroke, before.path_point if before else None)
         if (load != state.load).any():
-            response = self._response(state, self._weights @ (load - state.load))
+            response = self._response(state, self._nodal_load(load - state.load))
             guess += response.reshape(guess.shape)[self._order]
         return guess
 
@@ -231,7 +241,7 @@ class DrivenModel(Shared):
 
     def _state(self, stroke: Floats, load: Floats, field: Floats, residual: Floats) -> DrivenState:
         stiffness, shapes = self._newton.tangent.condense()
-        force = residual @ shapes
+        force = residual @ shapes - load[self._imposed]
         if self._compliance.any():
             shapes = shapes @ np.linalg.inv(np.eye(len(stroke)) + self._compliance[:, None] * stiffness)
         displacement = field.reshape(len(self._order), -1)[self._order]

@@ -82,3 +82,23 @@ def test_a_soft_actuator_bears_a_load_at_rest_that_barely_reaches_it(tmp_path):
     )
     part = cmopt.verify(tmp_path / "job.toml", shapely.box(-5, -1, 22, 1))
     assert part.verdict.failure is None and part.verdict.thickness_effect is not None
+
+
+@pytest.mark.parametrize("spring", [[], ["drive.stiffness=4.0"]], ids=["rigid", "soft"])
+def test_a_load_on_the_driven_direction_goes_into_the_actuator(tmp_path, spring):
+    (tmp_path / "job.toml").write_text(
+        """
+        domain = { thickness = 4.0 }
+        material = { youngs_modulus = 2000.0, poisson_ratio = 0.0, yield_strength = 50.0 }
+        support = [{ box = [[-5, -5], [0, 5]] }]
+        point = [{ name = "tip", at = [20, 0], x = "0", y = "a" }]
+        motion = { range = [0.0, 0.2] }
+        drive = { by = "tip.y" }
+        load_case = [{ name = "press", forces = { tip.y = -1.0 } }]
+        """
+    )
+    part = cmopt.verify(load_problem(tmp_path / "job.toml", spring), shapely.box(-5, -1, 22, 1))
+    # The leaf's stiffness is 3 E I / L³ = 2, and a spring of 4 in series takes two thirds of its force.
+    expected = (1 + 2 * 0.2) * (2 / 3 if spring else 1)
+    assert part.verdict.failure is None
+    assert part.verdict.nominal.response.force.max() == pytest.approx(expected, rel=0.02)
