@@ -5,13 +5,16 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cmopt.arrays import Floats
 from cmopt.evaluation.records import Evaluation
 from cmopt.problem.setup import Setup
 from cmopt.results.design_file import write_design
-from cmopt.results.job_part import JobPart
 from cmopt.results.summary import Outcome
+
+if TYPE_CHECKING:  # it imports the solver, which a design does not need
+    from cmopt.results.job_part import JobPart
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,7 +83,10 @@ def test_the_bracket_demo_finds_its_mesh_and_its_table():
 def test_the_gripper_demo_is_the_shipped_job():
     setup = discretise(runpy.run_path(str(DEMOS / "gripper.py"))["problem"])
     shipped = discretise(cmopt.load_problem(Path(cmopt.__file__).parent / "examples/jobs/gripper.toml"))
-    assert repr(setup.job) == repr(replace(shipped.job, density_like=None)) and setup.warnings == ()
+    assert (
+        repr(setup.job) == repr(replace(shipped.job, density_like=None, states_min_gap=False))
+        and setup.warnings == ()
+    )
 
 
 def test_a_density_field_is_never_passed_off_as_meeting_a_job(cmopt_command, tiny_problem, design, tmp_path):
