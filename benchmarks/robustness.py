@@ -1,10 +1,11 @@
 """Runs seeded random jobs as a user would, and counts how they end.
 
-python benchmarks/robustness.py [--first SEED] [--count 200] [--workers 2] [--out FOLDER]
+python benchmarks/robustness.py [--first SEED] [--count 200] [--workers 2] [--quick] [--out FOLDER]
 
 Each job must be refused by `cmopt check` with its cause, or run to a verdict, a report and CAD files. The
 search has a low effort, so the share of parts that work says little about the default one. With `--out`, the
-folders are kept, and jobs that have ended well there are not run again.
+folders are kept, and jobs that have ended well there are not run again. `--quick` is passed on to the runs,
+which then leave out three dimensions and the report, and take a third of the time.
 """
 
 import argparse
@@ -39,13 +40,15 @@ class Ending:
     and by the uncorrected beam model."""
 
 
-def ending_of(seed: int, folder: Path) -> Ending:
+def ending_of(seed: int, folder: Path, quick: bool = False) -> Ending:
     job, out, log = random_job(seed, folder), folder / f"run_{seed}", folder / f"run_{seed}.log"
     if not log.exists():
-        ran = _command("run", job, "--out", out, "--overwrite", "--effort", EFFORT, "--ranks", 1)
+        options = ["--overwrite", "--effort", EFFORT, "--ranks", 1, *["--quick"] * quick]
+        ran = _command("run", job, "--out", out, *options)
         if ran.returncode == 2 and (checked := _command("check", job, "--out", folder)).returncode == 2:
             return Ending(seed, REFUSED, checked.stderr.strip())
-        missing = [name for name in ("report.html", *PART_FILES) if not (out / name).is_file()]
+        expected = ("design.png" if quick else "report.html", *PART_FILES)
+        missing = [name for name in expected if not (out / name).is_file()]
         if ran.returncode or missing or ran.stderr.strip():
             return Ending(seed, FAILED, ran.stderr.strip() or f"status {ran.returncode}, and no {missing}")
         log.write_text(ran.stdout, encoding="utf-8")
@@ -68,12 +71,15 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--quick", action="store_true")
     parser.add_argument("--out", type=Path)
     arguments = parser.parse_args()
     endings = []
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(arguments.workers) as pool:
         seeds = range(arguments.first, arguments.first + arguments.count)
-        for ending in pool.map(lambda seed: ending_of(seed, arguments.out or Path(scratch)), seeds):
+        for ending in pool.map(
+            lambda seed: ending_of(seed, arguments.out or Path(scratch), arguments.quick), seeds
+        ):
             print(f"{ending.seed}: {ending.kind}. {ending.message}", file=sys.stderr, flush=True)
             endings.append(ending)
 

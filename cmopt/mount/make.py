@@ -23,7 +23,6 @@ from cmopt.problem.bolts import Bolt, given_bolt, suited_bolts
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.mirror import Reflection
 from cmopt.problem.mount import Mount
-from cmopt.problem.space import Held
 
 _SYMMETRY_SLACK = 0.25
 """In minimum widths: how far a part may lie from its mirror image and still get a symmetric mount."""
@@ -40,7 +39,7 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
     attachments = Attachments.of(job, part, envelope)
     if not mount.enabled or outline.is_empty:
         piece = with_pin_holes(job, outline)
-        return Mounting(piece, Polygon(), (), 0.0, None, (), (), _modelled_side(job, attachments.supports))
+        return Mounting(piece, Polygon(), (), 0.0, None, (), ())
 
     sides = np.ptp(shapely.get_coordinates(envelope), axis=0)
     span, symmetries = float(sides.max()), _symmetries(job, part)
@@ -74,7 +73,6 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
         bolt=bolt.name if bolt and diameter else None,
         notes=tuple(notes_on(job, attachments, frame, bolt, len(centres))),
         warnings=tuple(warnings_on(job, attachments, frame, unmounted, len(centres), corridors)),
-        supports=_modelled_side(job, unmounted),
     )
 
 
@@ -133,9 +131,3 @@ def _symmetries(job: Job, part: Geometry) -> list[Reflection]:
         if part.buffer(_SYMMETRY_SLACK * job.min_width).covers(image):
             lines.append(line)
     return lines
-
-
-def _modelled_side(job: Job, supports: Sequence[Held]) -> tuple[Held, ...]:
-    """The whole part's supports, cut to the side of the mirror lines that the model covers."""
-    cut = (Held(job.space.share_of(held.shape), held.axes) for held in supports)
-    return tuple(held for held in cut if not held.shape.is_empty)

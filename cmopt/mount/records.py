@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 from shapely import Geometry, Polygon
 
-from cmopt.problem.space import Held
-
 
 @dataclass(frozen=True, eq=False)
 class Mounting:
@@ -27,8 +25,3 @@ class Mounting:
     """Sentences that describe the mount to the user."""
     warnings: tuple[str, ...]
     """Sentences about what the user still has to provide, such as a guide for rollers."""
-    supports: tuple[Held, ...]
-    """The job's supports that the part touches and that the mount does not replace.
-
-    Rollers that only stand for the other half of a half model are not among them.
-    """

@@ -63,9 +63,11 @@ class Budget:
     most_generations: int = 28
     """This ends a search that keeps making small gains."""
     once_met: StoppingRule = StoppingRule(stalled_generations=3, work=1300)
-    """The rule once the best layout meets the job in the beam model, when there is little left to win."""
+    """The rule once two families meet the job in the beam model, when there is little left to win."""
     while_unmet: StoppingRule = StoppingRule(stalled_generations=9, work=2600)
     """The rule until then, when it is worth searching for longer."""
+    overtime: float = 2.0
+    """The factor on either rule's work while every generation still gains."""
     finalists: Batch = Batch(layouts=6, analyses=120)
     """The best layouts of different families, which are sized on the finest beam model at any effort."""
 

@@ -170,15 +170,17 @@ class Search:
 
     @property
     def _stopping_rule(self) -> StoppingRule:
-        is_met = self.memory.pool and self.memory.pool[0].usage <= 1
-        return BUDGET.once_met if is_met else BUDGET.while_unmet
+        # One family is not enough, since its verification may show that it misses the job after all.
+        families = {each.family for each in self.memory.pool if each.usage <= 1}
+        return BUDGET.once_met if len(families) >= _FEWEST else BUDGET.while_unmet
 
     @property
     def _should_finish(self) -> bool:
         rule, scale = self._stopping_rule, math.sqrt(self._effort)
         has_stalled = self.memory.stalled_generations >= rule.stalled_generations
+        overtime = 1.0 if self.memory.stalled_generations else BUDGET.overtime
         return (
-            self.memory.work >= rule.work * scale
+            self.memory.work >= rule.work * overtime * scale
             or self._generations >= BUDGET.most_generations * scale
             or (self._generations >= BUDGET.fewest_generations * scale and has_stalled)
         )

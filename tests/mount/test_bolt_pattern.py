@@ -26,7 +26,7 @@ def test_each_member_on_a_clamped_area_has_bolts_close_by_and_more_if_stouter(pl
     counts = []
     for stoutness in (1, 2, 4):
         mounting = mounted(domain, outline, stoutness)
-        assert mounting.frame.is_empty and mounting.warnings == () and mounting.supports == ()
+        assert mounting.frame.is_empty and mounting.warnings == ()
         assert_washers_fit(mounting, area)
         nearest, second = np.sort(cdist(roots, mounting.bolts))[:, :2].T
         assert nearest.max() < 1.6 * mounting.hole and second.max() < 3.5 * mounting.hole

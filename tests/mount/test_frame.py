@@ -1,7 +1,7 @@
 """The frame's shape, round parts that are drawn and not searched for."""
 
 import pickle
-from types import SimpleNamespace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +9,15 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cmopt.geometry.thickness import thinnest
+from cmopt.job.states import plan_for
 from cmopt.mount.make import mounting_of
-from cmopt.results.drawing import drawing_of
+from cmopt.results.drawing import job_drawing
+from cmopt.results.job_part import JobPart
+from cmopt.results.provenance import MountDescription, Provenance
+from cmopt.verification.analysis import Analysis, plane_responses
+from cmopt.verification.meshed_piece import Condition
+from cmopt.verification.piece import Bolts, Piece
+from cmopt.verification.verdict import Verdict
 
 ALL_ROUND = (
     "support=["
@@ -157,8 +163,13 @@ def test_the_drawing_is_the_whole_mounted_part_with_a_mark_on_each_bolt(job_doma
     domain = job_domain("gripper", "point.handle.hole=3")
     outline = spokes(domain, [(0, 30), (40, 25), (78, 12)], [(2, 0), (40, 25)])
     mounting = mounted(domain, outline)
-    part = SimpleNamespace(outline=outline, mounting=mounting, setup=domain.job.setup, neck=thinnest(outline))
-    drawing = drawing_of(part, domain.space.mirrors)
+    job, bolts = domain.job, Bolts(mounting.bolts, mounting.hole)
+    plan = plan_for(job.setup, 2, 1)
+    unsolved = Analysis(Condition(), None, plan, responses=plane_responses(job, Condition(), None, plan, {}))
+    verdict = Verdict(
+        Piece.of(job, mounting.outline, bolts), (replace(unsolved, plane=unsolved.responses),), True
+    )
+    drawing = job_drawing(JobPart.of(job, verdict, Provenance("a test", MountDescription(bolts, None, True))))
     assert drawing.outline.area == pytest.approx(2 * mounting.outline.area)
     assert drawing.outline.distance(shapely.Point(2, 0)) == pytest.approx(1.5, rel=2e-3)
     assert [tuple(mark) for (mark,) in drawing.supports] == list(mounting.bolts)
@@ -168,7 +179,7 @@ def test_a_hand_tool_gets_its_holes_and_no_frame(job_domain, mounted):
     domain = job_domain("pliers")
     outline = shapely.box(0, 0, 120, 35)
     mounting = mounted(domain, outline)
-    assert mounting.frame.is_empty and mounting.warnings == () and mounting.supports == ()
+    assert mounting.frame.is_empty and mounting.warnings == ()
     assert [ring.centroid.coords[0] for ring in mounting.outline.interiors] == [pytest.approx((12, 30))]
 
 
@@ -203,7 +214,7 @@ def test_a_neck_does_not_clamp_the_rollers_next_to_it(plate, mounted):
     domain = plate('support=[{box = [[0, 20], [0, 25]]}, {box = [[0, 25], [0, 40]], fix = ["x"]}]')
     mounting = mounted(domain, shapely.box(0, 20, 45, 40))
     assert mounting.frame.distance(shapely.LineString([(0, 29), (0, 40)])) > 0.5
-    assert [held.axes for held in mounting.supports] == [(True, False)]
+    assert ["rollers" in warning for warning in mounting.warnings] == [True]
 
 
 @pytest.mark.parametrize("clamp", ["[[3, 0], [14, 6]]", "[[0, 0], [0, 9]]", "[[0, 0], [9, 0]]"])
@@ -215,7 +226,6 @@ def test_rollers_that_stand_for_the_other_half_are_no_support_and_get_no_warning
     )
     mounting = mounted(domain, shapely.box(0, 0, 55, 8))
     assert not any("rollers" in warning for warning in mounting.warnings)
-    assert all(all(held.axes) for held in mounting.supports)
 
 
 def test_real_rollers_of_a_half_model_are_warned_of(plate, mounted):
@@ -230,7 +240,6 @@ def test_real_rollers_of_a_half_model_are_warned_of(plate, mounted):
         "The rollers near (25, -60",
         "The rollers near (25, 60)",
     ]
-    assert [held.shape.bounds[1] for held in mounting.supports] == [pytest.approx(60)]
 
 
 @pytest.mark.parametrize("enabled", ["true", "false"])
@@ -244,7 +253,7 @@ def test_a_whole_hand_tool_is_its_own_piece(plate, enabled, mounted):
     outline = shapely.box(0, 0, 60, 40)
     mounting = mounted(domain, outline)
     assert mounting.outline.equals(outline) and mounting.frame == shapely.Polygon()
-    assert (mounting.bolts, mounting.warnings, mounting.supports) == ((), (), ())
+    assert (mounting.bolts, mounting.warnings) == ((), ())
 
 
 def test_empty_geometry_gets_no_frame_and_an_empty_sweep_is_the_part_at_rest(plate, spokes, mounted):
