@@ -11,6 +11,7 @@ from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
 from cmopt.sizing.core import core_of
 from cmopt.sizing.distances import distance_fields
+from cmopt.sizing.layout import BOWS
 from cmopt.sizing.rails import fixed_directions, rails_along
 from cmopt.sizing.tuning import TUNING
 
@@ -55,6 +56,10 @@ class DesignDomain:
         """The joints and members with which every layout begins: the job's points and its moving regions."""
         self.regions_of_members = core.regions_of_members
         """For each member of the core, the number of its moving region, counted from 1."""
+        self.has_bending_region = bool(
+            (np.exp(self.core.shapes[:, BOWS:]) < TUNING.bending_region * self.min_width).any()
+        )
+        """Whether some moving region is so narrow that it bends."""
         self.dummy_joints = core.dummy_joints
         """The joints of the core that only give a pad its size. No other member may end on one."""
 

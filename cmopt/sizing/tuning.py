@@ -52,6 +52,14 @@ class Tuning:
     """The greatest share of a member's span that may lie within its joints. The beam model takes that length
     as rigid, and the optimiser would exploit the error."""
 
+    bending_region: float = 3.0
+    """A moving solid region that is narrower than so many minimum widths bends, like a morphing surface."""
+    strict_angle: float = 0.7
+    strict_rigid_share: float = 0.25
+    """These replace `min_angle` and `max_rigid_share` in a job with a bending region. Its shape follows from
+    a balance of stiffnesses, which the beam model's errors in long joints upset beyond any correction. The
+    model also cannot see how a member that runs along the region stiffens it."""
+
     # The joints of the beam model. tests/sizing/test_joints.py compares them with finite elements.
     bending_into_fillet: float = 0.4
     """A member's flexible length reaches into its fillet by this share of the fillet's radius."""

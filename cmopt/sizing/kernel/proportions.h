@@ -4,11 +4,6 @@
 /* The violation of an angle of 0. Those of lengths are in fillet radii, so it counts as so many of them. */
 static const double ANGLE_WEIGHT = 3;
 
-/* A solid region narrower than so many minimum widths bends. Its beams have no rigid end zones, so the model
-   cannot see how a member that runs along it stiffens it. Members must meet it at this many times the usual
-   least angle, which keeps the fused length short. */
-static const double BENDING_REGION_WIDTH = 3, BENDING_REGION_ANGLE = 2.5;
-
 /* Requires shortfall <= 0, for a length that depends on the dimensions of member m alone. */
 static void constrain_shortfall(const Model *model, int m, Dual shortfall, Constraints *constraints) {
     Dual violation = times(1 / model->parameters->fillet_radius, shortfall);
@@ -27,7 +22,6 @@ static void constrain_angles(const Model *model, int m, Constraints *constraints
             /* `own` and `other` are 2 member + end. An `other` of -1 is the support, and lower ones are
                lines of symmetry. */
             int joint = layout->ends[own], line = -2 - other;
-            double min_angle = model->parameters->min_angle;
             Dual heading = model->members[m].end_angle[own % 2],
                  other_heading = constant(layout->value[JOINT_VALUES * joint + 2]);
             if (other >= 0) {
@@ -35,16 +29,13 @@ static void constrain_angles(const Model *model, int m, Constraints *constraints
                     other == own)
                     continue;
                 other_heading = model->members[other / 2].end_angle[other % 2];
-                if (layout->solid_region[other / 2] && model->members[other / 2].end_width[other % 2].v <
-                                                           BENDING_REGION_WIDTH * model->parameters->min_width)
-                    min_angle *= BENDING_REGION_ANGLE;
             } else if (line >= 0) {
                 if (!((layout->mirror_bits[joint] & ~layout->mirror_bits[layout->ends[own ^ 1]]) >> line & 1))
                     continue;
                 other_heading = constant(model->parameters->mirror_axis[line] ? 0 : M_PI / 2);
             } else if (!layout->foot_height[joint] || layout->pad_radius[joint]) continue;
             double angle = remainder(heading.v - other_heading.v, other >= 0 ? 2 * M_PI : M_PI);
-            double unit = (line >= 0 ? 2 : 1) * ANGLE_WEIGHT / min_angle,
+            double unit = (line >= 0 ? 2 : 1) * ANGLE_WEIGHT / model->parameters->min_angle,
                    derivative = -copysign(unit, angle);
             double violation = ANGLE_WEIGHT - fabs(angle) * unit;
             if (violation < -SHAPE_ACTIVE_RANGE || !begin_row(model, constraints, ROW_SHAPE, violation))
