@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from cmopt.errors import SolverError
@@ -26,6 +26,7 @@ from cmopt.sizing.trial import Trial
 from cmopt.stack import MPI
 from cmopt.verification.checks import Status
 from cmopt.verification.verdict import Verdict
+from cmopt.verification.verify import with_thickness_advice
 
 _SIDE_BY_SIDE = 2
 """The finalists that are resized at once."""
@@ -120,6 +121,9 @@ def size_part(
             "supports. Raise --effort, or leave more room round the points."
         )
     number, winner = min(finished, key=lambda it: (not it[1].verdict.works, it[1].verdict.usage))
+    if not is_stopped:
+        with timed("check"):
+            winner = replace(winner, verdict=with_thickness_advice(job, winner.verdict, comm))
     others = [it.best for n, it in enumerate(finalists) if n != number and it.best.corrections]
     return SizedPart(winner, tuple(sorted(others, key=lambda trial: trial.sort_key)), not is_stopped)
 

@@ -42,7 +42,14 @@ class MountedTrial:
         """The same piece with a more thorough verdict. Without a `coarse_plan`, that is the final one."""
         piece = self.verdict.piece
         verdict = verify(
-            job, piece.outline, piece.bolts, comm, in_three_dimensions, coarse_plan, self.verdict
+            job,
+            piece.outline,
+            piece.bolts,
+            comm,
+            in_three_dimensions,
+            coarse_plan,
+            self.verdict,
+            advises_thickness=False,
         )
         return MountedTrial(self.trial, self.mounting, self.stoutness, verdict)
 

@@ -51,6 +51,7 @@ def verify(
     in_three_dimensions: bool = True,
     coarse_plan: StatePlan | None = None,
     earlier: Verdict | None = None,
+    advises_thickness: bool = True,
 ) -> Verdict:
     """Analyse the piece at its supports, on its bolts and with its edge errors, and check each requirement.
 
@@ -59,6 +60,7 @@ def verify(
     With a `coarse_plan`, only its states are solved, in long steps and on one mesh. That is several times as
     quick, and guides a design, but it can show no requirement to be met. An `earlier` verdict on the same
     piece, which is coarse, spares the solves that it holds already, and changes no figure.
+    Without `advises_thickness`, that slow step is left to a later call of `with_thickness_advice`.
     """
     if earlier and coarse_plan:
         verdict = earlier
@@ -74,7 +76,16 @@ def verify(
     verdict = replace(verdict, analyses=tuple(_with_all_figures(verdict, it) for it in verdict.analyses))
     if verdict.is_final:
         verdict = replace(verdict, analyses=tuple(refined(job, verdict.analyses, comm)))
-    return _judged(job, verdict, in_three_dimensions, comm)
+    verdict = _judged(job, verdict, in_three_dimensions)
+    return with_thickness_advice(job, verdict, comm) if advises_thickness else verdict
+
+
+def with_thickness_advice(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
+    """If the piece buckles out of its plane, its faults name a thickness at which it does not. Collective."""
+    weakest = min(verdict.modes.values(), key=lambda it: it.out_of_plane_buckling, default=None)
+    if weakest is None or weakest.out_of_plane_buckling >= LEAST_BUCKLING_FACTOR:
+        return verdict
+    return replace(verdict, faults=tuple(faults_of(job, verdict, stable_thickness(job, weakest, comm))))
 
 
 def _piece(job: Job, outline: Geometry, bolts: Bolts, comm: MPI.Comm) -> Piece:
@@ -187,7 +198,7 @@ def _with_all_figures(verdict: Verdict, analysis: Analysis) -> Analysis:
     return replace(analysis, responses=tuple(completed(*pair) for pair in enumerate(analysis.plane)))
 
 
-def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool, comm: MPI.Comm) -> Verdict:
+def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Verdict:
     """The verdict with its checks, faults and warnings."""
     is_complete = verdict.is_final and not verdict.failure
     asked = [
@@ -202,8 +213,5 @@ def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool, comm: MPI.Com
         checks=tuple(check_of(requirement, verdict.analyses, is_complete) for requirement in asked),
         edge_analyses=(*with_stated_error, *(_with_all_figures(verdict, it) for it in verdict.edge_analyses)),
     )
-    weakest = min(verdict.modes.values(), key=lambda it: it.out_of_plane_buckling, default=None)
-    buckles = weakest and weakest.out_of_plane_buckling < LEAST_BUCKLING_FACTOR
-    thicker = stable_thickness(job, weakest, comm) if weakest and buckles else None
-    faults, warnings = faults_of(job, verdict, thicker), warnings_of(job, verdict, in_three_dimensions)
+    faults, warnings = faults_of(job, verdict, None), warnings_of(job, verdict, in_three_dimensions)
     return replace(verdict, faults=tuple(faults), warnings=tuple(warnings))
