@@ -34,6 +34,8 @@ _COMPARED = 4
 """The finalists that are tried even if the first meets the job. A job with two motions gets half as many."""
 _WORTH_COMPARING = 1.5
 """A layout that uses more than this share of a limit in the beam model is not tried merely for comparison."""
+_WORTH_CALIBRATING = 1.06
+"""An uncalibrated usage assumes the usual stress in three dimensions, and may be too high by this much."""
 _TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET, _TRIALS_IF_HOPELESS = 12, 22, 6
 """The most trials of all finalists together, before a leader is chosen. The last is for a job that no layout
 meets even in the beam model, where the corrections nearly always make matters worse."""
@@ -159,7 +161,8 @@ def _side_by_side(
 def _leader(finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bool) -> int | None:
     """The finalist that takes the next step. One that is calibrated keeps the lead while it may succeed.
 
-    If none may, the one that is furthest along gets a final verdict, unless there is one already.
+    If none may, the one that is furthest along gets a final verdict. Once there is one, only a finalist
+    that narrowly misses the job is taken further.
     """
 
     def order(number: int) -> tuple[bool, tuple[int, float]]:
@@ -175,7 +178,9 @@ def _leader(finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bo
 
     active = [number for number, it in enumerate(finalists) if it.next_step]
     hopeful = [number for number in active if may_succeed(finalists[number])]
-    return min(hopeful or ([] if has_final_verdict else active), key=order, default=None)
+    if has_final_verdict:
+        active = [n for n in active if not must_end and finalists[n].best.usage <= _WORTH_CALIBRATING]
+    return min(hopeful or active, key=order, default=None)
 
 
 def _shortfall(verdict: Verdict) -> str:

@@ -54,8 +54,8 @@ class Tuning:
 
     bending_region: float = 3.0
     """A moving solid region that is narrower than so many minimum widths bends, like a morphing surface."""
-    strict_angle: float = 0.7
-    strict_rigid_share: float = 0.25
+    strict_angle: float = 0.6
+    strict_rigid_share: float = 0.2
     """These replace `min_angle` and `max_rigid_share` in a job with a bending region. Its shape follows from
     a balance of stiffnesses, which the beam model's errors in long joints upset beyond any correction. The
     model also cannot see how a member that runs along the region stiffens it."""
