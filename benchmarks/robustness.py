@@ -26,7 +26,8 @@ from cmopt.results.part_files import PART_FILES
 EFFORT = 0.02
 WORKS, MISSES, REFUSED, FAILED = "works", "does not work", "refused by check", "failed"
 FAR_OFF = 3
-_FIRST_TRIAL = re.compile(r"Finalist (\d+): (\d+|inf)% of its tightest limit, where (\d+)% was estimated")
+_FIRST_TRIAL = re.compile(r"Finalist (\d+): (\d+)% of its tightest limit, where (\d+)% was estimated")
+_TOUCHING = re.compile(r"Finalist (\d+): its members touch")
 _TIMEOUT_SECONDS = 1200
 
 
@@ -52,7 +53,11 @@ def ending_of(seed: int, folder: Path, quick: bool = False) -> Ending:
         if ran.returncode or missing or ran.stderr.strip():
             return Ending(seed, FAILED, ran.stderr.strip() or f"status {ran.returncode}, and no {missing}")
         log.write_text(ran.stdout, encoding="utf-8")
-    trials = _FIRST_TRIAL.findall(log.read_text(encoding="utf-8"))
+    printed = log.read_text(encoding="utf-8")
+    trials = _FIRST_TRIAL.findall(printed)
+    # A finalist whose members touch at its first trial is infinitely far off.
+    touching = set(_TOUCHING.findall(printed)) - {number for number, _, _ in trials}
+    trials += [(number, "inf", "100") for number in sorted(touching)]
     part = read(out / "part.json")
     usages = tuple((int(number), float(found), float(estimate)) for number, found, estimate in trials)
     return Ending(seed, WORKS if part["works"] else MISSES, " ".join(part["faults"][:1]), usages)

@@ -194,6 +194,8 @@ def _standing(number: int, finalist: Finalist, candidate: Candidate) -> str:
     best, name = finalist.best, f"Finalist {number + 1}"
     if not best.corrections:
         return f"{name}: {best.failure}"
+    if best.usage == math.inf:
+        return f"{name}: its members touch as it moves"
     usage = f"{name}: {best.usage:.0%} of its tightest limit"
     if finalist.trials > 1:
         return f"{usage} after resizing"

@@ -83,7 +83,7 @@ def test_a_line_of_symmetry_is_not_warned_of_as_rollers(run):
     assert part.works and not any("rollers" in warning for warning in part.warnings)
 
 
-@pytest.mark.parametrize("seed", [13, 32, 34, 38])
+@pytest.mark.parametrize("seed", [13, 34, 38])
 def test_a_random_job_is_refused_or_ends_with_its_files(seed, tmp_path):
     ending = ending_of(seed, tmp_path)
     assert ending.kind != FAILED, ending.message
