@@ -25,8 +25,11 @@ if TYPE_CHECKING:
     from cmopt.problem.domain import Domain
     from cmopt.problem.drive import Drive, Requirements
     from cmopt.problem.load import load_problem
+    from cmopt.problem.loading import LoadCase, Workpiece
+    from cmopt.problem.materials import Material
     from cmopt.problem.mount import Mount
-    from cmopt.problem.schema import LoadCase, Material, Motion, Optimization, Point, Problem
+    from cmopt.problem.point import Point
+    from cmopt.problem.schema import Motion, Optimization, Problem
     from cmopt.problem.shapes import Circle, Region, Support
 
 __version__ = "0.1.0"
@@ -49,6 +52,7 @@ __all__ = [
     "Requirements",
     "SolverError",
     "Support",
+    "Workpiece",
     "evaluate",
     "export",
     "load_problem",

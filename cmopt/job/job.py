@@ -10,7 +10,7 @@ from shapely import Geometry
 
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
-from cmopt.job.loads import Constraint, constraints_of
+from cmopt.job.constraints import Constraint, constraints_of
 from cmopt.job.requirements import requirements_of
 from cmopt.problem.setup import Setup
 from cmopt.problem.space import Space, drawn
@@ -47,7 +47,7 @@ class Job:
         self.fillet = max(_FILLET * self.min_width, FILLET_OVER_GAP * self.spec.min_gap)
         self.pad, self.foot = _PAD * self.min_width, _FOOT * self.min_width
         self.points: Floats = np.array(list(self.spec.places.values()))
-        """Where the points are: points × 2."""
+        """Where the points that have material are: points × 2."""
 
     @cached_property
     def obstacles(self) -> Geometry:
@@ -73,11 +73,9 @@ class Job:
 
         A hole at a support or in a solid region is none, and neither is one that a point's path comes near.
         """
-        setup, names = self.setup, list(self.spec.places)
-        desired = setup.desired(setup.even_poses(_PATH_SAMPLES))
-        paths = np.repeat(self.points[None], len(desired), axis=0)
-        for dof, travel in zip(setup.dofs, desired.T, strict=True):
-            paths[:, names.index(dof.point), dof.axis] += travel
+        setup = self.setup
+        columns = [[setup.direction(name, axis) for axis in (0, 1)] for name in self.spec.places]
+        paths = self.points + setup.desired_in_all_directions(setup.even_poses(_PATH_SAMPLES))[:, columns]
         taken = [shapely.multipoints(paths.reshape(-1, 2)), self.space.solid, self.obstacles]
         holes = [shapely.Polygon(ring) for piece in pieces(self.space.room) for ring in piece.interiors]
         return shapely.union_all(

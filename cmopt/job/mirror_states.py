@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from cmopt.arrays import Floats
+from cmopt.job.cases import Case
 from cmopt.job.job import Job
-from cmopt.job.loads import case_forces
 from cmopt.job.states import UNLOADED, StateImages, StatePlan
+from cmopt.problem.point import Z
 
 _DIGITS = 9
 """Two poses whose parameters agree to so many digits of their ranges are one pose."""
@@ -20,7 +22,7 @@ def without_images(job: Job, plan: StatePlan) -> StatePlan:
 
     The plan is unchanged if the job has no such states, or asks for a fatigue life, which needs them all.
     """
-    if job.setup.motions == 1 or job.spec.fatigue or (images := _images(job)) is None:
+    if job.setup.motions == 1 or job.spec.fatigue or (images := _images(job, plan)) is None:
         return plan
     own, mirrored = (
         [tuple(row) for row in (values / np.ptp(plan.values, axis=0)).round(_DIGITS).tolist()]
@@ -36,18 +38,44 @@ def without_images(job: Job, plan: StatePlan) -> StatePlan:
     return replace(plan.of_states(kept), images=images)
 
 
-def _images(job: Job) -> StateImages | None:
-    """None unless the job is symmetric, and the image of each drive is a drive."""
+def _images(job: Job, plan: StatePlan) -> StateImages | None:
+    """None unless the job is symmetric, with its constraints, its payloads and its nominal case."""
     image, spec = job.space.image, job.spec
-    if image is None:
+    if image is None or job.space.symmetry is None or any(axis == Z for _, axis in spec.tolerances):
         return None
-    drives = image.dofs[np.ix_(spec.driven, spec.driven)] * np.outer(spec.direction, spec.direction)
-    if not drives.any(axis=0).all():
+    constrained, signs = plan.actions.constrained, np.array([it.sign for it in job.constraints])
+    forces = image.directions[np.ix_(constrained, constrained)] * np.outer(signs, signs)
+    limits = np.array([spec.tolerances.get((it.point, it.axis), 0.0) for it in job.setup.directions])
+    if not forces.any(axis=0).all() or not np.array_equal(limits @ np.abs(image.directions), limits):
         return None
-    forces, cases = case_forces(job.setup), {UNLOADED: UNLOADED}
-    for number, own in enumerate(forces):
-        alike = [other for other, its in enumerate(forces) if np.array_equal(own @ image.dofs, its)]
-        cases |= {number: alike[0]} if alike else {}
-    # Of load cases that are given twice, only the first is another's image.
+    loads = {
+        number: _loads(job, case)
+        for number, case in (*enumerate(plan.cases[:-1]), (UNLOADED, plan.cases[UNLOADED]))
+        if not (case.range or case.is_probe)
+    }
+    cases: dict[int, int] = {}
+    for number, own in loads.items():
+        mirrored = own[:-1] @ image.directions
+        alike = [it for it, its in loads.items() if np.array_equal(its[:-1], mirrored) and not its[-1].any()]
+        cases |= {number: alike[0]} if alike and not own[-1].any() else {}
+    # Of cases that are given twice, only the first is another's image.
     cases = {case: other for case, other in cases.items() if cases.get(other) == case}
-    return StateImages(image.values, block_diag(image.dofs, drives), cases)
+    if cases.get(UNLOADED) != UNLOADED:
+        return None
+    return StateImages(image.values, block_diag(image.directions, forces), cases)
+
+
+def _loads(job: Job, case: Case) -> Floats:
+    """All that acts in a case, as rows over `Setup.directions`. The last row holds the forces along z."""
+    actions, directions = case.actions(job.setup, np.zeros((1, job.setup.motions))), job.setup.directions
+    weight = np.array([actions.gravity[0, it.axis] * (not it.is_angle) for it in directions])
+    masses = np.array([job.spec.masses.get(it.point, 0.0) for it in directions])
+    offsets, along_z = np.zeros((2, len(directions)))
+    offsets[actions.constrained] = actions.misalignment[0]
+    along_z[: actions.load_along_z.size] = actions.load_along_z[0]
+    # The friction of a contact goes with its force, which has the way of its push.
+    for column, constraint in enumerate(job.constraints):
+        if constraint.rubs_along is not None:
+            push = job.spec.coupling.push[column] * constraint.sign
+            offsets[constraint.rubs_along] += push * actions.friction[0, column]
+    return np.array([actions.load[0], weight, masses * weight, offsets, along_z])

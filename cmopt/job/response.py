@@ -16,9 +16,9 @@ class Jacobians:
     """The derivatives of a response by P design variables."""
 
     displacement: Floats
-    """S × q × P."""
+    """S × Q × P."""
     force: Floats
-    """S × m × P."""
+    """S × C × P."""
     near_limits: Mapping[str, tuple[Floats, Floats]]
     """By the name of a requirement that holds at many places, such as the safety factor: the shares by which
     the places near their aim pass it (n), and the derivatives of those shares (n × P)."""
@@ -26,20 +26,23 @@ class Jacobians:
     log_frequencies: Floats | None = None
     log_out_of_plane_buckling: Floats | None = None
     """The derivatives of the logarithms of the response's figures of these names, in a row for each value."""
+    along_z: Floats | None = None
+    """S × points × P."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Response:
-    """The figures of S states with q active directions and m actuators.
+    """The figures of S states with Q directions and C constraints.
 
     A figure that was not measured is None, and one in a state that was not solved is NaN.
     """
 
     plan: StatePlan
     displacement: Floats
-    """S × q: of the active directions."""
+    """S × Q: of `Setup.directions`, which begin with the active ones. Angles are in degrees."""
     force: Floats
-    """S × m: each actuator's, positive where it pushes towards higher a or b."""
+    """S × C: the force or moment of each of `Job.constraints` on the part, times its `sign`. It is 0 where
+    a constraint is not engaged. The actuators come first, positive where they push towards higher a or b."""
     stress: Floats
     """S: the peak von Mises stress."""
     buckling: Floats
@@ -57,11 +60,18 @@ class Response:
     min_width: float | None = None
     min_gap: float | None = None
     out_of_plane_buckling: float | None = None
+    along_z: Floats | None = None
+    """S × points: how far each of `JobSpec.all_places` moves out of the plane."""
     stiffness: Floats | None = None
-    """Of each point along z, at rest."""
+    """Of each point that has material, along z and at rest."""
     frequencies: Floats | None = None
     """The lowest natural frequencies at rest, in Hz."""
     jacobians: Jacobians | None = None
+
+    @property
+    def drive_force(self) -> Floats:
+        """S × motions: the actuators' columns of `force`."""
+        return self.force[:, : self.plan.values.shape[1]]
 
     @property
     def reached(self) -> Mask:

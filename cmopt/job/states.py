@@ -1,22 +1,24 @@
-"""The states in which a part is solved: poses over its whole motion, without a load and under each load."""
+"""The states in which a part is solved: poses over its whole motion, in each of its job's cases."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from cmopt.arrays import Floats, Ints, Mask
-from cmopt.job.loads import case_forces
+from cmopt.job.cases import Case, nominal_case, other_cases
+from cmopt.job.loads import Actions, PointLoad
 from cmopt.problem.motion import Pose
 from cmopt.problem.setup import Setup
 
 UNLOADED = -1
-"""The load case number of a state without a load."""
+"""The number of the nominal case, in which only the part's weight acts, if the job gives it any."""
 _GRIDS = ((3, (2, False)), (6, (3, False)), (10, (3, True)), (math.inf, (6, True)))
 """The grid that two motions get in place of up to so many positions along one stroke: the steps across each
 range, and whether the diagonals get every step too. The four grids resolve errors of the second, third and
@@ -32,35 +34,31 @@ class StateImages:
     values: Floats
     """The matrix that turns a row of a and b into that of the image."""
     figures: Floats
-    """The same for a row of the active displacements followed by the drive forces."""
+    """The same for a row of `Response.displacement` followed by `Response.force`."""
     cases: dict[int, int]
-    """The image of each load case that has one."""
+    """The image of each case that has one."""
 
 
 @dataclass(frozen=True, eq=False)
 class StatePlan:
-    """S states of a part with q active directions and m motions.
+    """S states of a part with m motions.
 
-    State 0 is at rest, and the solution of every other state can be guessed from earlier ones.
+    State 0 is at rest in the nominal case. The solution of every other state can be guessed from earlier
+    ones.
     """
 
     values: Floats
     """S × m: the value of a, and that of b for two motions."""
     case: Ints
-    """Each state's load case, or `UNLOADED`. Numbers past the job's own cases belong to probe loads."""
-    desired: Floats
-    """S × q: the desired displacements. The driven columns are the actuators' strokes."""
-    load: Floats
-    """S × q: the forces on the active directions."""
+    """The number in `cases` of each state's case."""
+    cases: tuple[Case, ...]
+    """The job's other cases, then those of the probe loads, and last the nominal one, as `UNLOADED`."""
+    actions: Actions
     source: Ints
     """S × 3 earlier states i, j and k. The guess at a state is uᵢ + `extrapolation` × (uⱼ − uₖ)."""
     extrapolation: Floats
     critical: Mask
     """The states in which buckling and contact are likeliest: the ends of the stroke, and under load."""
-    loaded: Ints
-    """The numbers of the states under the job's load cases."""
-    probed: Ints
-    """The numbers of the states under probe loads, which measure a stiffness. They come last."""
     added: int = 0
     """How many states at the end of the plan were added between the regular ones."""
     images: StateImages | None = None
@@ -74,13 +72,51 @@ class StatePlan:
         return self.values[:, 0]
 
     @property
+    def desired(self) -> Floats:
+        """S × Q: the desired displacements of all of `Setup.directions`."""
+        return self.actions.desired
+
+    def where(self, applies: Callable[[Case], bool]) -> Mask:
+        """The states whose case has some property."""
+        return np.array([applies(case) for case in self.cases])[self.case]
+
+    @cached_property
+    def on_path(self) -> Mask:
+        """The states in which the path tolerance holds: those with no load case and no workpiece."""
+        return self.where(lambda case: case.is_on_path)
+
+    @cached_property
+    def under_load(self) -> Mask:
+        """The states in which one of the job's load cases acts."""
+        return self.where(lambda case: case.load_case is not None)
+
+    @cached_property
+    def probed(self) -> Ints:
+        """The numbers of the states under probe loads, which measure a stiffness. They come last."""
+        return np.flatnonzero(self.where(lambda case: case.is_probe))
+
+    @cached_property
+    def in_other_cases(self) -> Ints:
+        """The numbers of the states in all of the job's cases but the nominal one."""
+        return np.setdiff1d(np.flatnonzero(self.case != UNLOADED), self.probed)
+
+    @cached_property
+    def strained(self) -> Mask:
+        """The states of the job's own cases in which anything acts on the part."""
+        actions = self.actions
+        acting = np.hstack(
+            [self.values, actions.load, actions.load_along_z, actions.gravity, actions.imposed]
+        )
+        return np.asarray(acting.any(axis=1) & self.where(lambda case: not case.is_probe))
+
+    @property
     def moved(self) -> Mask:
         """The states in which the drives are not at rest."""
         return np.asarray(self.values.any(axis=1))
 
     @property
     def unloaded(self) -> Ints:
-        """The numbers of the states without a load, but for the one at rest."""
+        """The numbers of the states of the nominal case, but for the one at rest."""
         return np.flatnonzero(self.case == UNLOADED)[1:]
 
     @property
@@ -117,30 +153,32 @@ class StatePlan:
             self,
             values=self.values[kept],
             case=self.case[kept],
-            desired=self.desired[kept],
-            load=self.load[kept],
+            actions=self.actions.of_states(kept),
             source=number[np.where(has_all[:, None], self.source, nearest[:, None])[kept]],
             extrapolation=(self.extrapolation * has_all)[kept],
             critical=self.critical[kept],
-            loaded=number[self.loaded[kept[self.loaded]]],
-            probed=number[self.probed[kept[self.probed]]],
         )
 
     def with_state(self, setup: Setup, pose: Pose, start: int) -> StatePlan:
-        """The plan with one more state, which follows from the state `start` and has its load case."""
-        number = np.array([len(self)] * int(self.case[start] != UNLOADED), dtype=np.int64)
+        """The plan with one more state, which follows from the state `start` and has its case."""
+        added = self.cases[self.case[start]].actions(setup, pose.values[None])
         return replace(
             self,
             values=np.vstack([self.values, pose.values]),
             case=np.append(self.case, self.case[start]),
-            desired=np.vstack([self.desired, setup.desired([pose])]),
-            load=np.vstack([self.load, self.load[start]]),
+            actions=Actions.joined([self.actions, added]),
             source=np.vstack([self.source, [start] * 3]),
             extrapolation=np.append(self.extrapolation, 0.0),
             critical=np.append(self.critical, True),
-            loaded=np.append(self.loaded, number),
             added=self.added + 1,
         )
+
+
+def actions_in(setup: Setup, cases: Sequence[Case], values: Floats, case: Ints) -> Actions:
+    """What acts in the states with these parameters (S × motions) and these numbers in `cases`."""
+    groups = [np.flatnonzero(case == number) for number in np.unique(case)]
+    parts = [cases[case[states[0]]].actions(setup, values[states]) for states in groups]
+    return Actions.joined(parts).of_states(np.argsort(np.concatenate(groups)))
 
 
 class _State(NamedTuple):
@@ -155,43 +193,70 @@ type _Route = list[_State]
 
 
 def plan_for(setup: Setup, positions: int, loaded_positions: int, probes: Sequence[Floats] = ()) -> StatePlan:
-    """A plan with about `positions` unloaded states, and `loaded_positions` each way under each load.
+    """A plan with about `positions` nominal states, and `loaded_positions` each way in each other case.
 
-    Two motions get a grid of like fineness. Each of the `probes` is a further load on the active directions.
+    Two motions get a grid of like fineness. Each of the `probes` is a further load on `Setup.directions`.
     It is applied at rest, and also along the stroke if the job has no load case of its own.
     """
     assert setup.job is not None
     states = [_State((0.0,) * setup.motions, UNLOADED, (0, 0, 0), 0.0)]
     routes = (_add_stroke if setup.motions == 1 else _add_grid)(states, setup, positions, loaded_positions)
+    nominal = nominal_case(setup)
+    cases = (*other_cases(setup), *(_probe(setup, it).together_with(nominal) for it in probes), nominal)
+    for number, case in enumerate(cases[:-1]):
+        if case.range:
+            _add_within_range(states, setup, number, case, loaded_positions)
+        else:
+            _add_routes(states, number, [] if case.is_probe and setup.load_cases else routes)
 
-    forces, given = [*case_forces(setup), *probes], len(setup.load_cases)
-    for case in range(len(forces)):
-        at_rest = len(states)
-        states.append(states[0]._replace(case=case))
-        for route in routes if case < given or not given else ():
-            last = at_rest
-            for stop in route:
-                states.append(_State(stop.values, case, (stop.source[0], last, states[last].source[0]), 1.0))
-                last = len(states) - 1
-
-    values, cases, source, extrapolation = (np.array(column) for column in zip(*states, strict=True))
+    values, numbers, source, extrapolation = (np.array(column) for column in zip(*states, strict=True))
     at_a_limit = ((values != 0) & (values[:, :, None] == np.array(setup.ranges)).any(axis=2)).any(axis=1)
     # A part with a force curve often comes nearest to buckling in the middle of its stroke.
-    every_second = setup.job.force is not None and np.arange(len(cases)) % 2 == 0
-    critical = (
-        (at_a_limit | every_second | (cases != UNLOADED)) & (np.arange(len(cases)) > 0) & (cases < given)
-    )
-    return StatePlan(
-        values=values,
-        case=cases,
-        desired=setup.desired(Pose(*row) for row in values),
-        load=np.array([*forces, np.zeros(len(setup.dofs))])[cases],
-        source=source,
-        extrapolation=extrapolation,
-        critical=critical,
-        loaded=np.flatnonzero((cases != UNLOADED) & (cases < given)),
-        probed=np.flatnonzero(cases >= given),
-    )
+    every_second = setup.job.force is not None and np.arange(len(values)) % 2 == 0
+    on_path, is_probe = np.array([(case.is_on_path, case.is_probe) for case in cases])[numbers].T
+    critical = (((at_a_limit | every_second) & values.any(axis=1)) | ~on_path) & ~is_probe
+    actions = actions_in(setup, cases, values, numbers)
+    return StatePlan(values, numbers, cases, actions, source, extrapolation, critical)
+
+
+def _probe(setup: Setup, forces: Floats) -> Case:
+    pairs = zip(setup.directions, forces.tolist(), strict=True)
+    return Case(tuple(PointLoad(it.point, it.axis, force) for it, force in pairs if force), is_probe=True)
+
+
+def _add_routes(states: list[_State], number: int, routes: Sequence[_Route]) -> None:
+    """Append the states of the case with this number: one at rest, and then those along each route."""
+    at_rest = len(states)
+    states.append(states[0]._replace(case=number))
+    for route in routes:
+        last = at_rest
+        for stop in route:
+            states.append(_State(stop.values, number, (stop.source[0], last, states[last].source[0]), 1.0))
+            last = len(states) - 1
+
+
+def _add_within_range(states: list[_State], setup: Setup, number: int, case: Case, count: int) -> None:
+    """Append the states of a case that applies over a part of the range of a, from the end nearer to rest.
+
+    Each is guessed from the nearest nominal state, or on a workpiece from the state before it.
+    """
+    assert case.range is not None
+    nominal = np.array([state.values for state in states if state.case == UNLOADED])
+    steps = max(1, min(count, math.ceil(2 * count * np.ptp(case.range) / np.ptp(setup.range))))
+    if setup.motions == 2:
+        steps = 1 if count < _LOADED_ON_A_GRID else _LOADED_STEPS
+    near, far = sorted(case.range, key=abs)
+    lines = [np.linspace(*ends, steps + 1).tolist() for ends in ((near, far), *setup.ranges[1:])]
+    last = None
+    for *b, a in product(*(dict.fromkeys(line) for line in lines[::-1])):
+        nearest = int((np.abs(nominal - (a, *b)) / np.ptp(nominal, axis=0)).sum(axis=1).argmin())
+        if last is None or a == near:
+            states.append(_State((a, *b), number, (nearest,) * 3, 0.0))
+        elif case.workpiece is not None:
+            states.append(_State((a, *b), number, (last,) * 3, 0.0))
+        else:
+            states.append(_State((a, *b), number, (nearest, last, states[last].source[0]), 1.0))
+        last = len(states) - 1
 
 
 def _add_leg(states: list[_State], axis: int, stops: Floats) -> list[int]:

@@ -44,6 +44,8 @@ def _require_halves_apart(setup: Setup, space: Space, line: MirrorLine) -> None:
     shapes = point_shapes(job, space.pads, space.allowed)
     travels = np.abs(setup.desired(setup.fine_poses())).max(axis=0)
     for dof, travel in zip(setup.dofs, travels, strict=True):
+        if dof.point in job.carried:
+            continue
         at, vertices = job.places[dof.point], shapely.get_coordinates(shapes[dof.point])
         clearance = line.clearance(vertices).min(initial=np.inf)
         if dof.axis != line.axis or clearance >= half_gap - _OVERLAP * job.min_gap:
@@ -87,7 +89,7 @@ def _require_connected(setup: Setup, space: Space) -> None:
         links[number, : len(bodies)] = shapely.intersects(area, bodies)
     labels = connected_components(links, directed=False)[1]
 
-    driven = setup.dofs[job.driven[0]].point
+    driven = job.carrier_of(setup.dofs[job.driven[0]].point)
     own = labels[np.argmin(shapely.distance(shapely.Point(job.places[driven]), bodies))]
     cause = (
         f"by void regions, holes or necks narrower than the minimum width of {width:g}. Leave room for a link"

@@ -13,11 +13,18 @@ import numpy as np
 from cmopt.arrays import Ints, Mask
 from cmopt.errors import InputError
 from cmopt.geometry.mesh import QuadMesh
-from cmopt.problem.active_dofs import check_dofs, desired_curves, load_vectors, point_nodes
+from cmopt.problem.active_dofs import (
+    check_dofs,
+    desired_curves,
+    load_vectors,
+    point_nodes,
+    with_carried_points,
+)
 from cmopt.problem.advice import advice, suggested_limit, unit_notes
 from cmopt.problem.design_space import mesh_domain, outline_polygon
 from cmopt.problem.load_meaning import load_notes
 from cmopt.problem.motion import checked_motion
+from cmopt.problem.point import AXES
 from cmopt.problem.restraint import require_held
 from cmopt.problem.schema import Problem
 from cmopt.problem.selection import select_cells, select_nodes
@@ -43,7 +50,7 @@ class _Placement:
     supported: Sequence[Ints]
     """The nodes of each support."""
     points: dict[str, int]
-    """The node of each point, by name."""
+    """The node of each point that has material, by name."""
     solid: Mask
     void: Mask
     notes: tuple[str, ...]
@@ -107,7 +114,7 @@ def _naming(problem: Problem) -> Iterator[None]:
 
 
 def _set_up(problem: Problem, placement: _Placement, purpose: Purpose) -> Setup:
-    mesh, points = placement.mesh, placement.points
+    mesh, points = placement.mesh, with_carried_points(problem, placement.points)
     if problem.optimization.stiffness_limit is None:
         settings = problem.optimization.model_copy(update={"stiffness_limit": suggested_limit(problem, mesh)})
         problem = problem.model_copy(update={"optimization": settings})
@@ -123,7 +130,7 @@ def _set_up(problem: Problem, placement: _Placement, purpose: Purpose) -> Setup:
         _check_lengths(problem, mesh)
     if problem.drive is None:
         require_held(mesh, fixed, placement.void, points)
-    keyed = {f"point {shown(dof.point)}.{'xy'[dof.axis]}": curve for dof, curve in curves.items()}
+    keyed = {f"point {shown(dof.point)}.{AXES[dof.axis]}": curve for dof, curve in curves.items()}
     setup = Setup(
         problem,
         mesh,
@@ -138,6 +145,7 @@ def _set_up(problem: Problem, placement: _Placement, purpose: Purpose) -> Setup:
         warnings=placement.warnings,
         stationary_b=stationary_b,
         purpose=purpose,
+        point_nodes=points,
     )
     if path:
         setup = replace(setup.with_remarks(path.notes, path.warnings), table_rows=path.rows)

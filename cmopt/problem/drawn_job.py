@@ -39,7 +39,7 @@ def drawn_job(
     """`job` is a problem, its file or a run folder, and `drawing` a DXF or SVG file or a polygon."""
     problem, folder = _problem_of(job, overrides)
     if isinstance(drawing, str | os.PathLike):
-        places = [point.at for point in problem.points if point.at]
+        places = [point.at for point in problem.points if point.at and not point.carried_by]
         file, outline = Path(drawing), read_part_drawing(Path(drawing), problem.units, places)
     elif isinstance(drawing, shapely.Polygon | shapely.MultiPolygon):
         file, outline = None, shapely.force_2d(drawing)

@@ -1,6 +1,6 @@
 """The two sections that make a problem a job: what moves it, and what the part must meet."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
@@ -14,16 +14,25 @@ class Drive(Section):
 
     `max_force` is the largest force that it can exert, and `stiffness` its own stiffness, if it is not rigid.
     `force` is the force that it should feel over `force_range`: a formula in `a`, or the name of a column of
-    the motion's table.
+    the motion's table. A shaft drives an angle, and `max_moment` limits it.
 
-        Drive(by="handle.x", max_force=30.0)
+    `coupling` says how the actuator meets its point. "free" holds nothing else. "contact" can only push, and
+    rubs with `friction`. "pinned" imposes x and y, and "rigid" the angle too; either may lie off across its
+    axis by `misalignment`. `max_side_force` is the most that the actuator bears across its axis.
+
+        Drive(by="nut.y", coupling="pinned", misalignment=0.1, max_force=30.0)
     """
 
     by: Annotated[
         Annotated[Name, Tag("<one>")] | Annotated[tuple[Name, Name], Tag("<two>")],
         Discriminator(lambda by: "<two>" if isinstance(by, list | tuple) else "<one>"),
     ]
+    coupling: Literal["free", "contact", "pinned", "rigid"] | None = None
+    friction: Annotated[Number, Field(ge=0, le=1)] | None = None
+    misalignment: Annotated[Number, Field(ge=0)] | None = None
     max_force: Positive | None = None
+    max_side_force: Positive | None = None
+    max_moment: Positive | None = None
     stiffness: Positive | None = None
     force: Annotated[str, Field(max_length=limits.MAX_FORMULA_LENGTH)] | None = None
     force_range: tuple[Number, Number] | None = None
@@ -42,6 +51,11 @@ class Drive(Section):
                 f'lists {len(by)} directions. Give one, as in "input.x", or one for each of two motions.'
             )
         return by[0] if len(by) == 1 else by
+
+    @field_validator("coupling", mode="before")
+    @classmethod
+    def _in_any_case(cls, coupling: Any) -> Any:
+        return coupling.strip().lower() if isinstance(coupling, str) else coupling
 
     @field_validator("force", mode="before")
     @classmethod
@@ -62,7 +76,8 @@ class Requirements(Section):
     `wall_tolerance` is how far every cut edge may lie in or out, and 0 overrides a process's. `cycles` is how
     often the part must make its stroke. `out_of_plane_stiffness` is the least force per length at any point,
     at rest, and `frequency` the least first natural frequency, in Hz. With `stay_inside`, no material may
-    leave the design domain or enter a void region as the part moves.
+    leave the design domain or enter a void region as the part moves. `pass_rate` is the least share of made
+    parts that must meet the job.
 
         Requirements(path_tolerance=0.05, load_tolerance=0.4, wall_tolerance=0.03, cycles=1e6)
     """
@@ -77,3 +92,4 @@ class Requirements(Section):
     out_of_plane_stiffness: Positive | None = None
     frequency: Positive | None = None
     stay_inside: bool = False
+    pass_rate: Annotated[Number, Field(gt=0, lt=1)] | None = None

@@ -19,12 +19,14 @@ _UNDETERMINED = "so their positions do not determine a and b"
 
 def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
     """The driven directions' indices in `setup.dofs`, and the sign with which each follows its parameter."""
+    if setup.range == (0, 0):
+        raise InputError("motion: a job needs a stroke, and this has only a = 0. Give range = [0.0, END].")
     labels = [dof.label for dof in setup.dofs]
     for by in drive.directions:
         if by not in labels:
             raise InputError(
-                f"drive.by: {shown(by)} is not an active direction, which is a point's x or y that has a "
-                f"motion. {choices(by, labels, 'active ones')}"
+                f"drive.by: {shown(by)} is not an active direction, which is a point's x, y or angle that "
+                f"has a motion. {choices(by, labels, 'active ones')}"
             )
     if len(drive.directions) < setup.motions:
         raise InputError(
@@ -55,9 +57,11 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
 def motion_ratios(setup: Setup, job: JobSpec) -> Floats:
     """The derivatives of the active displacements by the driven ones: poses × directions × drives.
 
-    By virtual work, forces on the active directions take `forces @ ratios` from the drives.
+    By virtual work, forces on the active directions take `forces @ ratios` from the drives. So that
+    this holds for moments too, angles count in radians here.
     """
     slopes = np.array([setup.motion.slopes(*pose) for pose in setup.fine_poses()])
+    slopes[:, [dof.is_angle for dof in setup.dofs]] *= np.pi / 180
     slopes = slopes[np.linalg.det(slopes[:, job.driven]) != 0]
     return np.asarray(slopes @ np.linalg.inv(slopes[:, job.driven]))
 

@@ -15,6 +15,7 @@ from shapely import Geometry
 from cmopt.arrays import Floats, Ints, Mask
 from cmopt.errors import InputError
 from cmopt.geometry.mesh import QuadMesh, rectangle
+from cmopt.problem.active_dofs import carriers_of
 from cmopt.problem.schema import Problem
 from cmopt.problem.selection import covers, select_cells, simple_polygon, snap, tolerance
 from cmopt.problem.shapes import Support
@@ -46,15 +47,16 @@ def region_cells(problem: Problem, mesh: QuadMesh) -> tuple[Mask, Mask]:
 
 
 def with_exact_nodes(problem: Problem, mesh: QuadMesh) -> tuple[QuadMesh, list[Ints], dict[str, int]]:
-    """The mesh with the extra nodes, the nodes of each support, and the node of each point by name."""
+    """The mesh with the extra nodes, the nodes of each support, and that of each point with material."""
     supports = {f"support[{number}]": support for number, support in enumerate(problem.supports, start=1)}
     shapes = [_shape(support, mesh, key) for key, support in supports.items()]
-    places = [
-        point.at or mesh.nodes[snap(point, mesh, f"point {shown(point.name)}")] for point in problem.points
-    ]
+    on_part = [point for point in problem.points if not point.carried_by]
+    places = [point.at or mesh.nodes[snap(point, mesh, f"point {shown(point.name)}")] for point in on_part]
+    if not places:
+        carriers_of(problem)  # all points carry each other, and this says so
     nodes = np.vstack([mesh.nodes, np.array(places, dtype=float), *(_samples(it, mesh) for it in shapes)])
     supported = [np.flatnonzero(shapely.dwithin(it, shapely.points(nodes), tolerance(mesh))) for it in shapes]
-    points = {point.name: len(mesh.nodes) + number for number, point in enumerate(problem.points)}
+    points = {point.name: len(mesh.nodes) + number for number, point in enumerate(on_part)}
     return replace(mesh, nodes=nodes, grid=None), supported, points
 
 

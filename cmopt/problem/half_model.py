@@ -38,7 +38,7 @@ def seams(
     """
     assert setup.job is not None
     places = {name: shapely.Point(place) for name, place in setup.job.places.items()}
-    crossing = [places[dof.point] for dof in setup.dofs if dof.axis == line.axis]
+    crossing = [places[dof.point] for dof in setup.dofs if dof.axis == line.axis and dof.point in places]
     anchors, covered = [held, *places.values()], held.buffer(slack)
     band = stretch_beside(line, bodies, slack).buffer(slack)
     for body in pieces(bodies):

@@ -12,10 +12,11 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.errors import InputError
+from cmopt.problem.active_dofs import carriers_of
 from cmopt.problem.mirror import MirrorLine, mirror_lines
 from cmopt.problem.motion import Curve, checked_motion
 from cmopt.problem.selection import tolerance
-from cmopt.problem.setup import ActiveDof, Load, Setup
+from cmopt.problem.setup import ActiveDof, Setup
 from cmopt.wording import shown
 
 _SHORTEST_LEVER = 0.05
@@ -39,7 +40,7 @@ def held_by_hand(setup: Setup, curves: dict[ActiveDof, Curve], driven: list[Acti
     for hold in holds:
         fixed[hold.node, hold.axis] = True
     for case in setup.load_cases:
-        if not case.forces[kept].any():
+        if {(hold.point, hold.axis) for hold in holds}.issuperset(case.on_points):
             raise InputError(
                 f"load_case {shown(case.name)}.forces: this tool is held at {_listed(holds)}, where a force "
                 "goes straight into the hand. Load a direction that moves."
@@ -56,13 +57,13 @@ def held_by_hand(setup: Setup, curves: dict[ActiveDof, Curve], driven: list[Acti
         motion=checked_motion(
             {dof.label: curves[dof] for dof in dofs}, setup.stationary, setup.stationary_b, setup.mesh.extent
         ),
-        load_cases=tuple(Load(case.name, case.forces[kept]) for case in setup.load_cases),
+        load_cases=tuple(replace(case, forces=case.forces[kept]) for case in setup.load_cases),
         notes=(*setup.notes, note),
     )
 
 
 def _mirrors(setup: Setup) -> tuple[MirrorLine, ...]:
-    return mirror_lines(setup, is_half=any(setup.fixed[dof.node].any() for dof in setup.dofs))
+    return mirror_lines(setup, is_half=any(setup.fixed[node].any() for node in setup.point_nodes.values()))
 
 
 def _holds(setup: Setup, driven: list[ActiveDof]) -> tuple[ActiveDof, ...]:
@@ -72,8 +73,12 @@ def _holds(setup: Setup, driven: list[ActiveDof]) -> tuple[ActiveDof, ...]:
     """
     moves = setup.desired(setup.fine_poses()).any(axis=0)
     still = [dof for dof, moving in zip(setup.dofs, moves, strict=True) if not moving and dof not in driven]
-    other = replace(driven[0], axis=1 - driven[0].axis)
-    spare = [other] * (other not in setup.dofs and not setup.fixed[other.node, other.axis])
+    others = [replace(driven[0], axis=axis) for axis in (0, 1) if axis != driven[0].axis]
+    spare = [it for it in others if it not in setup.dofs and not setup.fixed[it.node, it.axis]]
+    carried = carriers_of(setup.problem)
+    still, spare = (
+        [it for it in dofs if not it.is_angle and it.point not in carried] for dofs in (still, spare)
+    )
     if mirrors := _mirrors(setup):
         return (_hold_of_a_half(setup, mirrors[0], driven, [*still, *spare]),)
     for candidates in (still, [*still, *spare]):

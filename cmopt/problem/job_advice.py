@@ -10,7 +10,7 @@ from cmopt.problem.advice import ASSUMED_STRAIN
 from cmopt.problem.driven import motion_ratios
 from cmopt.problem.job import JobSpec
 from cmopt.problem.motion import poses_of
-from cmopt.problem.setup import Purpose, Setup
+from cmopt.problem.setup import ActiveDof, Purpose, Setup
 from cmopt.wording import shown
 
 _FINEST_TOLERANCE = 2e-4
@@ -32,6 +32,11 @@ def job_advice(setup: Setup, job: JobSpec) -> Iterator[str]:
         yield (
             f"No yield strength is given, so the part is sized as if it yielded at {ASSUMED_STRAIN:.0%} "
             "strain. That suits a tough plastic and no metal: give material.yield_strength."
+        )
+    if job.gravity and job.density_like:
+        yield (
+            f"No density is given, so the part is sized as if it weighed as much as {job.density_like}. Give "
+            "material.density, in kg/m³."
         )
     if job.path_tolerance < _FINEST_TOLERANCE * job.stroke:
         yield (
@@ -59,7 +64,9 @@ def _stroke_and_force_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
     """Compare with the most compliant member: a cantilever of the minimum width across the whole domain."""
     problem, length = setup.problem, float(np.hypot(*np.ptp(setup.mesh.nodes, axis=0)))
     modulus, min_width = problem.material.youngs_modulus, job.min_thickness
-    desired = setup.desired(setup.fine_poses())
+    desired = setup.desired(setup.fine_poses()) * [_is_on_the_part(job, dof) for dof in setup.dofs]
+    if not desired.any():
+        return
     travel, allowed = float(np.abs(desired).max()), job.strength / job.safety_factor
     if (stress := 1.5 * modulus * min_width * travel / length**2) > allowed:
         yield (
@@ -85,6 +92,11 @@ def _stroke_and_force_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
             f"drive.max_force = {job.max_force:g} is too low: even a cantilever {min_width:g} wide across "
             f"the whole space takes {least:.3g} over this stroke. Give well above that."
         )
+
+
+def _is_on_the_part(job: JobSpec, dof: ActiveDof) -> bool:
+    """Whether a direction is a displacement of the part's own material."""
+    return not dof.is_angle and dof.point not in job.carried
 
 
 def _edge_error_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
@@ -161,6 +173,7 @@ def _force_curve_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
             f"{job.max_force:g}."
         )
     travel = (job.direction * setup.desired(poses_of(a))[:, job.driven])[:, 0]
+    travel = np.radians(travel) if setup.dofs[job.driven[0]].is_angle else travel
     work = np.concatenate([[0.0], np.cumsum(np.diff(travel) * (force[1:] + force[:-1]) / 2)])
     work -= work[np.abs(a).argmin()]
     if low <= 0 <= high and work.min() < -tolerance * np.ptp(travel):

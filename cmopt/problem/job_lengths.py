@@ -30,6 +30,8 @@ _LARGEST_TRAVEL = 2.0
 """A point on an arm as long as the domain travels this far in half a turn."""
 _LARGEST_ACTUATOR_ROOM = 10.0
 
+_LARGEST_ANGLE = 180.0
+
 # Shares of the minimum width.
 _LARGEST_EDGE_ERROR = 1 / 4
 """Also of the minimum gap. Both edges move, so this halves a member, and leaves it an eighth as stiff."""
@@ -104,6 +106,13 @@ def require_plausible_lengths(setup: Setup, job: JobSpec) -> None:
             f"domain.thickness: {problem.domain.thickness:g} is too large for {domain}. {check_unit}"
         )
     travels = np.abs(setup.desired(setup.fine_poses())).max(axis=0)
+    for dof, travel in zip(setup.dofs, travels, strict=True):
+        if dof.is_angle and travel > _LARGEST_ANGLE:
+            raise InputError(
+                f"point {shown(dof.point)}.angle: it turns by {travel:.4g}°, and no flexure turns by more "
+                f"than {_LARGEST_ANGLE:g}°. Check the formula."
+            )
+    travels *= [not dof.is_angle for dof in setup.dofs]
     if travels.max() > _LARGEST_TRAVEL * extent:
         dof = setup.dofs[travels.argmax()]
         raise InputError(

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from cmopt.errors import InputError
 from cmopt.limits import MAX_JOB_POINTS
+from cmopt.problem.active_dofs import carriers_of
 from cmopt.problem.advice import ASSUMED_STRAIN, LEAST_SAFETY_FACTOR
+from cmopt.problem.coupling import coupling_of
 from cmopt.problem.drive import Drive, Requirements
 from cmopt.problem.driven import driven_directions
 from cmopt.problem.formula import parse_formula
-from cmopt.problem.job import ForceCurve, JobSpec
+from cmopt.problem.job import Carried, ForceCurve, JobSpec
 from cmopt.problem.job_lengths import filled_by_process, widths_of
 from cmopt.problem.job_material import density_of, fatigue_of
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.motion import Curve, samples
+from cmopt.problem.point import AXES
 from cmopt.problem.setup import Purpose, Setup
+from cmopt.problem.workpieces import grips_of, require_loads_in_range
 
 type ForceColumn = tuple[Curve, tuple[float, float]]
 """A table's force, and the values of a between which it is given."""
@@ -26,6 +30,8 @@ _PATH_TOLERANCE = 0.005
 """The default, as a share of the stroke."""
 _FORCE_TOLERANCE = 0.02
 """The default, as a share of the largest desired force. A material's modulus is seldom known better."""
+_ANGLE_TOLERANCE, _LEAST_ANGLE_TOLERANCE = 0.01, 0.1
+"""The default for an angle that has a formula: as a share of its range, and at least, in degrees."""
 
 
 def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> JobSpec:
@@ -37,10 +43,8 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
             f"point: a job may have {MAX_JOB_POINTS} points, as each needs members of its own, and this has "
             f"{len(problem.points)}. Use fewer."
         )
-    if setup.range == (0, 0):
-        raise InputError("motion: a job needs a stroke, and this has only a = 0. Give range = [0.0, END].")
     driven, direction = driven_directions(setup, drive)
-    stroke = float(np.linalg.norm(setup.desired(setup.fine_poses()), axis=1).max())
+    stroke = _stroke(setup)
     strength = problem.material.yield_strength
     if strength is None and asked.safety_factor:
         raise InputError(
@@ -54,14 +58,19 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         raise InputError(
             "requirements.frequency: it needs the part's mass. Give material.density, in kg/m³, or a preset."
         )
-    nodes = {dof.point: setup.mesh.nodes[dof.node] for dof in setup.dofs}
+    places = {
+        it.name: np.array(it.at or setup.mesh.nodes[setup.point_nodes[it.name]]) for it in problem.points
+    }
+    carriers, coupling = carriers_of(problem), coupling_of(setup, drive, driven, min_width)
+    imposed = {*driven.tolist(), *coupling.held}
+    require_loads_in_range(setup)
     return JobSpec(
         driven=driven,
         direction=direction,
         stiffness=drive.stiffness,
         max_force=drive.max_force,
         force=_force_curve(setup, drive, asked, force_column),
-        places={point.name: np.array(point.at or nodes[point.name]) for point in problem.points},
+        places={name: place for name, place in places.items() if name not in carriers},
         stroke=stroke,
         path_tolerance=asked.path_tolerance or _PATH_TOLERANCE * stroke,
         load_tolerance=asked.load_tolerance,
@@ -78,7 +87,38 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         stay_inside=asked.stay_inside,
         states_min_thickness=bool(problem.process or problem.optimization.min_thickness),
         states_min_gap=bool(problem.process or asked.min_gap),
+        coupling=coupling,
+        max_side_force=drive.max_side_force,
+        max_moment=drive.max_moment,
+        carried={name: Carried(carrier, places[name]) for name, carrier in carriers.items()},
+        masses={point.name: point.mass * units.per_kilogram for point in problem.points if point.mass},
+        tolerances=_tolerances(setup, imposed),
+        gravity=(problem.gravity,) if isinstance(problem.gravity, str) else problem.gravity or (),
+        workpieces=grips_of(setup, imposed),
     )
+
+
+def _stroke(setup: Setup) -> float:
+    """If the points only turn, it is the travel of a lever half as long as the design space."""
+    desired = setup.desired(setup.fine_poses())
+    travel = np.linalg.norm(desired[:, setup.lengths], axis=1).max()
+    return float(travel or np.radians(np.abs(desired).max()) * setup.mesh.extent / 2)
+
+
+def _tolerances(setup: Setup, imposed: Collection[int]) -> dict[tuple[str, int], float]:
+    """The stated limits on single directions, and a default for each desired angle that is not imposed."""
+    ranges = np.ptp(setup.desired(setup.fine_poses()), axis=0)
+    defaults = {
+        (dof.point, dof.axis): max(_ANGLE_TOLERANCE * float(ranges[number]), _LEAST_ANGLE_TOLERANCE)
+        for number, dof in enumerate(setup.dofs)
+        if dof.is_angle and number not in imposed
+    }
+    return {
+        (point.name, axis): limit
+        for point in setup.problem.points
+        for axis, name in enumerate(AXES)
+        if (limit := getattr(point.tolerance, name, None) or defaults.get((point.name, axis)))
+    }
 
 
 def job_notes(setup: Setup, job: JobSpec) -> Iterator[str]:
@@ -94,9 +134,18 @@ def job_notes(setup: Setup, job: JobSpec) -> Iterator[str]:
         )
     if job.density_like:
         yield (
-            f"No density is given, so natural frequencies assume that of {job.density_like}, the preset "
-            "nearest in stiffness. Give material.density, in kg/m³."
+            f"No density is given, so weight and natural frequencies assume that of {job.density_like}, the "
+            "preset nearest in stiffness. Give material.density, in kg/m³."
         )
+    if job.masses and not job.gravity:
+        yield 'No gravity is given, so the payloads count in the frequencies only. Add gravity = "-y", say.'
+    if job.coupling.misalignment and problem.drive and problem.drive.misalignment is None:
+        yield (
+            f"The pin may lie {job.coupling.misalignment:.3g} {problem.units} off across its axis, either "
+            "way. Set drive.misalignment to what your assembly holds."
+        )
+    if (problem.requirements and problem.requirements.pass_rate) or problem.material.modulus_tolerance:
+        yield "requirements.pass_rate and material.modulus_tolerance are read, but no check uses them."
     if problem.material.fatigue_strength and not job.fatigue:
         yield "material.fatigue_strength is not used until requirements.cycles is given."
 

@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 
 from cmopt.errors import InputError
+from cmopt.problem.contradictions import require_consistent, require_path_inside
 from cmopt.problem.designable import check_point_spacing, require_sound_geometry
 from cmopt.problem.drive import Drive
+from cmopt.problem.driven import driven_directions
 from cmopt.problem.hand_tool import has_no_ground, held_by_hand
-from cmopt.problem.job import JobSpec
 from cmopt.problem.job_advice import job_advice
 from cmopt.problem.job_lengths import check_mount, require_plausible_lengths
 from cmopt.problem.job_reading import ForceColumn, job_notes, read_job
@@ -29,11 +30,12 @@ def with_job(
     setup: Setup, drive: Drive, curves: dict[ActiveDof, Curve], force_column: ForceColumn | None
 ) -> Setup:
     """The set-up with its `job`. `curves` are the desired displacements of the active directions."""
-    points = {dof.point: dof.node for dof in setup.dofs}
-    job = read_job(setup, drive, force_column)
     if rigid_freedom(setup.mesh, setup.fixed) and has_no_ground(setup):
-        setup, job = _as_hand_tool(setup, job, curves)
+        setup = held_by_hand(setup, curves, [setup.dofs[it] for it in driven_directions(setup, drive)[0]])
+    job = read_job(setup, drive, force_column)
+    points = {name: setup.point_nodes[name] for name in job.places}
     setup = replace(setup, job=job).with_remarks(job_notes(setup, job))
+    require_consistent(setup, job)
     if setup.purpose is Purpose.DRAWING:
         # What is joined to what is a matter of the drawing, not of the job's void regions.
         require_held(setup.mesh, setup.fixed, np.zeros_like(setup.void), points)
@@ -46,6 +48,7 @@ def with_job(
     space = Space.of(setup)
     if setup.purpose is Purpose.DESIGN:
         require_sound_geometry(setup, space)
+        require_path_inside(setup, job, space)
         setup = setup.with_remarks(warnings=check_point_spacing(job, space))
     for pad in space.pads:
         setup = _with_ring_sized(setup, pad)
@@ -62,19 +65,6 @@ def with_job(
             '"auto".'
         )
     return setup.with_remarks(warnings=job_advice(setup, job))
-
-
-def _as_hand_tool(setup: Setup, job: JobSpec, curves: dict[ActiveDof, Curve]) -> tuple[Setup, JobSpec]:
-    """The set-up held at its own points, and the job with its driven directions numbered to match."""
-    driven = [setup.dofs[number] for number in job.driven]
-    setup = held_by_hand(setup, curves, driven)
-    if len(setup.dofs) <= len(driven) and not job.force:
-        raise InputError(
-            f"point: this hand tool is held at its other directions, so only "
-            f"{' and '.join(dof.label for dof in driven)} can move. Add a point that is to follow"
-            f"{', or ask for a drive.force' * (len(driven) == 1)}."
-        )
-    return setup, replace(job, driven=np.array([setup.dofs.index(dof) for dof in driven]))
 
 
 def _with_ring_sized(setup: Setup, pad: Pad) -> Setup:

@@ -12,6 +12,7 @@ from shapely import Geometry
 from cmopt.arrays import Floats
 from cmopt.problem.mirror import Diagonal, MirrorLine, Reflection
 from cmopt.problem.motion import Pose
+from cmopt.problem.point import ANGLE
 from cmopt.problem.setup import Setup
 
 _SLACK = 2e-3
@@ -32,8 +33,8 @@ class MotionImage:
 
     values: Floats
     """For the parameters a and b: motions × motions."""
-    dofs: Floats
-    """For the active displacements, or the forces on them: directions × directions."""
+    directions: Floats
+    """For the displacements of all of `Setup.directions`, or the forces on them."""
 
 
 def job_symmetry(
@@ -76,22 +77,29 @@ def _motion_image(setup: Setup, line: Reflection) -> MotionImage | None:
     ±a and ±b in either order.
     """
     assert setup.job is not None
-    dofs, (image_axes, signs) = (*setup.dofs, *setup.holds), line.images
-    places = np.array([setup.job.places[dof.point] for dof in dofs])
-    axes = np.array([dof.axis for dof in dofs])
+    directions, (image_axes, signs) = setup.directions, line.images
+    # A reflection maps an angle to an angle, and reverses it.
+    image_axes, signs = np.append(image_axes, ANGLE), np.append(signs, -1.0)
+    places = np.array([setup.job.all_places[it.point] for it in directions])
+    axes = np.array([it.axis for it in directions])
+    is_carried = np.array([it.point in setup.job.carried for it in directions])
     near = np.linalg.norm(line.reflect(places)[:, None] - places, axis=2) <= _SAME_PLACE * setup.mesh.extent
-    partners = near & (image_axes[axes][:, None] == axes)
-    if not partners.any(axis=1).all():
+    partners = near & (image_axes[axes][:, None] == axes) & (is_carried[:, None] == is_carried)
+    is_given = np.array([it in (*setup.dofs, *setup.holds) for it in directions])
+    if (partners.sum(axis=1) != 1).any() or (is_given != is_given[partners.argmax(axis=1)]).any():
         return None
-    by_dof = (partners * signs[axes])[: len(setup.dofs)]
+    by_direction = partners * signs[axes]
     values = np.array([pose.values for pose in setup.even_poses(_SAMPLES)])
-    image = setup.desired(Pose(*row) for row in values) @ by_dof
+    image = setup.desired_in_all_directions(Pose(*row) for row in values) @ by_direction
+    tolerances = [
+        setup.job.tolerances.get((it.point, it.axis), setup.job.path_tolerance) for it in directions
+    ]
     (low, high), units = np.transpose(setup.ranges), np.eye(setup.motions)
     for order, flips in product((units, units[::-1]), product((1, -1), repeat=setup.motions)):
         # Each range is mapped onto its image's, whatever its unit.
         by_value = order * flips * (high - low) / (high - low)[:, None]
         others = (values - (low + high) / 2) @ by_value + (low + high) / 2
-        wanted = np.pad(setup.desired(Pose(*row) for row in others), ((0, 0), (0, len(setup.holds))))
-        if np.abs(image - wanted).max() <= 0.1 * setup.job.path_tolerance:
-            return MotionImage(by_value, by_dof[:, : len(setup.dofs)])
+        wanted = setup.desired_in_all_directions(Pose(*row) for row in others)
+        if (np.abs(image - wanted) <= 0.1 * np.array(tolerances)).all():
+            return MotionImage(by_value, by_direction)
     return None

@@ -30,6 +30,16 @@ class UnitSet:
         """1 kg/m³, which is 1 Pa s²/m², in these units and seconds."""
         return self.per_megapascal / 1e6 * (self.millimetres / 1e3) ** 2
 
+    @property
+    def per_kilogram(self) -> float:
+        """1 kg in these units and seconds."""
+        return self.per_kilogram_per_cubic_metre * (1e3 / self.millimetres) ** 3
+
+    @property
+    def gravity(self) -> float:
+        """The standard acceleration of gravity, in the unit of length per s²."""
+        return 9806.65 / self.millimetres
+
 
 UNIT_SETS = {
     "mm": UnitSet("N", "MPa", 1.0, 1.0),
@@ -45,6 +55,7 @@ class Material(Section):
 
     `density` is in kg/m³ whatever the problem's units. `fatigue_strength` is the fully reversed amplitude
     that is borne for `requirements.cycles`, and `tensile_strength` the highest stress of a tensile test.
+    `modulus_tolerance` is the share by which the made part's modulus may differ, such as 0.05.
 
         Material(preset="POM", fatigue_strength=25.0)
     """
@@ -56,6 +67,7 @@ class Material(Section):
     tensile_strength: Positive | None = None
     fatigue_strength: Positive | None = None
     density: Positive | None = None
+    modulus_tolerance: Annotated[Number, Field(ge=0, le=0.5)] | None = None
 
     @field_validator("preset")
     @classmethod

@@ -14,7 +14,8 @@ from cmopt.errors import InputError
 from cmopt.geometry.curves import pieces
 from cmopt.problem.job import JobSpec
 from cmopt.problem.mirror import MirrorLine
-from cmopt.problem.schema import Point, Problem
+from cmopt.problem.point import Point
+from cmopt.problem.schema import Problem
 from cmopt.wording import shown
 
 _ARC_STEPS = 16

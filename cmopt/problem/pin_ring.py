@@ -8,7 +8,8 @@ import numpy as np
 
 from cmopt.problem.driven import motion_ratios
 from cmopt.problem.job import JobSpec
-from cmopt.problem.setup import Setup
+from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.setup import Load, Setup
 
 _SIDE_MOMENT = 1 / 2 - 1 / math.pi
 """The bending moment at the sides of a ring that is pulled along a diameter, over force × mean radius."""
@@ -50,18 +51,19 @@ def least_ring(force: float, hole: float, thickness: float, allowed: float) -> f
 def pin_force(setup: Setup, point: str) -> float:
     """The largest force on a point that is known before the part is designed.
 
-    That is a load case's force there. At a driven point it includes the force curve, and what the load case
-    takes from the drive through the ratio of the motion.
+    That is a load case's force there, and a payload's weight. At a driven point it includes the force curve,
+    and what the load case takes from the drive through the ratio of the motion.
     """
     job = setup.job
     assert job is not None
     ratios = motion_ratios(setup, job)
     curve = np.abs(job.force.at(np.linspace(*job.force.range))).max() if job.force else 0.0
-    at_point = np.array([dof.point == point for dof in setup.dofs])
+    weight = job.masses.get(point, 0.0) * UNIT_SETS[setup.problem.units].gravity * bool(job.gravity)
+    own = [setup.direction(point, axis) for axis in (0, 1)]
     largest = 0.0
-    for load in (np.zeros(len(setup.dofs)), *(case.forces for case in setup.load_cases)):
-        forces = np.abs(load)
-        drives = curve + np.abs(load @ ratios).max(axis=0, initial=0.0)
+    for case in (Load("", np.zeros(len(setup.dofs))), *setup.load_cases):
+        forces = np.abs([case.on_points.get((it.point, it.axis), 0.0) for it in setup.directions])
+        drives = curve + np.abs(case.forces @ ratios).max(axis=0, initial=0.0)
         forces[job.driven] = np.maximum(forces[job.driven], drives)
-        largest = max(largest, float(np.linalg.norm(forces[at_point])))
-    return largest
+        largest = max(largest, float(np.linalg.norm(forces[own])))
+    return largest + weight

@@ -84,6 +84,10 @@ def _is_entries(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(entry, dict) for entry in value)
 
 
+def _is_section(value: Any) -> bool:
+    return isinstance(value, dict) or _is_entries(value)
+
+
 def _flatten(value: Any, key: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict):
         for name, part in value.items():
@@ -97,11 +101,11 @@ def _flatten(value: Any, key: str) -> Iterator[tuple[str, Any]]:
 
 def _toml(data: dict[str, Any]) -> str:
     """Laid out as people write a problem file; tomli_w alone would give each coordinate a line."""
-    blocks = [_pairs({key: value for key, value in data.items() if not isinstance(value, dict | list)}, "\n")]
+    blocks = [_pairs({key: value for key, value in data.items() if not _is_section(value)}, "\n")]
     for key, value in data.items():
         if isinstance(value, dict):
             blocks.append(f"[{key}]\n" + _pairs(value, "\n"))
-        elif isinstance(value, list):
+        elif _is_entries(value):
             blocks += [f"[[{key}]]\n" + _pairs(entry, "\n") for entry in value]
     return "\n\n".join(blocks) + "\n"
 

@@ -6,95 +6,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    BeforeValidator,
-    Discriminator,
-    Field,
-    PrivateAttr,
-    Tag,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from cmopt import limits
-from cmopt.errors import InputError
 from cmopt.problem.domain import Domain
 from cmopt.problem.drive import Drive, Requirements
-from cmopt.problem.formula import parse_formula
+from cmopt.problem.loading import Gravity, LoadCase, Workpiece
 from cmopt.problem.materials import Material
 from cmopt.problem.mount import Mount
+from cmopt.problem.point import JOB_KEYS, Point
 from cmopt.problem.process import Process
-from cmopt.problem.section import Count, File, Name, Number, Position, Positive, Section, Whole
+from cmopt.problem.section import Count, File, Name, Number, Positive, Section, Whole
 from cmopt.problem.shapes import Region, Support
 from cmopt.wording import shown
 
 FORMAT_VERSION = 1
-
-PadSize = Annotated[
-    Annotated[Positive, Tag("<diameter>")] | Annotated[tuple[Positive, Positive], Tag("<sides>")],
-    Discriminator(lambda value: "<sides>" if isinstance(value, list | tuple) else "<diameter>"),
-]
-
-
-class Point(Section):
-    """A node whose motion is prescribed: `x` and `y` are its desired displacements, as formulas in `a`.
-    With a second motion, they may use `b` too.
-
-    In a job it may ask for a `hole` of some diameter, and for a `pad`: a diameter, or a width and a height.
-
-        Point(name="jaw", at=(78, 12), y="-a", pad=(10.0, 3.0))
-    """
-
-    rivals = (("at",), ("group",))
-
-    name: Name
-    at: Position | None = None
-    group: Name | None = None
-    x: str | None = None
-    y: str | None = None
-    hole: Positive | None = None
-    pad: PadSize | None = None
-
-    @field_validator("x", "y", mode="before")
-    @classmethod
-    def _parses(cls, formula: Any) -> Any:
-        if isinstance(formula, int | float) and abs(formula) <= limits.MAX_MAGNITUDE:
-            formula = str(formula)
-        if isinstance(formula, str):
-            try:
-                parse_formula(formula)
-            except InputError as error:
-                raise ValueError(str(error)) from None
-        return formula
-
-    @model_validator(mode="after")
-    def _one_place(self) -> Self:
-        self.require_one_of("at", "group")
-        return self
-
-
-class LoadCase(Section):
-    """Forces on active degrees of freedom, such as `{"output.x": 1.0}`, to follow the mechanism under."""
-
-    name: Name
-    forces: dict[str, Number] = Field(min_length=1)
-
-    @field_validator("forces", mode="before")
-    @classmethod
-    def _flatten(cls, forces: Any) -> Any:
-        """TOML reads the key output.x as a table in a table."""
-        if not isinstance(forces, dict):
-            return forces
-        flat = {}
-        for point, value in forces.items():
-            parts = value.items() if isinstance(value, dict) else [(None, value)]
-            for axis, force in parts:
-                label = f"{point}.{axis}" if axis else point
-                if label in flat:
-                    raise ValueError(f"{shown(label)} is given twice. Keep one.")
-                flat[label] = force
-        return flat
 
 
 class Motion(Section):
@@ -198,7 +124,8 @@ def _entries(key: str, most: int, least: int = 0) -> Any:
 class Problem(Section):
     """What to design: the space, the material, the supports, and the motion of the points.
 
-    With a `drive` it is a job, which is designed to its `requirements`.
+    With a `drive` it is a job, which is designed to its `requirements`. A job's `gravity` is the way down,
+    such as "-y", or a list of ways of which any may apply.
     """
 
     format_version: Annotated[Whole, Field(ge=1, le=FORMAT_VERSION)] = FORMAT_VERSION
@@ -208,12 +135,14 @@ class Problem(Section):
         BeforeValidator(lambda value: "um" if value in ("µm", "μm") else value),
     ] = "mm"
     process: Process | None = None
+    gravity: Gravity | None = None
     domain: Domain
     material: Material
     supports: tuple[Support, ...] = _entries("support", limits.MAX_SUPPORTS)
     points: tuple[Point, ...] = _entries("point", limits.MAX_POINTS, least=1)
     regions: tuple[Region, ...] = _entries("region", limits.MAX_REGIONS)
     load_cases: tuple[LoadCase, ...] = _entries("load_case", limits.MAX_LOAD_CASES)
+    workpieces: tuple[Workpiece, ...] = _entries("workpiece", limits.MAX_WORKPIECES)
     motion: Motion
     drive: Drive | None = None
     requirements: Requirements | None = None
@@ -232,9 +161,9 @@ class Problem(Section):
     def _in_these_units(cls, material: Material, info: ValidationInfo) -> Material:
         return material.in_units(info.data.get("units", "mm"))
 
-    @field_validator("points", "load_cases")
+    @field_validator("points", "load_cases", "workpieces")
     @classmethod
-    def _names_differ(cls, entries: tuple[Point | LoadCase, ...]) -> tuple[Point | LoadCase, ...]:
+    def _names_differ[T: (Point, LoadCase, Workpiece)](cls, entries: tuple[T, ...]) -> tuple[T, ...]:
         names = [entry.name for entry in entries]
         for name in names:
             if names.count(name) > 1:
@@ -252,12 +181,14 @@ class Problem(Section):
             )
         if not self.supports:
             raise ValueError("support: is missing. Add it. Only a job, which has a [drive], can do without.")
-        for point in self.points:
-            if point.hole or point.pad:
-                raise ValueError(
-                    f"point {shown(point.name)}.{'hole' if point.hole else 'pad'}: it is for a job only, and "
-                    "[drive] is missing. Add that, or draw it as a [[region]]."
-                )
+        of_jobs = {
+            f"point {shown(it.name)}.{key}": getattr(it, key) for it in self.points for key in JOB_KEYS
+        }
+        of_jobs |= {f"load_case {shown(case.name)}.range": case.range for case in self.load_cases}
+        of_jobs |= {"gravity": self.gravity, "workpiece": self.workpieces}
+        for key in (key for key, value in of_jobs.items() if value):
+            cure = "draw it as a [[region]]" if key.endswith((".hole", ".pad")) else "take it out"
+            raise ValueError(f"{key}: it is for a job only, and [drive] is missing. Add that, or {cure}.")
         if self.requirements:
             raise ValueError(
                 'requirements: they need a [drive], which is missing. Add it, with by = "POINT.x" or '

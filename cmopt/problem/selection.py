@@ -10,7 +10,7 @@ import numpy as np
 from cmopt.arrays import Floats, Ints, Mask
 from cmopt.errors import InputError
 from cmopt.geometry.mesh import QuadMesh
-from cmopt.problem.schema import Point
+from cmopt.problem.point import Point
 from cmopt.problem.shapes import Selection
 from cmopt.wording import choices, place, shown
 

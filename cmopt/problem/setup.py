@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
@@ -13,6 +13,7 @@ from cmopt.arrays import Floats, Ints, Mask
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.problem.job import JobSpec
 from cmopt.problem.motion import Motion, Pose, poses_of, sampled_poses
+from cmopt.problem.point import ANGLE, AXES
 from cmopt.problem.schema import Problem
 
 _STILL = 0.01
@@ -31,23 +32,33 @@ class Purpose(Enum):
 
 @dataclass(frozen=True)
 class ActiveDof:
-    """One direction (0 for x, 1 for y) of a point."""
+    """One direction of a point: 0 for x, 1 for y, and in a job 2 for the angle, which is in degrees."""
 
     point: str
     axis: int
     node: int
+    """The point's node. A carried point has that of its carrier."""
+
+    @property
+    def is_angle(self) -> bool:
+        return self.axis == ANGLE
 
     @property
     def label(self) -> str:
-        return f"{self.point}.{'xy'[self.axis]}"
+        return f"{self.point}.{AXES[self.axis]}"
 
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """A load case: one force for each active degree of freedom."""
+    """A load case."""
 
     name: str
     forces: Floats
+    """One for each active degree of freedom. That on an angle is a moment."""
+    on_points: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    """All of its forces, by the point and the axis. In a job, those need not be active directions."""
+    range: tuple[float, float] | None = None
+    """The lowest and the highest `a` at which it acts. None if it acts throughout."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +68,7 @@ class Setup:
     fixed: Mask
     """Nodes × 2: the supported degrees of freedom."""
     dofs: tuple[ActiveDof, ...]
+    """The active directions: those that have a desired motion."""
     motion: Motion
     stationary: tuple[float, ...]
     """The values of `a` at which the design is optimised."""
@@ -74,6 +86,24 @@ class Setup:
     table_rows: Floats = field(default_factory=lambda: np.zeros((0, 1)))
     """`a`, and `b` if the table has that column, in each different row of `motion.table`."""
     purpose: Purpose = Purpose.DESIGN
+    point_nodes: Mapping[str, int] = field(default_factory=dict)
+    """The node of each point, by name and in the file's order. A carried point has that of its carrier."""
+
+    @cached_property
+    def directions(self) -> tuple[ActiveDof, ...]:
+        """x, y and the angle of every point. The active directions come first, and keep their numbers."""
+        every = (ActiveDof(name, axis, node) for name, node in self.point_nodes.items() for axis in range(3))
+        active = {dof.label for dof in self.dofs}
+        return (*self.dofs, *(it for it in every if it.label not in active))
+
+    def direction(self, point: str, axis: int) -> int:
+        """The number in `directions` of one axis of a point."""
+        return next(n for n, it in enumerate(self.directions) if (it.point, it.axis) == (point, axis))
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """The numbers of the active directions that are displacements, and not angles."""
+        return np.flatnonzero([not dof.is_angle for dof in self.dofs])
 
     def with_remarks(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Setup:
         """A copy with further notes and warnings."""
@@ -139,3 +169,7 @@ class Setup:
     def desired(self, poses: Iterable[Pose]) -> Floats:
         """The active displacements, in a row for each pose."""
         return np.array([self.motion.displacement(*pose) for pose in poses])
+
+    def desired_in_all_directions(self, poses: Iterable[Pose]) -> Floats:
+        """The same with a column for each of `directions`. Those that are not active are 0."""
+        return np.pad(self.desired(poses), ((0, 0), (0, len(self.directions) - len(self.dofs))))

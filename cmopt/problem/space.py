@@ -83,7 +83,7 @@ class Space:
             for hold in setup.holds
         )
         # A point on a side's rollers shows that the side is a line of symmetry, however short they are.
-        on_rollers = any(setup.fixed[dof.node].any() for dof in (*setup.dofs, *setup.holds))
+        on_rollers = any(setup.fixed[node].any() for node in setup.point_nodes.values())
         mirrors = mirror_lines(setup, is_half=on_rollers)
         supports = (*supports_on(setup, room), *holds)
         space = Space(envelope, room, room, solid, pads_of(problem, job), supports, holds, mirrors)

@@ -18,12 +18,19 @@ from cmopt.problem import splines
 from cmopt.problem.formula import parse_formula
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.motion import Curve
+from cmopt.problem.point import AXES
 from cmopt.problem.schema import Problem
 from cmopt.problem.table_surface import TableSurface, fitted_surface
 from cmopt.wording import shown
 
 _ROUNDING = 1e-3
 """The share of the stroke by which a table may miss zero at a = 0."""
+_DEGREES = {
+    **dict.fromkeys(("°", "deg", "degree", "degrees"), 1.0),
+    **dict.fromkeys(("rad", "radian", "radians"), 180 / np.pi),
+    "mrad": 0.18 / np.pi,
+}
+"""The size of each unit of angle, in degrees."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +51,8 @@ def read_path(problem: Problem, positions: Mapping[str, Floats], extent: float) 
     given = problem.motion
     assert given.table is not None
     try:
-        table = _read(problem, partial(read_table, given.table, list(positions), given.sheet, given.decimal))
+        read = partial(read_table, given.table, list(positions), given.sheet, given.decimal)
+        table = _read(problem, partial(read, has_angles=problem.drive is not None))
     except InputError as error:
         raise InputError(f"motion.table: {error}") from None
     try:
@@ -115,7 +123,8 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
     given, notes, warnings = problem.motion, list(table.notes), []
     labels = [label for label in table.columns if label not in PARAMETERS]
     values = np.column_stack([_in_problem_units(problem, table, label, notes) for label in labels])
-    homes = np.array([positions[label[:-2]]["xy".index(label[-1])] for label in labels])
+    axes = (label.rsplit(".", 1) for label in labels)
+    homes = np.array([(*positions[point], 0.0)[AXES.index(axis)] for point, axis in axes])
     known = {name: _parameter(problem, table, name, notes) for name in PARAMETERS if name in table.columns}
     lines, is_surface = np.array(table.lines), SECOND_PARAMETER in known
     if is_surface and PARAMETER not in known:
@@ -187,6 +196,8 @@ def _parameter(problem: Problem, table: Table, name: str, notes: list[str]) -> F
 
 
 def _in_problem_units(problem: Problem, table: Table, label: str, notes: list[str]) -> Floats:
+    if label.endswith(".angle"):
+        return _in_degrees(table, label, notes)
     unit = length_unit(table.units.get(label, problem.units))
     if unit is None:
         raise InputError(
@@ -202,6 +213,18 @@ def _in_problem_units(problem: Problem, table: Table, label: str, notes: list[st
             )
         notes.append(f"The table's {label} is converted from {unit} to {problem.units}.")
     return table.columns[label] * factor
+
+
+def _in_degrees(table: Table, label: str, notes: list[str]) -> Floats:
+    unit = table.units.get(label, "°")
+    if unit not in _DEGREES:
+        raise InputError(
+            f"the column {label} is in {shown(unit)}, which is not a known unit of angle. Write deg, rad or "
+            "mrad, or take it out if the numbers are in degrees."
+        )
+    if _DEGREES[unit] != 1:
+        notes.append(f"The table's {label} is converted from {unit} to degrees.")
+    return table.columns[label] * _DEGREES[unit]
 
 
 def _ordered(a: Floats, values: Floats, lines: Ints, smooth: bool) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ from cmopt.verification.modes import Modes
 from cmopt.verification.piece import Piece
 from cmopt.verification.surroundings import swept
 from cmopt.verification.thickness_effect import ThicknessEffect
+from cmopt.verification.unasked import Unasked
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +35,8 @@ class Verdict:
     """At the supports, with every edge in and out by `edge_error`. Only those that could be followed."""
     step_change: float | None = None
     """How far the points end from where longer steps, with the loads applied last, take them."""
+    unasked: Unasked | None = None
+    """None unless the verification is final, and the drawn piece could be followed."""
     checks: tuple[Check, ...] = ()
     shape_faults: tuple[str, ...] = ()
     """Sentences on what is wrong with the outline itself, whatever its figures. They are among `faults`."""

@@ -1,4 +1,4 @@
-"""Recognising a table's header: `a`, `b`, POINT.x and POINT.y, in any letter case and with units."""
+"""Recognising a table's header: `a`, `b`, POINT.x, POINT.y and POINT.angle, in any case and with units."""
 
 import difflib
 import re
@@ -19,6 +19,7 @@ OTHER_UNITS = (
     "°",
     "rad",
     "radians",
+    "mrad",
     "s",
     "ms",
     "sec",
@@ -51,14 +52,16 @@ def plain(cell: object) -> str:
 class Labels:
     """The column names that a problem's points allow."""
 
-    def __init__(self, points: Sequence[str], force: str | None = None, has_b: bool = False) -> None:
+    def __init__(
+        self, points: Sequence[str], force: str | None = None, has_b: bool = False, has_angles: bool = False
+    ) -> None:
         """`force` is the name of the column that holds the drive's force, if there may be one."""
-        self.known = [f"{point}.{axis}" for point in points for axis in "xy"]
+        self.known = [f"{point}.{axis}" for point in points for axis in ("x", "y", "angle")[: 2 + has_angles]]
         self._exact = {plain(label): label for label in self.known}
         self._folded: dict[str, set[str]] = {name: {name} for name in PARAMETERS[: 1 + has_b]}
         for label in self.known:
             for joint in (".", "_", " ", "-", ""):
-                self._folded.setdefault(plain(label[:-2] + joint + label[-1]).casefold(), set()).add(label)
+                self._folded.setdefault(plain(joint.join(label.rsplit(".", 1))).casefold(), set()).add(label)
         if force is not None:
             self._exact[plain(force)], self._folded[plain(force).casefold()] = FORCE, {FORCE}
 
@@ -77,7 +80,12 @@ class Labels:
     def refuse_misspelt(self, cell: object) -> None:
         """Other columns are ignored, but not one that seems meant for a point."""
         name = split_unit(plain(cell))[0].casefold()
-        if re.search(r"\.[xy]$", name) or difflib.get_close_matches(name, self._folded, 1, cutoff=0.8):
+        is_angle = name.endswith(".angle") and any(label.endswith(".angle") for label in self.known)
+        if (
+            is_angle
+            or re.search(r"\.[xy]$", name)
+            or difflib.get_close_matches(name, self._folded, 1, cutoff=0.8)
+        ):
             raise InputError(
                 f"the column {shown(cell)} names no point's x or y. Rename it, or add its [[point]]. "
                 f"{choices(name, self.known, 'possible columns')}"

@@ -37,8 +37,9 @@ def read_table(
     decimal: str | None = None,
     force: str | None = None,
     has_b: bool = False,
+    has_angles: bool = False,
 ) -> Table:
-    labels = Labels(points, force, has_b)
+    labels = Labels(points, force, has_b, has_angles)
     rows = read_sheet(path, labels, sheet)
     try:
         return _numbers(rows, labels, decimal)

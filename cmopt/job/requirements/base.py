@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
 
@@ -48,12 +48,14 @@ class Residuals:
 class Requirement(ABC):
     """One limit on a part's response. `is_designed` is False if the part is a user's own drawing."""
 
-    name: ClassVar[str]
-    """As part.json spells it: the key that sets the limit, where there is one."""
-    section: ClassVar[str] = "requirements"
+    name: str
+    """As part.json spells it: the key that sets the limit, where there is one. If a job can have several of a
+    kind, a colon and the subject follow, as in "tolerance:jaw.angle"."""
+    section: str = "requirements"
     """The table of the job's file that holds that key."""
-    label: ClassVar[str]
-    dimension: ClassVar[Literal["length", "force", "stiffness", "frequency", ""]] = ""
+    label: str
+    dimension: str = ""
+    """One of "length", "angle", "force", "moment", "stiffness" and "frequency". Empty for a pure number."""
     figure: ClassVar[str | None] = None
     """The key of its value where part.json compares the analyses, if it is compared there."""
     is_minimum: ClassVar[bool] = False
@@ -62,24 +64,34 @@ class Requirement(ABC):
     """Whether `values` gives one value for each state, and not values of the part as a whole."""
     holds_with_edge_errors: ClassVar[bool] = False
     """Whether it must also hold with every edge in and out by `wall_tolerance`."""
-    needs_solid_model: ClassVar[bool] = False
+    needs_solid_model: bool = False
     """Whether only the analysis in three dimensions measures it."""
     is_geometric: ClassVar[bool] = False
     """Whether it is measured on the outline at rest, and so needs no analysis."""
-    is_refined: ClassVar[bool] = True
+    is_refined: bool = True
     """Whether its worst state is solved again on a finer mesh."""
     is_implied: ClassVar[bool] = False
     """Whether the job has it without asking. `--quick` leaves out such a one if it needs the solid model."""
-    relaxation: ClassVar[str | None] = None
+    relaxation: str | None = None
     """How to ease a job whose best part misses this requirement by far. None if such a miss is only local."""
 
     def __init__(self, setup: Setup, is_designed: bool = True) -> None:
         assert setup.job is not None
         self.setup, self.spec, self.is_designed = setup, setup.job, is_designed
 
+    @classmethod
+    def all_of(cls, setup: Setup, is_designed: bool) -> Iterator[Requirement]:
+        """The requirements of this kind that a job may have."""
+        yield cls(setup, is_designed)
+
     @property
     def applies(self) -> bool:
         return True
+
+    @property
+    def key(self) -> str:
+        """The key that sets the limit, as a message names it."""
+        return f"{self.section}.{self.name}"
 
     @property
     @abstractmethod
@@ -95,7 +107,8 @@ class Requirement(ABC):
     def unit(self) -> str:
         units = self.setup.problem.units
         force, length = UNIT_SETS[units].force, units.replace("um", "µm")
-        names = {"length": length, "force": force, "stiffness": f"{force}/{length}", "frequency": "Hz"}
+        names = {"length": length, "angle": "°", "force": force, "moment": f"{force} {length}"}
+        names |= {"stiffness": f"{force}/{length}", "frequency": "Hz"}
         return names.get(self.dimension, "")
 
     @abstractmethod
@@ -131,7 +144,7 @@ class Requirement(ABC):
     def remedy(self, found: float) -> str:
         """A sentence on the change that would let a part with this value pass."""
         wider = found / _ADVICE_ROOM if self.is_minimum else found * _ADVICE_ROOM
-        return f"This part passes with {self.section}.{self.name} = {wider:.3g}."
+        return f"This part passes with {self.key} = {wider:.3g}."
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
         """The terms that this requirement adds to an optimiser's cost. Some are met by construction."""
@@ -160,3 +173,8 @@ def tolerance_residuals(
         across = (jacobian - heading[:, :, None] * along[:, None])[passed]
         across *= weight * np.sqrt(1 - aim / size[passed])[:, None, None]
         yield Residuals(np.zeros(across[..., 0].size), across.reshape(-1, jacobian.shape[2]), False)
+
+
+def kind_of(name: str) -> str:
+    """A requirement's name without its subject."""
+    return name.partition(":")[0]

@@ -1,4 +1,4 @@
-"""The requirements on where the points go: without a load, and under each load case."""
+"""The requirements on where the points go: without a load, under a load, and in single directions."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ import numpy as np
 from cmopt.arrays import Floats, Ints
 from cmopt.job.requirements.base import FAR_MISS, Requirement, Residuals, Target, tolerance_residuals
 from cmopt.job.response import Jacobians, Response
+from cmopt.problem.point import ANGLE, AXES, Z
+from cmopt.problem.setup import Setup
+from cmopt.wording import shown
 
 USUAL_DEFLECTION = 0.03
 """Of the stroke: the scale of the error under load, for a job that gives no `load_tolerance`."""
@@ -17,15 +20,20 @@ _ANOTHER_MOTION = 0.25
 """Of the stroke. A tolerance as wide as this would no longer say which motion is wanted."""
 
 
+def path_directions(setup: Setup) -> Ints:
+    """The numbers of the active x and y that no actuator imposes. The path error is measured in these."""
+    assert setup.job is not None
+    return np.setdiff1d(setup.lengths, [*setup.job.driven, *setup.job.coupling.held]).astype(np.int64)
+
+
 class _PositionError(Requirement):
-    """The distance from the desired displacements, all directions together, at the same stroke."""
+    """The distance from the desired displacements, all x and y together, at the same stroke."""
 
     dimension, holds_with_edge_errors = "length", True
 
     @cached_property
     def outputs(self) -> Ints:
-        """The active directions that are not driven. A driven one is where its actuator puts it."""
-        return np.delete(np.arange(len(self.setup.dofs)), self.spec.driven)
+        return path_directions(self.setup)
 
     def remedy(self, found: float) -> str:
         if found < _ANOTHER_MOTION * self.spec.stroke or self.usage(found) <= FAR_MISS:
@@ -54,10 +62,11 @@ class PathError(_PositionError):
         return self.spec.path_tolerance
 
     def values(self, response: Response) -> Floats:
-        return self._distances(response, np.append(0, response.plan.unloaded))
+        return self._distances(response, np.flatnonzero(response.plan.on_path))
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        states, tolerance = response.plan.unloaded, max(self.limit, target.loosest * self.spec.stroke)
+        states = np.flatnonzero(response.plan.on_path & response.plan.strained)
+        tolerance = max(self.limit, target.loosest * self.spec.stroke)
         errors, jacobian = (
             self._errors(response, states),
             jacobians.displacement[states[:, None], self.outputs],
@@ -78,10 +87,10 @@ class LoadError(_PositionError):
         return self.spec.load_tolerance
 
     def values(self, response: Response) -> Floats:
-        return self._distances(response, response.plan.loaded)
+        return self._distances(response, np.flatnonzero(response.plan.under_load))
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        states, stroke = response.plan.loaded, self.spec.stroke
+        states, stroke = np.flatnonzero(response.plan.under_load), self.spec.stroke
         tolerance = max(self.limit or USUAL_DEFLECTION * stroke, target.loosest * stroke)
         errors, jacobian = (
             self._errors(response, states),
@@ -89,3 +98,55 @@ class LoadError(_PositionError):
         )
         aim = target.aim if self.limit else None
         return tolerance_residuals(errors, jacobian, tolerance, aim, target.limit_weight)
+
+
+class DirectionError(Requirement):
+    """How far one direction of a point lies from its desired value, in any state: `point.tolerance`."""
+
+    section, holds_with_edge_errors = "point", True
+    relaxation = "raise that tolerance, shorten the stroke, lighten the loads, or enlarge the design space"
+
+    def __init__(self, setup: Setup, is_designed: bool, point: str, axis: int) -> None:
+        super().__init__(setup, is_designed)
+        self.point, self.axis = point, axis
+        self.name, self.label = f"tolerance:{point}.{AXES[axis]}", f"Error of {point}.{AXES[axis]}"
+        self.dimension = "angle" if axis == ANGLE else "length"
+        self.needs_solid_model, self.is_refined = axis == Z, axis != Z
+        self._column = list(self.spec.all_places).index(point) if axis == Z else setup.direction(point, axis)
+        if axis == Z:
+            self.relaxation = "raise that tolerance, lighten the loads, or raise domain.thickness"
+
+    @classmethod
+    def all_of(cls, setup: Setup, is_designed: bool) -> Iterator[Requirement]:
+        assert setup.job is not None
+        return (cls(setup, is_designed, point, axis) for point, axis in setup.job.tolerances)
+
+    @property
+    def key(self) -> str:
+        return f"point {shown(self.point)}.tolerance.{AXES[self.axis]}"
+
+    @property
+    def limit(self) -> float:
+        return self.spec.tolerances[self.point, self.axis]
+
+    def values(self, response: Response) -> Floats | None:
+        errors = self._errors(response)
+        return None if errors is None else np.abs(errors)
+
+    def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
+        errors, states = self._errors(response), response.plan.strained
+        jacobian = jacobians.along_z if self.axis == Z else jacobians.displacement
+        if errors is None or jacobian is None:
+            return
+        # An angle's scale is that of a lever, half as long as the design space, whose end makes the stroke.
+        scale = np.degrees(2 / self.setup.mesh.extent) if self.axis == ANGLE else 1.0
+        tolerance = max(self.limit, target.loosest * scale * self.spec.stroke)
+        own = jacobian[states, self._column, None]
+        yield from tolerance_residuals(
+            errors[states, None], own, tolerance, target.aim, target.tolerance_weight
+        )
+
+    def _errors(self, response: Response) -> Floats | None:
+        if self.axis != Z:
+            return np.asarray(response.displacement[:, self._column] - response.plan.desired[:, self._column])
+        return None if response.along_z is None else response.along_z[:, self._column]

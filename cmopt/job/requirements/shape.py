@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from cmopt.arrays import Floats
 from cmopt.job.requirements.base import Requirement, Residuals, Target
 from cmopt.job.response import Jacobians, Response
+from cmopt.problem.contradictions import ALLOWED_EXCURSION
 
 _LEAST_CLEARANCE = 0.1
 """Of the least gap. Closer than that, the edges of a made part would rub."""
 _NOT_TOUCHING = 1e-3
 """Of the default gap: the clearance that is asked of a drawing whose job states no gap."""
-_ALLOWED_EXCURSION = 0.02
-"""Of the least gap. A member that lies along the edge of the space bulges by less when it is compressed."""
 _CLEARANCE_WEIGHT = 0.6
 """For an optimiser, a shortfall of one fillet radius weighs like passing another limit by this share."""
 
@@ -54,7 +53,7 @@ class StayInside(Requirement):
 
     @property
     def limit(self) -> float:
-        return _ALLOWED_EXCURSION * self.spec.min_gap
+        return ALLOWED_EXCURSION * self.spec.min_gap
 
     def values(self, response: Response) -> Floats | None:
         return response.excursion
