@@ -16,8 +16,8 @@ def shown(value: object, length: int = 60) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
-def place(position: Iterable[float]) -> str:
-    return "(" + ", ".join(f"{value + 0.0:.6g}" for value in position) + ")"
+def place(position: Iterable[float], digits: int = 6) -> str:
+    return "(" + ", ".join(f"{value + 0.0:.{digits}g}" for value in position) + ")"
 
 
 def counted(count: int, thing: str) -> str:

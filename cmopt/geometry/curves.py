@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from shapely import Geometry, Polygon
+from shapely import Geometry, LineString, Polygon
 
 from cmopt.arrays import Floats
 
@@ -16,6 +16,13 @@ def pieces(shape: Geometry) -> list[Polygon]:
     """The polygons of any geometry, without its lines and points."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def connected_shapes(shape: Geometry) -> list[Geometry]:
+    """The areas, pins and lines of a geometry, with lines merged where they meet end to end."""
+    parts = [part for part in shapely.get_parts(shape) if not part.is_empty]
+    lines = shapely.line_merge(shapely.MultiLineString([p for p in parts if isinstance(p, LineString)]))
+    return [*(part for part in parts if not isinstance(part, LineString)), *shapely.get_parts(lines)]
 
 
 def rings(shape: Geometry) -> list[Floats]:

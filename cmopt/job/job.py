@@ -12,6 +12,7 @@ from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
 from cmopt.job.constraints import Constraint, constraints_of
 from cmopt.job.requirements import requirements_of
+from cmopt.problem.access import AccessWay
 from cmopt.problem.setup import Setup
 from cmopt.problem.space import Space, drawn
 
@@ -24,6 +25,11 @@ _FOOT = 1.1
 """The height of the strip along a support, into which members are filleted."""
 FILLET_OVER_GAP = 0.55
 """The least fillet radius over the least gap: a little over half, so that the gap fits into every notch."""
+_ROD_GAPS = 2.0
+"""In least gaps: the room at each end of an actuator's rod. The second gap is for a flat that tilts."""
+_ROD_OVERHANG = 0.15
+"""As a share of the design space's longer side: the most that a rod counts beyond that space. The frame
+leaves more room than this."""
 _PATH_SAMPLES = 21
 """The poses along each range at which the points' paths are compared with the holes of the space."""
 
@@ -69,15 +75,30 @@ class Job:
 
     @cached_property
     def posts(self) -> Geometry:
-        """The holes in the design space through which something may pass, such as a shaft.
+        """What the moving part must keep clear of, beside its supports: the actuators' rods, and the holes
+        in the design space through which something may pass, such as a shaft."""
+        rods = shapely.union_all([self._rod(way) for way in self.space.ways])
+        return shapely.union_all([*self._passages(), *pieces(self.space.symmetric(rods))])
 
-        A hole at a support or in a solid region is none, and neither is one that a point's path comes near.
+    def _rod(self, way: AccessWay) -> Geometry:
+        """An actuator as an obstacle that stands still.
+
+        Members keep a foot's height and a gap from every obstacle. So the rod ends that far short of its
+        seat, and of the furthest place to which its flat moves. Members may swing out of the design space by
+        about the stroke, so a rod without a seat goes on that far, within the room that the frame leaves.
         """
+        setback, mount = self.foot + _ROD_GAPS * self.spec.min_gap, self.setup.problem.mount
+        beyond = min(self.spec.stroke, _ROD_OVERHANG * self.extent)
+        if mount and mount.actuator_room:
+            beyond = min(beyond, mount.actuator_room[0] - setback)
+        return way.strip(way.retreat + setback, way.length + (-setback if way.has_seat else beyond))
+
+    def _passages(self) -> list[Geometry]:
+        """The holes in the design space, but for those at a support, in a solid region or near a point's
+        path."""
         setup = self.setup
         columns = [[setup.direction(name, axis) for axis in (0, 1)] for name in self.spec.places]
         paths = self.points + setup.desired_in_all_directions(setup.even_poses(_PATH_SAMPLES))[:, columns]
         taken = [shapely.multipoints(paths.reshape(-1, 2)), self.space.solid, self.obstacles]
-        holes = [shapely.Polygon(ring) for piece in pieces(self.space.room) for ring in piece.interiors]
-        return shapely.union_all(
-            [hole for hole in holes if not shapely.dwithin(hole, taken, 3 * self.pad).any()]
-        )
+        holes = [shapely.Polygon(ring) for piece in pieces(self.space.allowed) for ring in piece.interiors]
+        return [hole for hole in holes if not shapely.dwithin(hole, taken, 3 * self.pad).any()]

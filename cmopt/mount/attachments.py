@@ -14,7 +14,7 @@ import shapely
 from shapely import Geometry, LineString, Polygon
 from shapely.ops import substring
 
-from cmopt.geometry.curves import pieces, smooth_runs
+from cmopt.geometry.curves import connected_shapes, pieces, smooth_runs
 from cmopt.job.job import Job
 from cmopt.mount.dimensions import TOLERANCE
 from cmopt.problem.space import Held
@@ -51,7 +51,7 @@ class Attachments:
         supports = [
             Held(shape, held.axes)
             for held in job.space.real_supports
-            for shape in _connected_shapes(job.space.whole(held.shape))
+            for shape in connected_shapes(job.space.whole(held.shape))
             if shape.intersects(near_part) and not 0 < shape.length < 10 * tolerance
         ]
         clamped = [held.shape for held in supports if all(held.axes) and held.shape.length]
@@ -144,16 +144,9 @@ def _overhang(contact: LineString, station: float, sign: int, part: Geometry, jo
     return available
 
 
-def _connected_shapes(shape: Geometry) -> list[Geometry]:
-    """The areas, pins and lines of a geometry, with lines merged where they meet end to end."""
-    parts = [part for part in shapely.get_parts(shape) if not part.is_empty]
-    lines = shapely.line_merge(shapely.MultiLineString([p for p in parts if isinstance(p, LineString)]))
-    return [*(part for part in parts if not isinstance(part, LineString)), *shapely.get_parts(lines)]
-
-
 def _stretches(shape: Geometry, tolerance: float) -> list[LineString]:
     """The lines of a geometry, split at their corners, without the stubs that the tolerance leaves."""
-    lines = shapely.MultiLineString([it for it in _connected_shapes(shape) if isinstance(it, LineString)])
+    lines = shapely.MultiLineString([it for it in connected_shapes(shape) if isinstance(it, LineString)])
     return [run for run in map(LineString, smooth_runs(lines, tolerance / 10)) if run.length > 25 * tolerance]
 
 

@@ -92,7 +92,8 @@ def _require_connected(setup: Setup, space: Space) -> None:
     driven = job.carrier_of(setup.dofs[job.driven[0]].point)
     own = labels[np.argmin(shapely.distance(shapely.Point(job.places[driven]), bodies))]
     cause = (
-        f"by void regions, holes or necks narrower than the minimum width of {width:g}. Leave room for a link"
+        f"by {"the actuator's way to its flat, " * bool(space.ways)}void regions, holes or necks narrower "
+        f"than the minimum width of {width:g}. Leave room for a link"
     )
     for body, label in zip(bodies, labels, strict=False):
         if label != own:
@@ -166,7 +167,7 @@ def _named(setup: Setup, shape: Geometry, points: dict[str, Geometry], space: Sp
 
 
 def _somewhere_in(shape: Geometry) -> str:
-    return place([float(f"{value:.4g}") for value in shapely.get_coordinates(shape.point_on_surface())[0]])
+    return place(shape.point_on_surface().coords[0], digits=4)
 
 
 def _job(setup: Setup) -> JobSpec:

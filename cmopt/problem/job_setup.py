@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from cmopt.errors import InputError
+from cmopt.problem.access import seat_warnings
 from cmopt.problem.contradictions import require_consistent, require_path_inside
 from cmopt.problem.designable import check_point_spacing, require_sound_geometry
 from cmopt.problem.drive import Drive
@@ -18,7 +19,7 @@ from cmopt.problem.job_lengths import check_mount, require_plausible_lengths
 from cmopt.problem.job_reading import ForceColumn, job_notes, read_job
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.motion import Curve
-from cmopt.problem.pads import POINT_DISC, Pad, pads_of
+from cmopt.problem.pads import POINT_DISC, Pad, fitting_notes, pads_of
 from cmopt.problem.pin_ring import allowed_stress, least_ring, pin_force, ring_stress
 from cmopt.problem.restraint import require_held, rigid_freedom
 from cmopt.problem.setup import ActiveDof, Purpose, Setup
@@ -50,6 +51,7 @@ def with_job(
         require_sound_geometry(setup, space)
         require_path_inside(setup, job, space)
         setup = setup.with_remarks(warnings=check_point_spacing(job, space))
+    setup = setup.with_remarks(fitting_notes(setup), seat_warnings(space.ways, setup.problem.units))
     for pad in space.pads:
         setup = _with_ring_sized(setup, pad)
     if space.pads:
@@ -105,7 +107,7 @@ def _has_room(widened: Setup, stated: Pad) -> bool:
         require_sound_geometry(widened, Space.of(widened))
     except InputError:
         return False
-    wide = next(pad for pad in pads_of(widened.problem, widened.job) if pad.point == stated.point)
+    wide = next(pad for pad in pads_of(widened) if pad.point == stated.point)
     places = shapely.points(list(widened.job.places.values()))
     radius = POINT_DISC * widened.job.min_thickness
     return not (

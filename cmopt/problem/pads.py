@@ -1,8 +1,8 @@
-"""The material that a job's point asks for round itself: a pad, or a ring round a hole."""
+"""The material that a job's point, or its actuator, asks for round it: a pad, or a ring round a hole."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +12,11 @@ from shapely import Geometry, Polygon
 from cmopt.arrays import Floats
 from cmopt.errors import InputError
 from cmopt.geometry.curves import pieces
+from cmopt.problem.actuator import Actuator, Fitting, actuators_of
 from cmopt.problem.job import JobSpec
 from cmopt.problem.mirror import MirrorLine
-from cmopt.problem.point import Point
-from cmopt.problem.schema import Problem
+from cmopt.problem.point import ANGLE, Point
+from cmopt.problem.setup import Purpose, Setup
 from cmopt.wording import shown
 
 _ARC_STEPS = 16
@@ -26,6 +27,8 @@ _DEFAULT_RING = 2.0
 """A ring's outer diameter over its hole's, as of a usual lug. It then hardly bends round its pin."""
 _LEAST_RING, _LEAST_PAD = 1.5, 2.0
 """In minimum widths: the radial width of a ring, and the shorter side of a pad. Less would be a hinge."""
+_FLAT_DEPTH = 0.5
+"""A default pad's side along its actuator's axis, over the width of its flat. It then hardly bends."""
 _OVERLAP = 1e-3
 """In minimum widths: shapes that overlap by less only touch."""
 
@@ -43,6 +46,8 @@ class Pad:
     """The diameter of the pin's hole, or 0 if there is none."""
     key: str
     """The key that sets the pad's size, as messages name it."""
+    is_fitted: bool = False
+    """Whether the pad was added or changed for the coupling of the point's actuator."""
 
     @property
     def shape(self) -> Polygon:
@@ -53,9 +58,39 @@ class Pad:
         return shapely.box(*(self.centre - half), *(self.centre + half))
 
 
-def pads_of(problem: Problem, job: JobSpec) -> tuple[Pad, ...]:
-    """The pads of the points that ask for a pad or a hole, each widened to its entry in `job.least_rings`."""
-    return tuple(_pad(point, job) for point in problem.points if point.pad or point.hole)
+def pads_of(setup: Setup) -> tuple[Pad, ...]:
+    """The pads of the points that have a pad or a hole, each widened to its entry in `job.least_rings`.
+
+    A driven point also gets the flat or the hole that its actuator needs. A drawing has its own holes.
+    """
+    job, actuators, pads = setup.job, actuators_of(setup), []
+    assert job is not None
+    for stated in setup.problem.points:
+        own = [it for it in actuators if it.point == stated.name]
+        point = _with_flats(stated, [it for it in own if it.fitting is Fitting.FLAT], job)
+        for actuator in own:
+            if actuator.fitting is Fitting.HOLE and setup.purpose is not Purpose.DRAWING:
+                point = _with_hole(point, actuator.size, job)
+        if point.pad or point.hole:
+            pads.append(_pad(point, job, is_fitted=point is not stated))
+    return tuple(pads)
+
+
+def fitting_notes(setup: Setup) -> Iterator[str]:
+    """A sentence for each point that got a flat or a hole for its actuator."""
+    unit, actuators = setup.problem.units, {it.point: it for it in actuators_of(setup)}
+    for pad in pads_of(setup):
+        if pad.is_fitted:
+            actuator, size = actuators[pad.point], f"{_size_as_text(pad)} {unit}"
+            if actuator.fitting is Fitting.FLAT:
+                what = f"a rectangular pad of {size}, so that its actuator has a flat. Its key pad changes"
+            else:
+                what = (
+                    f"a hole of {pad.hole:g} {unit} for its actuator's "
+                    f"{'shaft' if actuator.axis == ANGLE else 'pin'}, in a pad of {size}. Its keys hole and "
+                    "pad change"
+                )
+            yield f"Point {shown(pad.point)} gets {what} that."
 
 
 def point_shapes(job: JobSpec, pads: Sequence[Pad], domain: Geometry) -> dict[str, Geometry]:
@@ -71,14 +106,45 @@ def _piece_at(shape: Geometry, place: Floats) -> Polygon:
     return min(pieces(shape), key=shapely.Point(place).distance, default=Polygon())
 
 
-def _pad(point: Point, job: JobSpec) -> Pad:
+def _with_flats(point: Point, actuators: Sequence[Actuator], job: JobSpec) -> Point:
+    """The point with a rectangular pad, if it has actuators that need a flat. A round pad becomes square."""
+    if not actuators or isinstance(point.pad, tuple):
+        return point
+    sides = np.full(2, point.pad or _ring_size(point.hole or 0.0, job))
+    for actuator in () if point.pad else actuators:
+        flat = float(f"{actuator.size + 2 * actuator.drift:.2g}")
+        sides = np.maximum(sides, np.roll([_FLAT_DEPTH * flat, flat], actuator.axis))
+    return point.model_copy(update={"pad": tuple(sides.tolist())})
+
+
+def _with_hole(point: Point, diameter: float, job: JobSpec) -> Point:
+    """The point with a hole. In a stated pad the hole is made smaller, and only then the pad larger."""
+    if point.hole:
+        return point
+    if not point.pad:
+        return point.model_copy(update={"hole": diameter})
+    fitting = float(np.min(point.pad)) - 2 * _LEAST_RING * job.min_thickness
+    hole = max(min(diameter, fitting), job.min_gap, job.min_thickness)
+    pad = np.maximum(point.pad, _least_size(hole, job)).tolist()
+    return point.model_copy(update={"hole": hole, "pad": tuple(pad) if isinstance(pad, list) else pad})
+
+
+def _pad(point: Point, job: JobSpec, is_fitted: bool) -> Pad:
     hole = point.hole or 0.0
-    given = point.pad or max(_DEFAULT_RING * hole, _least_size(hole, job))
+    given = point.pad or _ring_size(hole, job)
     width, height = given if isinstance(given, tuple) else (given, given)
     least = job.least_rings.get(point.name, 0.0)
     size = max(width, least), max(height, least)
     key = f"point {shown(point.name)}.{'pad' if point.pad else 'hole'}"
-    return Pad(point.name, job.places[point.name], size, not isinstance(given, tuple), hole, key)
+    return Pad(point.name, job.places[point.name], size, not isinstance(given, tuple), hole, key, is_fitted)
+
+
+def _ring_size(hole: float, job: JobSpec) -> float:
+    return max(_DEFAULT_RING * hole, _least_size(hole, job))
+
+
+def _size_as_text(pad: Pad) -> str:
+    return " × ".join(f"{side:g}" for side in pad.size[: 2 - pad.is_round])
 
 
 def _least_size(hole: float, job: JobSpec) -> float:
@@ -99,6 +165,17 @@ def require_makeable(pads: Sequence[Pad], job: JobSpec) -> None:
             raise InputError(
                 f"{name}.pad: {min(pad.size):g} {fault}. Make it at least {least:.4g}, or check its unit."
             )
+
+
+def require_wide_flat(pad: Pad, actuator: Actuator) -> None:
+    """Refuse a pad whose prescribed motion takes its flat off the tip of a contact."""
+    flat, across = pad.size[1 - actuator.axis], "yx"[actuator.axis]
+    if actuator.push and flat <= 2 * actuator.side_travel:
+        raise InputError(
+            f"{pad.key}: the point moves by {actuator.side_travel:.3g} in {across}, across its actuator, "
+            f"whose tip would slide off a flat that is {flat:g} wide. Make the pad at least "
+            f"{actuator.size + 2 * actuator.drift:.3g} long in {across}."
+        )
 
 
 def require_room(
@@ -137,8 +214,8 @@ def require_room(
             *((image, "its own mirror image") for image in images),
             (ground, "a support"),
         ]
-        across = " × ".join(f"{side:g}" for side in pad.size[: 2 - pad.is_round])
-        what = f"{pad.key}: {'the pad' if pad.key.endswith('pad') else 'its ring'}, {across} across,"
+        noun = ("the pad" if pad.key.endswith("pad") else "its ring") + " for drive.coupling" * pad.is_fitted
+        what = f"{pad.key}: {noun}, {_size_as_text(pad)} across,"
         if max(pad.size) > extent:
             raise InputError(f"{what} is larger than the space, which is {extent:g} long. Check its unit.")
         for other, words in near:

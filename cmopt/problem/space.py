@@ -13,12 +13,14 @@ from cmopt.arrays import Floats
 from cmopt.geometry.cover import covered_by, spanned_by
 from cmopt.geometry.curves import pieces
 from cmopt.geometry.mesh import QuadMesh
+from cmopt.problem.access import AccessWay, Scene, access_way
+from cmopt.problem.actuator import Fitting, actuators_of
 from cmopt.problem.design_space import outline_polygon
 from cmopt.problem.half_model import seams, slots, stretch_beside
 from cmopt.problem.job import JobSpec
 from cmopt.problem.job_symmetry import MotionImage, job_symmetry
 from cmopt.problem.mirror import MirrorLine, Reflection, mirror_lines
-from cmopt.problem.pads import Pad, pads_of, point_shapes, require_makeable, require_room
+from cmopt.problem.pads import Pad, pads_of, point_shapes, require_makeable, require_room, require_wide_flat
 from cmopt.problem.selection import select_cells, select_nodes
 from cmopt.problem.setup import Purpose, Setup
 from cmopt.problem.shapes import Region, Selection, Support
@@ -49,8 +51,8 @@ class Space:
     allowed: Geometry
     """The envelope less the void regions: where material may be as the part moves."""
     room: Geometry
-    """Where material may be designed. That is `allowed`, less half of the minimum gap along those stretches
-    of a line of symmetry that have no rollers, so that the halves are not fused there."""
+    """Where material may be designed. That is `allowed`, less `access`, and less half of the minimum gap
+    along those stretches of a line of symmetry that have no rollers, so that the halves are not fused."""
     solid: Geometry
     """The solid regions and the pads."""
     pads: tuple[Pad, ...]
@@ -64,10 +66,13 @@ class Space:
     """A line through the middle of the domain about which the job, and so its part, is symmetric."""
     image: MotionImage | None = None
     """What the reflection in that line does to the motion."""
+    ways: tuple[AccessWay, ...] = ()
+    """The way to the flat of each actuator that needs one, without mirror images. A drawing has none."""
 
     @staticmethod
     def of(setup: Setup) -> Space:
-        """Raises `InputError` if a pad cannot be made or has no room, unless the set-up is for a drawing."""
+        """Raises `InputError` if a pad cannot be made, has no room or cannot be reached by its actuator,
+        unless the set-up is for a drawing."""
         problem, mesh, job = setup.problem, setup.mesh, setup.job
         assert job is not None
         voids, solid = (
@@ -86,7 +91,7 @@ class Space:
         on_rollers = any(setup.fixed[node].any() for node in setup.point_nodes.values())
         mirrors = mirror_lines(setup, is_half=on_rollers)
         supports = (*supports_on(setup, room), *holds)
-        space = Space(envelope, room, room, solid, pads_of(problem, job), supports, holds, mirrors)
+        space = Space(envelope, room, room, solid, pads_of(setup), supports, holds, mirrors)
         is_drawing = setup.purpose is Purpose.DRAWING
         if space.pads:
             if not is_drawing:
@@ -98,7 +103,8 @@ class Space:
                 space = space._with_slots(line, job.min_gap)
         stated = {held.axes: held.shape for held in space.stated}
         symmetry, image = job_symmetry(setup, space.room, space.solid, stated, is_whole=not mirrors)
-        return replace(space, symmetry=symmetry, image=image)
+        space = replace(space, symmetry=symmetry, image=image)
+        return space if is_drawing else space._with_access(setup, job)
 
     def _check_pads(self, job: JobSpec, voids: Geometry) -> None:
         require_makeable(self.pads, job)
@@ -131,6 +137,51 @@ class Space:
     def _with_slots(self, line: MirrorLine, gap: float) -> Space:
         cut = slots(line, self.room, self.held_on(line), gap, 10 * self.hair)
         return self if cut.is_empty else replace(self, room=self.room.difference(cut))
+
+    def _with_access(self, setup: Setup, job: JobSpec) -> Space:
+        """With a way to each actuator's flat, in which no material may be designed."""
+        actuators = [it for it in actuators_of(setup) if it.fitting is Fitting.FLAT]
+        if not actuators:
+            return self
+        pads, scene = {pad.point: pad for pad in self.pads}, self._scene(setup, job)
+        for actuator in actuators:
+            require_wide_flat(pads[actuator.point], actuator)
+        space = replace(self, ways=tuple(access_way(it, pads[it.point], scene, job) for it in actuators))
+        return replace(space, room=shapely.union_all(pieces(self.room.difference(space.access))))
+
+    def _scene(self, setup: Setup, job: JobSpec) -> Scene:
+        envelope = self.whole(self.envelope)
+        filled = shapely.union_all([shapely.Polygon(piece.exterior) for piece in pieces(envelope)])
+        points = point_shapes(job, self.pads, self.allowed)
+        fixed_regions = [
+            region
+            for region in pieces(self.solid)
+            if region.dwithin(self.ground, 10 * self.hair)
+            and not region.dwithin(shapely.multipoints(list(job.places.values())), 10 * self.hair)
+        ]
+        # Unlike `self.supports`, these run on through the void regions, where an actuator may stand on them.
+        on_envelope = replace(self, supports=supports_on(setup, self.envelope), holds=())
+        others = shapely.union_all([held.shape for held in on_envelope.real_supports])
+        return Scene(
+            envelope=filled,
+            voids=filled.difference(self.whole(self.allowed)),
+            solid=self.whole(self.solid),
+            points={name: self.whole(shape) for name, shape in points.items()},
+            ground=self.whole(shapely.union_all([on_envelope.ground, *fixed_regions])),
+            other_supports=self.whole(others.difference(on_envelope.ground)),
+        )
+
+    @cached_property
+    def access(self) -> Geometry:
+        """The strips of the design domain that the actuators' ways take. It is empty if there are none."""
+        strips = self.symmetric(shapely.union_all([way.strip(0, way.length) for way in self.ways]))
+        return shapely.union_all(pieces(strips.intersection(self.envelope).difference(self.solid)))
+
+    def symmetric(self, shape: Geometry) -> Geometry:
+        """The modelled share of a shape and of its images in all of the job's lines of symmetry."""
+        if self.symmetry:
+            shape = shapely.union_all([shape, shapely.transform(shape, self.symmetry.reflect)])
+        return self.share_of(self.whole(shape))
 
     @property
     def stated(self) -> tuple[Held, ...]:

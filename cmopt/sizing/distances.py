@@ -40,8 +40,8 @@ class DistanceField:
 def distance_fields(job: Job, fixed_regions: Geometry) -> tuple[DistanceField, DistanceField]:
     """The distances from the unsupported boundary of the design space, and those from obstacles.
 
-    The obstacles are the supports, the holes that something passes through, and `fixed_regions`: the solid
-    regions that stand on a clamped support.
+    The obstacles are the supports, the actuators' rods, the holes that something passes through, and
+    `fixed_regions`: the solid regions that stand on a clamped support.
     """
     space, spacing = job.space, job.extent / _GRID_STEPS
     low, high = np.reshape(space.room.bounds, (2, 2)) + _GRID_MARGIN * job.extent * np.array([[-1], [1]])
