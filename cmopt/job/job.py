@@ -91,7 +91,8 @@ class Job:
         beyond = min(self.spec.stroke, _ROD_OVERHANG * self.extent)
         if mount and mount.actuator_room:
             beyond = min(beyond, mount.actuator_room[0] - setback)
-        return way.strip(way.retreat + setback, way.length + (-setback if way.has_seat else beyond))
+        end = way.seat_distance - setback if way.has_seat else way.length + beyond
+        return way.strip(way.retreat + setback, end)
 
     def _passages(self) -> list[Geometry]:
         """The holes in the design space, but for those at a support, in a solid region or near a point's

@@ -1,7 +1,8 @@
 """Access corridors: straight strips that the frame leaves free for the actuators and for the workpiece.
 
-A corridor leads out of the design domain from a driven point, from an output near the edge, or from the
-opening of a void region. Places and directions in this file are complex numbers, x + iy.
+A corridor leads out of the design domain from a driven point, from an output near the edge, from the opening
+of a void region, or to a carried point outside. Places and directions in this file are complex numbers:
+x + iy.
 """
 
 from __future__ import annotations
@@ -16,7 +17,9 @@ from shapely import Geometry, LineString, Polygon
 from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
+from cmopt.problem.actuator import Actuator, Fitting, actuators_of
 from cmopt.problem.mirror import Reflection
+from cmopt.problem.point import ANGLE
 
 _SIZE = 0.25
 """A corridor's default length and width, over the part's length. In a part of 80 mm, a finger fits."""
@@ -76,6 +79,7 @@ def corridors_of(
     corridors = [
         *_to_drives(job, domain, span),
         *_to_outputs(job, domain, span),
+        *_to_carried_points(job, domain, span),
         *_to_voids(job, domain, span),
     ]
     for line in symmetries:
@@ -101,20 +105,40 @@ def _distance_to_edge(start: complex, heading: complex, domain: Geometry, span: 
     return float(ray.difference(domain).distance(shapely.Point(start.real, start.imag)))
 
 
+def needing_corridors(job: Job) -> list[Actuator]:
+    """The actuators that come through the frame. Pins and shafts do not, nor does one that has a seat."""
+    seated = [way.actuator for way in job.space.ways if way.has_seat]
+    return [
+        actuator
+        for actuator in actuators_of(job.setup)
+        if actuator.axis != ANGLE and actuator.fitting is not Fitting.HOLE and actuator not in seated
+    ]
+
+
 def _to_drives(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
-    """A corridor along each actuator's axis: behind its point if it pushes, and ahead if it pulls."""
-    setup, spec = job.setup, job.spec
-    given = setup.problem.mount.actuator_room if setup.problem.mount else None
-    travels = spec.direction * setup.desired(setup.fine_poses())[:, spec.driven]
-    for number, direction, travel in zip(spec.driven, spec.direction, travels.T, strict=True):
-        dof, goes_back, goes_forward = setup.dofs[number], travel.min() < 0, travel.max() > 0
-        start = complex(*spec.places[dof.point])
-        forward = direction * (1, 1j)[dof.axis] * (1 if goes_forward else -1)
-        behind, ahead = (_distance_to_edge(start, sign * forward, domain, span) for sign in (-1, 1))
-        pulls = ahead < (1 if goes_back and goes_forward else _PULLING_DISTANCE) * behind
-        length, width = given or (_SIZE * span + spec.stroke * pulls, _SIZE * span)
-        heading, inside = (forward, ahead) if pulls else (-forward, behind)
-        yield Corridor(dof.point, True, start, heading, inside, length, width)
+    """A corridor along each actuator's axis. It continues the actuator's way to its flat, if it has one."""
+    mount, ways = job.setup.problem.mount, {way.actuator: way for way in job.space.ways}
+    for actuator in needing_corridors(job):
+        if way := ways.get(actuator):
+            start, heading, inside = complex(*way.start), complex(*way.heading), way.length
+            size = _SIZE * span + way.retreat, max(_SIZE * span, way.width + 2 * job.spec.min_gap)
+        else:
+            start = complex(*job.spec.all_places[actuator.point])
+            heading, pulls = _side_of(actuator, start, domain, span)
+            inside = _distance_to_edge(start, heading, domain, span)
+            size = _SIZE * span + job.spec.stroke * pulls, _SIZE * span
+        length, width = (mount and mount.actuator_room) or size
+        yield Corridor(actuator.point, True, start, heading, inside, length, width)
+
+
+def _side_of(actuator: Actuator, start: complex, domain: Geometry, span: float) -> tuple[complex, bool]:
+    """The direction from a point without a flat to its actuator, and whether that actuator then pulls."""
+    travel = actuator.sense * np.array(actuator.travel)
+    goes_back, goes_forward = travel.min() < 0, travel.max() > 0
+    forward = actuator.sense * (1, 1j)[actuator.axis] * (1 if goes_forward else -1)
+    behind, ahead = (_distance_to_edge(start, sign * forward, domain, span) for sign in (-1, 1))
+    pulls = not actuator.push and ahead < (1 if goes_back and goes_forward else _PULLING_DISTANCE) * behind
+    return (forward if pulls else -forward), pulls
 
 
 def _to_outputs(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
@@ -130,13 +154,29 @@ def _to_outputs(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
             yield Corridor(name, False, start, heading, inside, _SIZE * span, _SIZE * span)
 
 
+def _to_carried_points(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
+    """A corridor for the body that joins each carried point outside the domain to its carrier's pad."""
+    for name, point in job.spec.carried.items():
+        start = complex(*job.spec.places[point.carrier])
+        if (reach := complex(*point.place) - start) and not shapely.intersects_xy(domain, *point.place):
+            heading = reach / abs(reach)
+            inside = _distance_to_edge(start, heading, domain, span)
+            outside = abs(reach) - inside + _SIZE * span / 2
+            yield Corridor(name, False, start, heading, inside, outside, _SIZE * span)
+
+
 def _to_voids(job: Job, domain: Geometry, span: float) -> Iterator[Corridor]:
-    """A corridor for the workpiece at each place where a void region opens to the outside."""
+    """A corridor for the workpiece at each place where a void region opens to the outside.
+
+    An opening in which an actuator has its seat is closed by that seat.
+    """
+    seats = shapely.MultiPoint([way.seat_centre for way in job.space.ways if way.has_seat])
+    seats = job.space.whole(job.space.symmetric(seats))
     edge = shapely.orient_polygons(domain).boundary
     openings = edge.difference(job.space.whole(job.space.allowed).buffer(job.min_width / 10))
     for opening in shapely.get_parts(shapely.line_merge(openings, directed=True)):
         first, last = shapely.get_coordinates(opening)[[0, -1]] @ [1, 1j]
-        if width := abs(last - first):
+        if (width := abs(last - first)) and not opening.dwithin(seats, job.min_width / 10):
             start, heading = (first + last) / 2, -1j * (last - first) / width
             inside = _distance_to_edge(start, heading, domain, span)
             yield Corridor(None, False, start, heading, inside, _SIZE * span, width)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -14,11 +15,13 @@ from cmopt.job.job import Job
 from cmopt.mount.access import corridors_of
 from cmopt.mount.attachments import Attachments
 from cmopt.mount.bolt_pattern import BoltPattern, loaded_places
+from cmopt.mount.carried import carried_paths
 from cmopt.mount.dimensions import Dimensions
 from cmopt.mount.frame import Surroundings, frame_round
-from cmopt.mount.messages import notes_on, warnings_on
+from cmopt.mount.messages import actuator_notes, notes_on, seat_warnings, warnings_on
 from cmopt.mount.piece import holes_at, joined
 from cmopt.mount.records import Mounting
+from cmopt.mount.seats import seats_of, with_seats
 from cmopt.problem.bolts import Bolt, given_bolt, suited_bolts
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.mirror import Reflection
@@ -39,14 +42,25 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
     attachments = Attachments.of(job, part, envelope)
     if not mount.enabled or outline.is_empty:
         piece = with_pin_holes(job, outline)
-        return Mounting(piece, Polygon(), (), 0.0, None, (), ())
+        return Mounting(piece, Polygon(), (), 0.0, None, tuple(actuator_notes(job)), ())
 
     sides = np.ptp(shapely.get_coordinates(envelope), axis=0)
     span, symmetries = float(sides.max()), _symmetries(job, part)
+    seats = seats_of(job, part, bool(attachments.feet), symmetries)
+    blocks = pieces(shapely.union_all([seat.block for seat in seats]))
+    if blocks:
+        part = shapely.union_all([part, *blocks])
+        attachments = Attachments.of(job, part, envelope)
+    # The seats' feet come first, so that their bolts do not give way to those of a neighbouring foot.
+    attachments = replace(attachments, feet=[*(seat.foot for seat in seats if seat.foot), *attachments.feet])
+
     bolt = _bolt_size(job, mount, sides, part, attachments, symmetries)
     dims = Dimensions.of(job, span, bolt, stoutness)
     corridors = corridors_of(job, envelope, span, attachments.feet, symmetries, dims.edge_distance)
-    around = Surroundings(part, part if swept.is_empty else swept, envelope, space.whole(space.room))
+    moving = space.whole(outline) if swept.is_empty else swept
+    if job.spec.carried:
+        moving = moving.union(carried_paths(job))
+    around = Surroundings(part, moving, envelope, space.whole(space.room))
     frame = frame_round(around, attachments.feet, corridors, symmetries, dims)
 
     pattern, feet = BoltPattern(symmetries, dims), [row.foot for row in frame.rows]
@@ -63,16 +77,20 @@ def mounting_of(job: Job, outline: Polygon, swept: Geometry, stoutness: float = 
     holes = holes_at(centres, diameter)
     mounted = shapely.union_all([*feet, holes]).buffer(dims.tolerance)
     unmounted = [it for it in attachments.supports if not (all(it.axes) and it.shape.intersects(mounted))]
-    modelled_frame = shapely.MultiPolygon(pieces(space.share_of(frame.shape)))
+    modelled_frame = shapely.MultiPolygon(pieces(space.share_of(with_seats(frame.shape, seats))))
+    piece = joined(job, outline, modelled_frame, holes.union(_pin_holes(job)))
     drilled = pieces(modelled_frame.difference(holes))
     return Mounting(
-        outline=joined(job, outline, modelled_frame, holes.union(_pin_holes(job))),
+        outline=piece,
         frame=shapely.union_all(drilled) if drilled else Polygon(),
         bolts=tuple((x, y) for x, y in centres.tolist()),
         hole=diameter,
         bolt=bolt.name if bolt and diameter else None,
-        notes=tuple(notes_on(job, attachments, frame, bolt, len(centres))),
-        warnings=tuple(warnings_on(job, attachments, frame, unmounted, len(centres), corridors)),
+        notes=(*notes_on(job, attachments, frame, bolt, len(centres)), *actuator_notes(job)),
+        warnings=(
+            *warnings_on(job, attachments, frame, unmounted, len(centres), corridors),
+            *seat_warnings(job, space.whole(piece)),
+        ),
     )
 
 

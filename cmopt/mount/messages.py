@@ -6,12 +6,15 @@ import shapely
 from shapely import Geometry
 
 from cmopt.job.job import Job
-from cmopt.mount.access import Corridor
+from cmopt.mount.access import Corridor, needing_corridors
 from cmopt.mount.attachments import Attachments
 from cmopt.mount.frame import Frame
+from cmopt.mount.seats import missing_seats
+from cmopt.problem.actuator import Fitting, actuators_of
 from cmopt.problem.bolts import Bolt
+from cmopt.problem.point import ANGLE
 from cmopt.problem.space import Held
-from cmopt.wording import counted, shown
+from cmopt.wording import counted, place, shown
 
 
 def notes_on(
@@ -53,7 +56,7 @@ def warnings_on(
 ) -> Iterator[str]:
     """Sentences on what the mount does not provide. `unmounted` are the supports that it does not replace."""
     for held in unmounted:
-        where = _centre_as_text(held.shape)
+        where = _centre(held.shape)
         if not held.shape.length:
             yield f"The pin at {where} is not mounted. Hold the part there, and leave it free to turn."
         elif not all(held.axes):
@@ -71,13 +74,50 @@ def warnings_on(
     mount = job.setup.problem.mount
     if mount and mount.actuator_room and frame.rows:
         width = min((corridor.width for corridor in corridors if corridor.is_drive), default=0.0)
-        if width < mount.actuator_room[1] - job.space.hair:
+        if not needing_corridors(job):
+            yield (
+                "mount.actuator_room has no effect: the actuator stands on a seat or comes from out of the "
+                "plane, and so does not pass through the frame."
+            )
+        elif width < mount.actuator_room[1] - job.space.hair:
             yield (
                 f"mount.actuator_room asks for a width of {mount.actuator_room[1]:g}, and the part's feet "
                 f"leave {width:.3g}. Move the supports further from the driven point."
             )
 
 
-def _centre_as_text(shape: Geometry) -> str:
-    x, y = shapely.get_coordinates(shape.centroid)[0].round(9) + 0.0  # Adding zero turns −0 into 0.
-    return f"({x:.4g}, {y:.4g})"
+def actuator_notes(job: Job) -> Iterator[str]:
+    """A sentence or two on how to attach each actuator that needs a flat or a hole."""
+    unit, holes = job.setup.problem.units, {pad.point: pad.hole for pad in job.space.pads}
+    for way in job.space.ways:
+        flat = f"the flat of point {shown(way.actuator.point)}, at {_centre(shapely.Point(way.start))}"
+        joint = (
+            "Let the actuator's tip push on" if way.actuator.push else "Bond or clamp the actuator's end to"
+        )
+        yield f"{joint} {flat}, from {way.side}. The members leave it a way {way.width:.3g} {unit} wide."
+        if way.has_seat:
+            yield (
+                f"The actuator stands on the seat at {_centre(way.seat_centre)}, which is parallel to that "
+                f"flat and {way.seat_distance:.4g} {unit} from it. Shim or wedge the actuator to that length."
+            )
+    with_holes = {it.point: it for it in actuators_of(job.setup) if it.fitting is Fitting.HOLE}
+    for name, actuator in with_holes.items():
+        hole = f"the hole of {holes.get(name, 0):g} {unit} at point {shown(name)}, from out of the plane"
+        if actuator.axis == ANGLE:
+            yield f"Press or bond the actuator's shaft into {hole}, so that it cannot slip."
+        else:
+            yield f"Put the actuator's pin through {hole}. It should turn freely there, without play."
+
+
+def seat_warnings(job: Job, piece: Geometry) -> Iterator[str]:
+    """A sentence for each seat that the whole `piece` lacks."""
+    for way in missing_seats(job, piece):
+        yield (
+            f"The actuator of point {shown(way.actuator.point)} has no seat: neither the part nor a frame "
+            f"reaches the support at {_centre(way.seat_centre)}. Stand it on a face of your own there, or "
+            "extend that support to the edge of the design space."
+        )
+
+
+def _centre(shape: Geometry) -> str:
+    return place(shapely.get_coordinates(shape.centroid)[0].round(9), digits=4)

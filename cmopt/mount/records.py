@@ -14,7 +14,7 @@ class Mounting:
     outline: Polygon
     """The piece that is written: the part joined to its frame, less the bolt holes and the points' holes."""
     frame: Geometry
-    """The frame alone, less its bolt holes. It is an empty polygon if the part has no frame."""
+    """The frame and the actuators' seats, less the bolt holes. It is an empty polygon if there are none."""
     bolts: tuple[tuple[float, float], ...]
     """The centres of the bolt holes of the whole piece, without the holes that the job itself draws."""
     hole: float
@@ -22,6 +22,6 @@ class Mounting:
     bolt: str | None
     """The size of the bolts, such as "M4". None if there are no bolts, or the job gives only a diameter."""
     notes: tuple[str, ...]
-    """Sentences that describe the mount to the user."""
+    """Sentences that describe the mount to the user, and say how to attach the actuators."""
     warnings: tuple[str, ...]
     """Sentences about what the user still has to provide, such as a guide for rollers."""

@@ -2,6 +2,7 @@
 
 The way starts at the flat and runs along the actuator's axis. It either leaves the design space, or ends on a
 clamped support. In that case the actuator stands on the support, and that face is its *seat*.
+If the job's void region for the actuator ends short of the support, a *plinth* raises the seat to that end.
 """
 
 from __future__ import annotations
@@ -40,10 +41,10 @@ class AccessWay:
     """The unit vector from the flat towards the actuator."""
     width: float
     length: float
-    """To the seat, or else to the edge of the design space."""
+    """To the support, or else to the edge of the design space."""
     has_seat: bool = False
-    has_void: bool = False
-    """Whether a void region of the job starts at the flat, and so shows where the actuator is meant to be."""
+    void_length: float | None = None
+    """To the far end of a void region that starts at the flat, and so shows where the actuator should be."""
 
     def strip(self, first: float, last: float, margin: float = 0.0) -> Polygon:
         """The way between two distances from the flat, wider by `margin` on each side."""
@@ -62,6 +63,24 @@ class AccessWay:
         return np.asarray((shapely.get_coordinates(shape) - self.start) @ self.heading)
 
     @property
+    def seat_distance(self) -> float:
+        return min(self.length, self.void_length or self.length)
+
+    @property
+    def seat_centre(self) -> shapely.Point:
+        return shapely.Point(self.start + self.seat_distance * self.heading)
+
+    @property
+    def plinth(self) -> Polygon:
+        """The material between the seat and its support. It is empty if the seat lies on the support."""
+        return self.strip(self.seat_distance, self.length) if self.has_seat else Polygon()
+
+    @property
+    def side(self) -> str:
+        """Where the actuator comes from, as in "from the left"."""
+        return _side_name(self.actuator.axis, self.heading[self.actuator.axis])
+
+    @property
     def retreat(self) -> float:
         """How far the flat moves into the way, as it does when the actuator pulls."""
         return float(max(0.0, *(self.heading[self.actuator.axis] * np.array(self.actuator.travel))))
@@ -69,7 +88,7 @@ class AccessWay:
     @property
     def is_cramped(self) -> bool:
         """Whether the seat is too near to the flat for an actuator to stand between them."""
-        return self.has_seat and self.length - self.retreat < _SHORTEST_ACTUATOR * self.width
+        return self.has_seat and self.seat_distance - self.retreat < _SHORTEST_ACTUATOR * self.width
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +104,8 @@ class Scene:
     points: Mapping[str, Geometry]
     """The material that each point has whatever the design, by the point's name."""
     ground: Geometry
-    """The clamped supports, and the solid regions that stand on them and hold no point."""
+    """The clamped supports, and the solid regions that stand on them and hold no point. Of an area that a
+    void region overlaps, only the void's rim is left there."""
     other_supports: Geometry
     """The pins and rollers."""
 
@@ -104,9 +124,9 @@ def access_way(actuator: Actuator, pad: Pad, scene: Scene, job: JobSpec) -> Acce
         found = [_way_towards(sign, width, actuator, pad, scene, job) for sign in signs]
         if ways := [it for it in found if isinstance(it, AccessWay)]:
             slack = _SLACK * job.min_thickness
-            return min(ways, key=lambda way: (not way.has_void, way.is_cramped, round(way.length / slack)))
+            return min(ways, key=lambda way: (not way.void_length, way.is_cramped, round(way.length / slack)))
     faults = " ".join(
-        f"From {side_name(actuator.axis, sign)}, {fault}." for sign, fault in zip(signs, found, strict=True)
+        f"From {_side_name(actuator.axis, sign)}, {fault}." for sign, fault in zip(signs, found, strict=True)
     )
     raise InputError(
         f'drive.coupling: a "{job.coupling.kind}" actuator needs a straight way along {"xy"[actuator.axis]} '
@@ -119,14 +139,13 @@ def seat_warnings(ways: Sequence[AccessWay], unit: str) -> Iterator[str]:
     for way in ways:
         if way.is_cramped:
             yield (
-                f"A support lies only {way.length:.3g} {unit} from the flat of point "
+                f"The seat lies only {way.seat_distance:.3g} {unit} from the flat of point "
                 f"{shown(way.actuator.point)}, which is too near to stand its actuator on. Drill the frame "
-                "there for the actuator's rod, or leave an opening in that support."
+                "there for the actuator's rod, or leave an opening in the support behind the seat."
             )
 
 
-def side_name(axis: int, sign: float) -> str:
-    """The side that lies along (1) or against (−1) an axis, as in "from the left"."""
+def _side_name(axis: int, sign: float) -> str:
     return (("the left", "the right"), ("below", "above"))[axis][int(sign > 0)]
 
 
@@ -150,11 +169,18 @@ def _way_towards(
     spare = in_void.centroid.distance(in_void.difference(scene.voids).union(in_void.boundary))
     width = max(rod, 2 * spare) + 2 * actuator.side_travel
     inside = way.distances(way.strip(0, far).intersection(scene.envelope))
-    way = replace(way, width=width, length=float(inside.max(initial=0.0)), has_void=spare > 0)
+    way = replace(way, width=width, length=float(inside.max(initial=0.0)))
+    if spare:
+        axis = LineString(way.start + np.outer([gap + slack, 2 * far], heading))
+        way = replace(way, void_length=float(way.distances(axis.difference(scene.voids)).min()))
 
-    on_ground = way.strip(slack, way.length + slack, gap - slack).intersection(scene.ground)
+    # A rod keeps a gap from the supports that it passes. Within a void, the job itself sets that room.
+    margin = (0.0 if spare else gap) - slack
+    on_ground = way.strip(slack, way.length + slack, margin).intersection(scene.ground)
     if not on_ground.is_empty:
         way = replace(way, length=float(way.distances(on_ground).min()), has_seat=True)
+        if way.void_length and abs(way.void_length - way.length) < slack:
+            way = replace(way, length=way.void_length)
         if not _is_flat(on_ground.buffer(2 * slack), way.section(way.length), slack):
             return f"a support near {_nearest(on_ground, way)} is in the way, and has no flat to stand it on"
     strip = way.strip(slack, way.length - slack, -slack)

@@ -39,6 +39,8 @@ class Actuator:
     axis: int
     """0 for x, 1 for y, and 2 for a shaft."""
     fitting: Fitting
+    sense: float
+    """1 if it moves along its axis as its parameter rises, and −1 otherwise."""
     push: float
     """For a contact, 1 if it pushes along its axis and −1 if against it. Otherwise 0."""
     travel: tuple[float, float]
@@ -69,15 +71,17 @@ def actuators_of(setup: Setup) -> tuple[Actuator, ...]:
             fitting = Fitting.NOTHING
         else:
             fitting = Fitting.HOLE if dof.is_angle or kind == "pinned" else Fitting.FLAT
-        push = side_travel = drift = 0.0
+        sense, push, side_travel, drift = float(job.direction[motion]), 0.0, 0.0, 0.0
         if not dof.is_angle:
             across = setup.direction(dof.point, 1 - dof.axis)
             side_travel = float(np.abs(desired[:, across]).max())
             if kind == "contact":
-                push = float(job.direction[motion] * job.coupling.push[motion])
+                push = sense * job.coupling.push[motion]
                 is_guided = across < len(setup.dofs)
                 unlimited = job.path_tolerance if is_guided else _FREE_DRIFT * (travel[1] - travel[0])
                 drift = side_travel + job.tolerances.get((dof.point, 1 - dof.axis), unlimited)
         size = pin if fitting is Fitting.HOLE else rod
-        actuators.append(Actuator(dof.point, dof.axis, fitting, push, travel, side_travel, drift, size))
+        actuators.append(
+            Actuator(dof.point, dof.axis, fitting, sense, push, travel, side_travel, drift, size)
+        )
     return tuple(actuators)

@@ -162,12 +162,14 @@ class Space:
         # Unlike `self.supports`, these run on through the void regions, where an actuator may stand on them.
         on_envelope = replace(self, supports=supports_on(setup, self.envelope), holds=())
         others = shapely.union_all([held.shape for held in on_envelope.real_supports])
+        voids = filled.difference(self.whole(self.allowed))
+        ground = self.whole(shapely.union_all([on_envelope.ground, *fixed_regions]))
         return Scene(
             envelope=filled,
-            voids=filled.difference(self.whole(self.allowed)),
+            voids=voids,
             solid=self.whole(self.solid),
             points={name: self.whole(shape) for name, shape in points.items()},
-            ground=self.whole(shapely.union_all([on_envelope.ground, *fixed_regions])),
+            ground=ground.difference(voids.buffer(-self.hair / 100, join_style="mitre")),
             other_supports=self.whole(others.difference(on_envelope.ground)),
         )
 

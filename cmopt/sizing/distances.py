@@ -40,8 +40,8 @@ class DistanceField:
 def distance_fields(job: Job, fixed_regions: Geometry) -> tuple[DistanceField, DistanceField]:
     """The distances from the unsupported boundary of the design space, and those from obstacles.
 
-    The obstacles are the supports, the actuators' rods, the holes that something passes through, and
-    `fixed_regions`: the solid regions that stand on a clamped support.
+    The obstacles are the supports, the actuators' rods and the plinths under them, the holes that something
+    passes through, and `fixed_regions`: the solid regions that stand on a clamped support.
     """
     space, spacing = job.space, job.extent / _GRID_STEPS
     low, high = np.reshape(space.room.bounds, (2, 2)) + _GRID_MARGIN * job.extent * np.array([[-1], [1]])
@@ -60,7 +60,8 @@ def distance_fields(job: Job, fixed_regions: Geometry) -> tuple[DistanceField, D
     boundary = np.where(~inside & (boundary <= nearest), -boundary, boundary)
     obstacles = distance(job.obstacles)
     obstacles = np.where(~inside & (obstacles <= nearest), -obstacles, obstacles)
-    for area in pieces(shapely.union_all([fixed_regions, job.obstacles, job.posts])):
+    plinths = pieces(space.symmetric(shapely.union_all([way.plinth for way in space.ways])))
+    for area in pieces(shapely.union_all([fixed_regions, job.obstacles, job.posts, *plinths])):
         edge = distance(area.boundary)
         obstacles = np.minimum(obstacles, np.where(shapely.contains_xy(area, x, y), -edge, edge))
     return DistanceField(low, spacing, boundary), DistanceField(low, spacing, obstacles)
