@@ -1,9 +1,11 @@
 """`cmopt.evaluate`: an evaluation in memory. Under mpirun, every rank makes the same call."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from cmopt.api.design import Design
+from cmopt.api.field_keys import field_warnings, require_keys_of_a_field
 from cmopt.api.session import collective, require_solvable, set_up
 from cmopt.errors import InputError
 from cmopt.evaluation.evaluate import evaluate_design
@@ -18,6 +20,7 @@ def evaluate(problem: Problem, design: Design | str | os.PathLike[str], *, quick
     """Analyse a design, or the .npz file of one. `quick` stops after the stationary points."""
     with collective() as comm:
         setup = set_up(problem, comm)
+        require_keys_of_a_field(setup)
         with together(comm):
             if isinstance(design, Design):
                 density = density_on(setup.mesh, design.centres, design.density, "The design")
@@ -27,4 +30,5 @@ def evaluate(problem: Problem, design: Design | str | os.PathLike[str], *, quick
             else:
                 raise InputError("Give a cmopt.Design(centres, density), or the path of a .npz file.")
         require_solvable(setup, comm)
-        return evaluate_design(setup, density, comm, quick=quick)
+        found = evaluate_design(setup, density, comm, quick=quick)
+        return replace(found, warnings=(*found.warnings, *field_warnings(setup)))

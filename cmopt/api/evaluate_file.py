@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cmopt.api.clock import Clock
+from cmopt.api.field_keys import field_warnings, require_keys_of_a_field
 from cmopt.api.outputs import OUTPUT_FILES, with_evaluation, write_results
 from cmopt.api.progress import introduce
 from cmopt.api.session import collective, holding, require_solvable
@@ -19,7 +20,8 @@ def evaluate_file(setup: Setup, design: Path, folder: Path, quick: bool, overwri
     """What the folder holds is replaced only after the evaluation, so an interruption loses nothing."""
     with collective() as comm, holding(comm, folder):
         clock = Clock(comm)
-        setup = setup_of_design(setup, design)
+        require_keys_of_a_field(setup)
+        setup = setup_of_design(setup, design).with_remarks(warnings=field_warnings(setup))
         density = on_root(comm, lambda: read_density(design, setup.mesh))
         files: dict[str, bytes] = {}
 

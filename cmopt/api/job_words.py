@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cmopt.api.progress import duration
+from cmopt.problem.strokes import stroke_words
+from cmopt.problem.whole_part import whole_part_note
 from cmopt.report.files import PAGE
-from cmopt.report.job.wording import check_row
+from cmopt.report.job.wording import unasked_rows, whole_part_row
 from cmopt.results.folder import PICTURE
 from cmopt.results.job_part import JobPart
 from cmopt.results.part_files import PART_FILES
@@ -23,12 +25,20 @@ def round_line(activity: str, memory: Memory, progress: float, seconds: float) -
 def closing_lines(part: JobPart, folder: Path, done: str, seconds: float) -> Iterator[str]:
     """`done` is what took those seconds, such as "Verified"."""
     yield f"\nThe part {'works' if part.works else 'does not work'}. {done} in {duration(seconds)}.\n"
-    rows = [("", "asked", "found", ""), *map(check_row, part.requirements)]
+    job, unasked = part.job, part.verdict.unasked
+    rows = [("", "asked", "found", ""), *(whole_part_row(job, check) for check in part.requirements)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for title, *figures, state in rows:
         cells = [title.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), state]
         yield ("  " + "   ".join(cells)).rstrip().replace("\u00a0", " ")
-    yield ""
+    if unasked:
+        yield "\nWhat was not asked:"
+        further = dict(unasked_rows(job, unasked))
+        for title, value in further.items():
+            yield f"  {title.ljust(max(map(len, further)))}   {value}".replace("\u00a0", " ")
+    yield f"\nStrokes: {stroke_words(job.setup)}."
+    if note := whole_part_note(job.setup, job.space):
+        yield note
     if part.members is not None:
         yield f"It has {counted(part.members, 'member')} in the model. Its layout came from {part.origin}."
     yield from part.provenance.mount.notes

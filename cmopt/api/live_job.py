@@ -15,7 +15,8 @@ from shapely import Geometry
 from cmopt.api.clock import Clock
 from cmopt.arrays import Floats
 from cmopt.job.job import Job
-from cmopt.report.job.wording import check_row
+from cmopt.problem.whole_part import whole_part_note
+from cmopt.report.job.wording import check_row, whole_part_row
 from cmopt.results.job_part import JobPart
 from cmopt.results.live import plain_places, plain_shape, write_live
 from cmopt.results.provenance import RunnerUp
@@ -51,6 +52,7 @@ class LiveJob:
         given = len(search.final.domain.core.ends)
         candidates = [
             _candidate(
+                self._job,
                 self._strips(it.layout, given),
                 it.layout.origin,
                 len(it.layout.ends) - given,
@@ -77,7 +79,7 @@ class LiveJob:
             return
         shape = self._whole(part.outline) if part.verdict.piece.mirrors else self._plain(part.outline)
         candidates = [
-            _candidate(shape, part.origin, part.members, part.requirements),
+            _candidate(self._job, shape, part.origin, part.members, part.requirements),
             *map(self._finalist, part.provenance.runners_up),
         ]
         self._write(
@@ -89,7 +91,11 @@ class LiveJob:
         )
 
     def _write(self, **news: Any) -> None:
-        self._view = (self._view or {"backdrop": self._backdrop()}) | news
+        job = self._job
+        self._view = (
+            self._view
+            or {"backdrop": self._backdrop(), "whole_part_note": whole_part_note(job.setup, job.space)}
+        ) | news
         # The other ranks could not learn of a failure here. A full disk ends the run at its next checkpoint.
         with contextlib.suppress(OSError):
             write_live(self._folder, self._view | {"seconds": self._clock.seconds})
@@ -100,7 +106,7 @@ class LiveJob:
             "space": self._whole(job.space.room),
             "solid": self._whole(job.space.solid),
             "supports": self._whole(job.obstacles),
-            "points": [{"name": name, "at": place} for name, place in job.spec.places.items()],
+            "points": [{"name": name, "at": place} for name, place in job.spec.all_places.items()],
         }
 
     def _plain(self, shape: Geometry) -> dict[str, list[Any]]:
@@ -110,7 +116,9 @@ class LiveJob:
         return self._plain(self._job.space.whole(shapely.union_all([shape])))
 
     def _finalist(self, finalist: RunnerUp) -> dict[str, Any]:
-        return _candidate(self._whole(finalist.outline), finalist.origin, finalist.members, finalist.checks)
+        return _candidate(
+            self._job, self._whole(finalist.outline), finalist.origin, finalist.members, finalist.checks
+        )
 
     def _strips(self, layout: BeamLayout, first: int) -> dict[str, list[Any]]:
         """The members as plain strips. Drawing the fillets would take longer than a round's analyses."""
@@ -145,12 +153,20 @@ def _estimates(objective: Objective, layout: BeamLayout) -> Iterator[Check]:
 
 
 def _candidate(
-    shape: dict[str, Any], origin: str, members: int | None, checks: Iterator[Check] | Sequence[Check]
+    job: Job,
+    shape: dict[str, Any],
+    origin: str,
+    members: int | None,
+    checks: Iterator[Check] | Sequence[Check],
 ) -> dict[str, Any]:
-    """A row's `state` is its check's status, or empty where there is no limit or no figure yet."""
+    """A row's `state` is its check's status, or empty where there is no limit or no figure yet.
+
+    Its `whole_part` has what was asked and found with a half model's forces as the whole part feels them.
+    """
     rows = [
         dict(zip(("title", "asked", "found", "state"), check_row(check), strict=True))
         | {"name": check.name, "usage": check.usage}
+        | {"whole_part": dict(zip(("asked", "found"), whole_part_row(job, check)[1:3], strict=True))}
         | ({"state": ""} if check.usage is None else {})
         for check in checks
     ]

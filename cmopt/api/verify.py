@@ -34,7 +34,7 @@ from cmopt.results.folder import (
 )
 from cmopt.results.job_part import JobPart
 from cmopt.results.provenance import MountDescription, Provenance
-from cmopt.results.summary import VERIFIED, read_summary
+from cmopt.results.summary import VERIFIED, is_verification
 from cmopt.verification.piece import OutlineError
 from cmopt.verification.verify import verify as verdict_on
 
@@ -121,14 +121,14 @@ def _admit(drawn: DrawnJob, folder: Path, quick: bool, overwrite: bool) -> dict[
         raise InputError(
             f"{drawn.file} would be replaced by the files of its own check. Choose another --out."
         )
-    is_verification = (folder / SUMMARY).exists() and read_summary(folder / SUMMARY).get("status") == VERIFIED
-    if is_verification and quick and not overwrite and _is_fully_checked(folder):
+    is_again = is_verification(folder / SUMMARY)
+    if is_again and quick and not overwrite and _is_fully_checked(folder):
         raise InputError(
             f"{folder} holds a part that was checked in three dimensions, which --quick leaves out. Add "
             "--overwrite to replace it, or choose another --out."
         )
     outputs = [name for name in OUTPUT_FILES if name not in (FAULT_PICTURE, LIVE)]
-    require_room(folder, files, outputs, overwrite or is_verification, can_resume=False)
+    require_room(folder, files, outputs, overwrite or is_again, can_resume=False)
     return files
 
 

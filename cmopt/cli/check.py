@@ -11,6 +11,7 @@ from cmopt import host
 from cmopt.cli.launch import problem_setup
 from cmopt.cli.options import Overrides, ProblemFile
 from cmopt.errors import InputError
+from cmopt.wording import counted
 
 if TYPE_CHECKING:
     from cmopt.problem.setup import Setup
@@ -29,15 +30,16 @@ def check(
     ] = None,
 ) -> None:
     """Check a problem, say what was understood and what it will cost, and draw the set-up."""
-    from cmopt.problem.cost import estimate, estimate_job, require_memory, useful_ranks
+    from cmopt.problem.cost import case_count, estimate, estimate_job, require_memory, useful_ranks
     from cmopt.problem.description import describe
 
     setup = problem_setup(problem, overrides)
     print(describe(setup))
     ranks = useful_ranks(setup, host.usable_cores())
     cost = (estimate_job if setup.job else estimate)(setup, ranks)
+    work = f"run of {counted(case_count(setup), 'case')}" if setup.job else "synthesis"
     print(
-        f"\nRough estimate for the {'run' if setup.job else 'synthesis'} on {ranks} rank{'s' * (ranks > 1)}: "
+        f"\nRough estimate for the {work} on {counted(ranks, 'rank')}: "
         f"time {_duration(cost.seconds)}, memory {cost.bytes_per_rank / 2**30:.1f} GiB a rank."
     )
     warnings = list(setup.warnings)

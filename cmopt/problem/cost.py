@@ -30,6 +30,8 @@ _TEAM_BYTES = 2 * 2**30
 _SEARCH_SECONDS, _SOLID_SECONDS, _BYTES_OF_A_JOB = 45, 110, 0.9e9
 _SECOND_MOTION = 1.6
 """Times the seconds and the bytes of one motion."""
+_FURTHER_CASE = 0.5
+"""The time of each further case, over that of the nominal one, which is solved at twice as many positions."""
 _MOST_RANKS_OF_A_JOB = 8
 """Later rounds of the search have only some twenty tasks."""
 
@@ -62,9 +64,22 @@ def useful_ranks(setup: Setup, cores: int) -> int:
     return next(ranks for ranks, time in seconds.items() if time <= 1.1 * min(seconds.values()))
 
 
+def case_count(setup: Setup) -> int:
+    """The number of a job's cases: the sets of loads under which its part is followed through the motion.
+
+    Each way of gravity goes with each side of the friction or misalignment, and with no load, each load case
+    and each workpiece. Where there are such sides, there is also one nominal case between them.
+    """
+    assert setup.job is not None
+    job, coupling = setup.job, setup.job.coupling
+    across = set(coupling.across) if coupling.friction or coupling.misalignment else set()
+    sides = math.prod(2 * len(directions) or 1 for directions in across)
+    return max(1, len(job.gravity)) * sides * (1 + len(setup.load_cases) + len(job.workpieces)) + (sides > 1)
+
+
 def estimate_job(setup: Setup, ranks: int) -> Cost:
     size = _SECOND_MOTION ** (setup.motions - 1)
-    states = size * (1 + len(setup.load_cases) / 2)
+    states = size * (1 + _FURTHER_CASE * (case_count(setup) - 1))
     return Cost(states * (_SEARCH_SECONDS / ranks + _SOLID_SECONDS / min(ranks, 2)), size * _BYTES_OF_A_JOB)
 
 

@@ -12,7 +12,7 @@ from PIL import Image
 from cmopt.arrays import Floats
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.setup import Setup
-from cmopt.report.canvas import DESIRED, INK, MUTED, Canvas, Colour, shortened
+from cmopt.report.canvas import ARM, DESIRED, INK, MUTED, WORKPIECE, Canvas, Colour, shortened
 from cmopt.report.marks import draw_supports
 from cmopt.report.scene import Scene, stress_colours
 from cmopt.report.subject import Units, figure
@@ -110,11 +110,18 @@ def _mechanism(
     real = scene.supports.off(mirrors)
     for triangles in _with_images(scene.supports.triangles(11 / canvas.scale)[real], mirrors):
         draw_supports(canvas, triangles, scene.supports.clamped[real])
+    for stop in scene.stops:
+        for corners in _with_images(stop.corners + times * stop.travel, mirrors):
+            canvas.shape(canvas.pixels(corners), WORKPIECE, WORKPIECE)
+    moved = _with_images(scene.points + times * scene.at(scene.natural.swapaxes(0, 1), a), mirrors)
+    for image in moved:
+        for arm in scene.arms:
+            canvas.line(canvas.pixels(image[list(arm)]), ARM, 3)
     for tracks, colour, width in ((scene.desired, DESIRED, 5), (scene.natural, INK, 1.5)):
         for image in _with_images(scene.points[:, None] + times * tracks, mirrors):
             for track in canvas.pixels(image):
                 canvas.line(track, colour, width)
-    for image in _with_images(scene.points + times * scene.at(scene.natural.swapaxes(0, 1), a), mirrors):
+    for image in moved:
         for centre in canvas.pixels(image):
             canvas.dot(centre, 6.5, INK)
     paths = canvas.pixels(scene.points[:, None] + times * scene.natural)
@@ -132,6 +139,7 @@ class _DrawnChart:
         both = np.vstack([desired, natural])
         middle, span = (both.min(axis=0) + both.max(axis=0)) / 2, np.ptp(both, axis=0)
         span = np.full(2, span.max()) if chart.to_scale else span
+        span = np.where(span > 0, span, 1.0)
         centre = np.array([_WIDTH - _PANEL / 2, canvas.height / 2 - 75])
         scale = np.array([1, -1]) * 0.86 * _CHART / span
         self._track = centre + (natural - middle) * scale
@@ -139,12 +147,14 @@ class _DrawnChart:
         canvas.shape(
             centre + _CHART / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]), (250, 251, 253), _RULE
         )
-        canvas.line(centre + (desired - middle) * scale, DESIRED, 5)
+        if len(desired):
+            canvas.line(centre + (desired - middle) * scale, DESIRED, 5)
         canvas.line(self._track, INK, 1.5)
         across, up = (shortened(label, 20) for label in chart.labels)
         canvas.text(centre + np.array([-1, -1]) * _CHART / 2 - [0, 12], f"↑ {up}", 13, MUTED)
         canvas.text(centre + _CHART / 2 + [0, 13], f"{across} →", 13, MUTED, "rm")
-        for row, (words, colour, width) in enumerate((("desired", DESIRED, 5), (chart.words, INK, 1.5))):
+        legend = [("desired", DESIRED, 5.0)] * bool(len(desired)) + [(chart.words, INK, 1.5)]
+        for row, (words, colour, width) in enumerate(legend):
             start = centre + [-_CHART / 2, _CHART / 2 + 44 + 22 * row]
             canvas.line(np.array([start, start + [24, 0]]), colour, width)
             canvas.text(start + [34, 0], words, 14)

@@ -20,6 +20,9 @@ INK: Colour = (28, 36, 48)
 MUTED: Colour = (98, 110, 126)
 SUPPORT: Colour = (13, 130, 120)
 DESIRED: Colour = (214, 40, 100)
+LOAD: Colour = (226, 120, 10)
+ARM: Colour = (151, 161, 176)
+WORKPIECE: Colour = (196, 160, 110)
 
 OVERSAMPLING = 2
 """Pillow does not smooth edges, so we draw at this scale and shrink."""

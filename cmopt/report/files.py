@@ -15,7 +15,16 @@ PATH_PLOTS = (
 )
 HISTORY_PLOTS = ("history_motion", "history_budget")
 TABLES = ("stationary_points", "natural_path", "desired_path", "load_cases")
-JOB_PLOTS = ("path_error", "load_error", "force_error")
+JOB_PLOTS = (
+    "path_error",
+    "load_error",
+    "force_error",
+    "tolerances",
+    "angles",
+    "moment",
+    "side_force",
+    "grip",
+)
 JOB_TABLE = "stroke"
 
 REPORT_FILES = (

@@ -29,22 +29,28 @@ def worst_map(
 ) -> list[Plot]:
     """The highest of some cases, each the poses of its states and a figure or a vector for each.
 
-    Empty if none of them was solved over the whole rectangle.
+    A case counts only over its own range of a. The list is empty if no case was solved on a whole grid.
     """
     grids = [(grid, figures) for values, figures in cases if (grid := Grid.of(values)).is_whole]
     if not grids:
         return []
     solved = grids[0][0]
-    a, b = (np.linspace(values[0], values[-1], _POSES) for values in (solved.a, solved.b))
-    tables = [grid.between(figures, a, b) for grid, figures in grids]
-    table = np.max([np.linalg.norm(it, axis=2) if it.ndim == 3 else it for it in tables], axis=0)
+    ends = np.concatenate([grid.a[[0, -1]] for grid, _ in grids])
+    a = np.union1d(np.linspace(ends.min(), ends.max(), _POSES), ends)
+    b = np.linspace(solved.b[0], solved.b[-1], _POSES)
+    table = np.full((len(a), len(b)), np.nan)
+    for grid, figures in grids:
+        within = (a >= grid.a[0]) & (a <= grid.a[-1])
+        own = grid.between(figures, a[within], b)
+        table[within] = np.fmax(table[within], np.linalg.norm(own, axis=2) if own.ndim == 3 else own)
     table = table.clip(min(0.0, *(figures.min() for _, figures in grids)))
+    lowest, highest = float(np.nanmin(table)), float(np.nanmax(table))
     with plot_style():
         (axes,) = new_axes("a", "b")
-        levels = MaxNLocator(_LEVELS).tick_values(float(table.min()), float(table.max()) * (1 + 1e-9) or 1.0)
+        levels = MaxNLocator(_LEVELS).tick_values(lowest, highest * (1 + 1e-9) or 1.0)
         filled = axes.contourf(a, b, table.T, np.asarray(levels), cmap=_COLOURS)
         axes.plot(*np.meshgrid(solved.a, solved.b), ".", color=INK, markersize=2.5, clip_on=False)
-        if limit and table.min() < limit < table.max():
+        if limit and lowest < limit < highest:
             axes.contour(a, b, table.T, [limit], colors=ALARM, linestyles="--")
         whole = axes.figure
         assert isinstance(whole, Figure)

@@ -12,7 +12,7 @@ from cmopt.arrays import Floats, Ints, Mask
 from cmopt.evaluation.desired import point_columns, stroke_range
 from cmopt.geometry.cover import boundary_edges
 from cmopt.problem.motion import Pose
-from cmopt.report.canvas import DESIRED, SUPPORT, WHITE, Canvas, shortened
+from cmopt.report.canvas import DESIRED, SUPPORT, WHITE, Canvas, Colour, shortened
 
 if TYPE_CHECKING:
     from cmopt.problem.mirror import MirrorLine
@@ -64,6 +64,16 @@ class SupportMarks:
         return np.stack([self.at, base + across, base - across], axis=1)
 
 
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """The face of a workpiece that one jaw meets, as a block."""
+
+    corners: Floats
+    """4 × 2: where the block would touch the jaw at rest."""
+    travel: Floats
+    """How far the jaw moves until it meets the workpiece. A magnified picture magnifies this too."""
+
+
 def _outward(setup: Setup, nodes: Ints) -> Floats:
     """Unit vectors away from the material at each node; down if it lies inside."""
     mesh, held = setup.mesh, setup.fixed.any(axis=1)
@@ -112,16 +122,16 @@ def desired_tracks(setup: Setup) -> list[Floats]:
     return [point_travel(setup, setup.desired(Pose(*row) for row in values)) for values in alone]
 
 
-def draw_arrow(canvas: Canvas, pixels: Floats, width: float = 2.5) -> None:
-    """A desired path, with a head at its end if it is long enough to carry one."""
+def draw_arrow(canvas: Canvas, pixels: Floats, width: float = 2.5, colour: Colour = DESIRED) -> None:
+    """A line such as a desired path, with a head at its end if it is long enough to carry one."""
     canvas.line(pixels, WHITE, width + 2)
-    canvas.line(pixels, DESIRED, width)
+    canvas.line(pixels, colour, width)
     behind = np.flatnonzero(np.linalg.norm(pixels - pixels[-1], axis=1) >= 4 * width)
     if len(behind):
         back = pixels[behind[-1]] - pixels[-1]
         back *= 4 * width / np.linalg.norm(back)
         across = 0.45 * back[::-1] * [1, -1]
-        canvas.shape(pixels[-1] + np.array([0 * back, back + across, back - across]), DESIRED, DESIRED)
+        canvas.shape(pixels[-1] + np.array([0 * back, back + across, back - across]), colour, colour)
 
 
 def draw_points(canvas: Canvas, names: list[str], pixels: Floats, size: int = 15) -> None:

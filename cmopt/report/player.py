@@ -28,8 +28,9 @@ def player_data(
 ) -> dict[str, Any]:
     """Lengths are in extents of the domain, from its lower left corner, so the script needs no units.
 
-    Each of `paths` has a, b, forces, deviation and selectivity, for the caption under its scene. With two
-    motions, its figures are those of the scene's frames.
+    Each of `paths` has a, b, forces, deviation and selectivity, for the caption under its scene. A job's
+    also has the `forceUnits`, and its `grip` with the `gripUnit`. With two motions, the figures are those of
+    the scene's frames.
     """
     mesh = setup.mesh
     origin, extent = mesh.nodes.min(axis=0), mesh.extent
@@ -58,6 +59,11 @@ def player_data(
                 "points": rounded(scene.points - origin),
                 "natural": rounded(scene.natural),
                 "desired": rounded(scene.desired),
+                "arms": scene.arms,
+                "stops": [
+                    {"corners": rounded(it.corners - origin), "travel": rounded(it.travel)}
+                    for it in scene.stops
+                ],
                 "path": path,
             }
         )

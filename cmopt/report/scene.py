@@ -11,7 +11,7 @@ from cmopt.evaluation.grid import Grid, rim_of
 from cmopt.evaluation.records import Frames, Kinematics
 from cmopt.evaluation.stress import SOLID
 from cmopt.report.facets import Facets
-from cmopt.report.marks import SupportMarks, point_nodes, point_travel
+from cmopt.report.marks import Stop, SupportMarks, point_nodes, point_travel
 from cmopt.report.subject import Subject
 
 # These two bound the page: about 2.5 MB for a scene.
@@ -48,6 +48,9 @@ class Scene:
     desired: Floats
     """P × F × 2. Along an axis that is not active, it is wherever the point went."""
     b: Floats | None = None
+    arms: tuple[tuple[int, int], ...] = ()
+    """The numbers of each carried point's carrier, and its own."""
+    stops: tuple[Stop, ...] = ()
 
     @staticmethod
     def of(subject: Subject) -> Scene:

@@ -8,19 +8,25 @@ from typing import Any
 
 import numpy as np
 
+from cmopt.arrays import Floats
 from cmopt.evaluation.grid import Grid, cross_coupling
 from cmopt.job.job import Job
-from cmopt.job.requirements.motion import PathError
+from cmopt.job.requirements.motion import PathError, path_directions
 from cmopt.job.requirements.shape import Clearance
 from cmopt.job.requirements.strength import Buckling
 from cmopt.job.response import Response
 from cmopt.job.states import UNLOADED
 from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.point import AXES
+from cmopt.problem.strokes import strokes_of
+from cmopt.problem.whole_part import whole_part_note
 from cmopt.results.figures import second_motion_figures
 from cmopt.results.job_part import JobPart
+from cmopt.results.whole_part import for_the_whole_part
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.checks import Check
 from cmopt.verification.meshed_piece import Condition
+from cmopt.verification.unasked import Unasked
 from cmopt.verification.verdict import Verdict
 
 _CHECK_KEYS = ("name", "asked", "found", "met", "mesh_change", "status", "label", "unit")
@@ -31,7 +37,10 @@ def job_figures(part: JobPart) -> dict[str, Any]:
     path_error = next((check.found for check in verdict.checks if check.name == PathError.name), None)
     meshed = verdict.nominal.meshed
     return {
-        "requirements": _checks(verdict.checks),
+        "requirements": _checks(job, verdict.checks),
+        "whole_part_note": whole_part_note(job.setup, job.space),
+        "strokes": strokes_of(job.setup),
+        "unasked": verdict.unasked and _unasked_figures(job, verdict.unasked),
         "path_error": path_error and path_error / job.spec.stroke,
         "max_von_mises": strength and strength.max_von_mises,
         "max_von_mises_location": strength and strength.at,
@@ -55,14 +64,38 @@ def job_figures(part: JobPart) -> dict[str, Any]:
             "locations": meshed.sharp_corners.tolist() if meshed else [],
         },
         "runners_up": [
-            {"origin": other.origin, "members": other.members, "requirements": _checks(other.checks)}
+            {"origin": other.origin, "members": other.members, "requirements": _checks(job, other.checks)}
             for other in provenance.runners_up
         ],
     }
 
 
-def _checks(checks: Sequence[Check]) -> list[dict[str, Any]]:
-    return [{key: getattr(check, key) for key in _CHECK_KEYS} for check in checks]
+def _checks(job: Job, checks: Sequence[Check]) -> list[dict[str, Any]]:
+    return [
+        {key: getattr(check, key) for key in _CHECK_KEYS}
+        | {"whole_part": {"asked": whole.asked, "found": whole.found}}
+        for check in checks
+        for whole in [for_the_whole_part(job, check)]
+    ]
+
+
+def _unasked_figures(job: Job, unasked: Unasked) -> dict[str, Any]:
+    left, bottom, right, top = unasked.swept_bounds
+    sag = {
+        axis: {
+            point: dict(zip(AXES, row, strict=True))
+            for point, row in zip(job.spec.all_places, rows.tolist(), strict=True)
+        }
+        for axis, rows in unasked.sag.items()
+    }
+    return {
+        "drift": unasked.drift,
+        "tilt": unasked.tilt,
+        "sag": dict.fromkeys("xyz") | sag,
+        "swept_bounds": unasked.swept_bounds,
+        "swept_size": [right - left, top - bottom],
+        "yield_stroke": unasked.yield_stroke,
+    }
 
 
 def _worst(job: Job, responses: Iterable[Response]) -> dict[str, float] | None:
@@ -83,14 +116,30 @@ def _worst_on_both_meshes(job: Job, analysis: Analysis) -> dict[str, float] | No
 
 
 def _cross_coupling(job: Job, nominal: Analysis) -> list[float] | None:
-    """Of two motions, without a load. None for one motion, or if the part could not be followed."""
+    """Of two motions, in the nominal case. None for one motion, or if the part could not be followed.
+
+    It is measured in x and y, and so is None too unless both motions move some point.
+    """
     if job.setup.motions == 1 or nominal.failure:
         return None
     plan = nominal.plan
     states = (plan.case == UNLOADED) & plan.is_regular
-    errors = (nominal.response.displacement - plan.desired)[states]
-    errors[:, job.spec.driven] = 0.0
-    return list(cross_coupling(Grid.of(plan.values[states]), errors, plan.desired[states]).max(axis=(1, 2)))
+    errors, desired = path_errors(job, nominal.response)[states], plan.desired[states][:, job.setup.lengths]
+    if not moves_with_both(plan.values[states], desired):
+        return None
+    return list(cross_coupling(Grid.of(plan.values[states]), errors, desired).max(axis=(1, 2)))
+
+
+def path_errors(job: Job, response: Response) -> Floats:
+    """States × the active x and y: the distances from the desired displacements. They are 0 where imposed."""
+    lengths = job.setup.lengths
+    errors = (response.displacement - response.plan.desired)[:, lengths]
+    return np.asarray(errors * np.isin(lengths, path_directions(job.setup)))
+
+
+def moves_with_both(values: Floats, desired: Floats) -> bool:
+    """Whether a alone and b alone each change some of the desired displacements in the states of a grid."""
+    return all(desired[values[:, other] == 0].any() for other in (0, 1))
 
 
 def _solid_figures(job: Job, verdict: Verdict) -> dict[str, Any] | None:
@@ -100,13 +149,13 @@ def _solid_figures(job: Job, verdict: Verdict) -> dict[str, Any] | None:
         return None
     at_the_end = (nominal.plan.values == [high or low for low, high in setup.ranges]).all(axis=1)
     end = np.flatnonzero((nominal.plan.case == UNLOADED) & at_the_end)[0]
-    forces = nominal.response.force[end].tolist()
+    forces = nominal.response.drive_force[end].tolist()
     stiffness = zip(job.spec.places, modes.stiffness.tolist(), strict=True)
     return {
         "path_error": 0.0,
         **worst,
         "unloaded_force": forces if len(forces) > 1 else forces[0],
-        "end_displacements": nominal.response.displacement[end].tolist(),
+        "end_displacements": nominal.response.displacement[end, : len(setup.dofs)].tolist(),
         "out_of_plane_stiffness": {name: value for name, value in stiffness if math.isfinite(value)},
         "buckling_factor": modes.buckling,
         "out_of_plane_buckling_factor": modes.out_of_plane_buckling,

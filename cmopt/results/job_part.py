@@ -43,7 +43,7 @@ class JobPart(Part):
         unframed = piece.outline.difference(provenance.mount.frame_of(job, piece.outline))
         return JobPart(
             outline=_largest(stated_side(unframed, piece.mirrors)),
-            setup=_on_its_mesh(job.setup, nominal),
+            setup=_on_its_mesh(job, nominal),
             neck=piece.neck,
             evaluation=_evaluation(job, nominal),
             strength=_strength(job, verdict),
@@ -92,31 +92,38 @@ def _largest(shape: Geometry) -> Polygon:
     return max(pieces(shape), key=lambda piece: piece.area, default=Polygon())
 
 
-def _on_its_mesh(setup: Setup, analysis: Analysis) -> Setup:
-    """The set-up with the analysis's mesh in place of the design space's."""
+def _on_its_mesh(job: Job, analysis: Analysis) -> Setup:
+    """The job's set-up with the analysis's mesh in place of the design space's."""
+    setup, spec = job.setup, job.spec
     if (meshed := analysis.meshed) is None:
         return setup
-    numbers = np.abs(meshed.unfolding.sides[0]).argmax(axis=0)
-    dofs = tuple(
-        replace(dof, node=meshed.directions[n].reference) for dof, n in zip(setup.dofs, numbers, strict=True)
-    )
+    nodes = {
+        name: int(np.hypot(*(meshed.mesh.nodes - spec.places[spec.carrier_of(name)]).T).argmin())
+        for name in setup.point_nodes
+    }
+    dofs = tuple(replace(dof, node=nodes[dof.point]) for dof in setup.dofs)
     no_cells, fixed = np.zeros(len(meshed.mesh.cells), dtype=bool), meshed.fixed()[: len(meshed.mesh.nodes)]
-    return replace(setup, mesh=meshed.mesh, fixed=fixed, dofs=dofs, solid=no_cells, void=no_cells)
+    return replace(
+        setup, mesh=meshed.mesh, fixed=fixed, dofs=dofs, solid=no_cells, void=no_cells, point_nodes=nodes
+    )
 
 
 def _evaluation(job: Job, analysis: Analysis) -> Evaluation:
-    """The paper's figures, in the unloaded states that are nearest to the stationary points."""
+    """The paper's figures, in the unloaded states that are nearest to the stationary points.
+
+    They compare stiffnesses of one dimension, so a job with an active angle has none.
+    """
     setup, plan, plane = job.setup, analysis.plan, analysis.plane[0]
     unloaded, spans = np.flatnonzero((plan.case == UNLOADED) & plan.is_regular), np.ptp(plan.values, axis=0)
     away = [np.abs((plan.values[unloaded] - pose.values) / spans).sum(axis=1) for pose in setup.poses]
-    points = []
+    points, count = [], len(setup.dofs)
+    is_comparable = 1 < count == len(setup.lengths)
     for number in dict.fromkeys(unloaded[np.argmin(away, axis=1)].tolist()):
-        if len(setup.dofs) > 1 and (solved := analysis.states.get(number)) and solved.tangent is not None:
-            pose, reaction = plan.pose(number), np.zeros(len(setup.dofs))
-            reaction[job.spec.driven] = job.spec.direction * plane.force[number]
-            state = StationaryState(
-                pose, plane.displacement[number], reaction, solved.tangent, np.nan, 0, None, None, None
-            )
+        if is_comparable and (solved := analysis.states.get(number)) and solved.tangent is not None:
+            pose, reaction = plan.pose(number), np.zeros(count)
+            reaction[job.spec.driven] = job.spec.direction * plane.drive_force[number]
+            position = plane.displacement[number, :count]
+            state = StationaryState(pose, position, reaction, solved.tangent, np.nan, 0, None, None, None)
             points.append(stationary_point(state, setup.motion.directions(*pose)))
     meshed = analysis.meshed
     filled = (

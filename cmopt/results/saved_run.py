@@ -14,7 +14,7 @@ from cmopt.problem.setup import Setup
 from cmopt.results.design_file import read_density
 from cmopt.results.folder import CHECKPOINT, DESIGN, HISTORY, SUMMARY
 from cmopt.results.stored_mesh import setup_of_design
-from cmopt.results.summary import VERIFIED, read_summary
+from cmopt.results.summary import is_verification, read_summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ def stored_setup(folder: Path) -> Setup:
 
 
 def open_run(folder: Path) -> SavedRun:
-    if (folder / SUMMARY).is_file() and read_summary(folder / SUMMARY).get("status") == VERIFIED:
+    if is_verification(folder / SUMMARY):
         raise InputError(f"{folder} holds a verified drawing, whose files `cmopt verify` writes.")
     for name in (SUMMARY, DESIGN, PROBLEM_FILE):
         if not (folder / name).is_file():

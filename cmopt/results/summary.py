@@ -69,6 +69,11 @@ def write_summary(path: Path, outcome: Outcome, effort: Effort) -> None:
     write_atomic(path, (json.dumps(strict_json(summary), indent=2, allow_nan=False) + "\n").encode())
 
 
+def is_verification(path: Path) -> bool:
+    """Whether this summary.json exists, and is that of a verified drawing."""
+    return path.is_file() and read_summary(path).get("status") == VERIFIED
+
+
 def read_summary(path: Path) -> dict[str, Any]:
     try:
         summary = json.loads(path.read_bytes())

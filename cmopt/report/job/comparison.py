@@ -7,13 +7,14 @@ from typing import Any
 
 from cmopt.job.job import Job
 from cmopt.report.subject import Units
+from cmopt.results.whole_part import factor_of
 
 
 @dataclass(frozen=True)
 class Comparison:
     columns: list[str]
     rows: list[tuple[str, list[tuple[float | None, bool]]]]
-    """Each value comes with whether it is over its limit."""
+    """Forces are the whole part's. Each value comes with whether it is over its limit."""
 
 
 def comparison(job: Job, figures: dict[str, Any]) -> Comparison:
@@ -21,8 +22,12 @@ def comparison(job: Job, figures: dict[str, Any]) -> Comparison:
     if not figures["plane_stress"]:
         return Comparison([], [])
     units = Units.of(job.setup)
-    columns = {it.figure: (f"{it.label}, {it.unit}", it.limit) for it in job.requirements if it.figure}
-    columns["max_von_mises"] = f"Peak stress, {units.stress}", job.spec.strength / job.spec.safety_factor
+    columns = {
+        it.figure: (f"{it.label}, {it.unit}", it.limit, factor_of(job, it))
+        for it in job.requirements
+        if it.figure
+    }
+    columns["max_von_mises"] = f"Peak stress, {units.stress}", job.spec.strength / job.spec.safety_factor, 1
     edges = figures["edge_error"]
     off = f"Edges {edges['offset']:g}\u00a0{units.length}"
     found = [
@@ -34,13 +39,13 @@ def comparison(job: Job, figures: dict[str, Any]) -> Comparison:
         (f"{off} out", edges["outwards"]),
     ]
     return Comparison(
-        [title for title, _ in columns.values()],
+        [title for title, _, _ in columns.values()],
         [
             (
                 title,
                 [
-                    (row[key], bool(limit and row[key] > limit)) if row else (None, False)
-                    for key, (_, limit) in columns.items()
+                    (factor * row[key], bool(limit and row[key] > limit)) if row else (None, False)
+                    for key, (_, limit, factor) in columns.items()
                 ],
             )
             for title, row in found

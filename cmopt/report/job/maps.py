@@ -1,56 +1,38 @@
-"""The error, the force and the stress of a job with two motions, over its rectangle."""
+"""Maps of a job's quantities over the rectangle of two motions."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from cmopt.job.states import UNLOADED
-from cmopt.problem.setup import Setup
+from cmopt.job.job import Job
+from cmopt.job.response import Response
 from cmopt.report.chart import Plot
-from cmopt.report.job.scenes import Case
+from cmopt.report.job.duties import Duty
+from cmopt.report.job.quantities import Quantity
 from cmopt.report.maps import coupling_plot, worst_map
-from cmopt.report.subject import Units
+from cmopt.results.job_figures import moves_with_both, path_errors
 
 
-def job_maps(setup: Setup, cases: Sequence[Case]) -> list[Plot]:
-    job, units = setup.job, Units.of(setup)
-    assert job is not None
-    unloaded, loaded = ([case for case in cases if (case.number == UNLOADED) == it] for it in (True, False))
-    distance = f"distance, {units.length}"
-    return [
-        *worst_map(
-            "path_error",
-            "Path error",
-            "From the desired displacements, all directions together, with no load. Dots are solved poses.",
-            distance,
-            [(case.values, case.errors) for case in unloaded],
-            job.path_tolerance,
-        ),
-        *worst_map(
-            "load_error",
-            "Error under load",
-            "The same distance, under the worst load case.",
-            distance,
-            [(case.values, case.errors) for case in loaded],
-            job.load_tolerance,
-        ),
-        *worst_map(
-            "force",
-            "Drive force",
-            "The most that either actuator gives, with and without each load.",
-            f"force, {units.force}",
-            [(case.values, force[:, np.newaxis]) for case in cases for force in case.forces.T],
-            job.max_force,
-        ),
-        *worst_map(
-            "stress",
-            "Peak stress",
-            "With and without each load.",
-            f"von Mises stress, {units.stress}",
-            [(case.values, case.stress) for case in cases],
-            job.strength / job.safety_factor,
-        ),
-        *(plot for case in unloaded for plot in coupling_plot(case.values, case.errors, case.desired)),
-    ]
+def job_maps(
+    quantities: Iterable[Quantity], job: Job, response: Response, duties: Sequence[Duty]
+) -> list[Plot]:
+    """Each map shows the largest magnitude of any curve in any case. The last plot is the cross-coupling."""
+    values, plots = response.plan.values, []
+    for quantity in quantities:
+        cases = [
+            (values[states], curve[states].reshape(len(states), -1))
+            for curve in quantity.curves.values()
+            for duty in duties
+            for states in duty.states
+            if np.isfinite(curve[states]).all()
+        ]
+        caption = f"{quantity.caption} The largest magnitude in any case is shown, and dots are solved poses."
+        limit = quantity.limits[0] if len(quantity.limits) == 1 else None
+        plots += worst_map(quantity.name, quantity.title, caption, quantity.axis_label, cases, limit)
+    states = duties[0].states[0]
+    desired = response.plan.desired[states][:, job.setup.lengths]
+    if moves_with_both(values[states], desired):
+        plots += coupling_plot(values[states], path_errors(job, response)[states], desired)
+    return plots

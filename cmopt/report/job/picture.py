@@ -7,10 +7,9 @@ import shapely
 from shapely import Geometry
 
 from cmopt.arrays import Floats
-from cmopt.geometry.curves import pieces, rings
 from cmopt.job.job import Job
 from cmopt.report.canvas import INK, MUTED, SUPPORT, Canvas, Colour, shortened
-from cmopt.report.marks import desired_tracks, draw_arrow, draw_points, point_nodes
+from cmopt.report.job.annotations import annotate, desired_paths, fill
 from cmopt.report.picture import EMPTY
 from cmopt.results.job_part import JobPart
 
@@ -26,8 +25,8 @@ def part_png(part: JobPart) -> bytes:
 
     def draw(canvas: Canvas) -> None:
         _draw_supports(canvas, part.remaining_supports, 5)
-        _fill(canvas, piece, _FRAME)
-        _fill(canvas, piece.difference(mount.frame_of(job, piece)), INK)
+        fill(canvas, piece, _FRAME)
+        fill(canvas, piece.difference(mount.frame_of(job, piece)), INK)
         for centre in canvas.pixels(np.reshape(mount.bolts.centres, (-1, 2))):
             canvas.dot(centre, 4, SUPPORT)
 
@@ -39,7 +38,7 @@ def fault_png(job: Job, drawing: Geometry, places: Floats) -> bytes:
     supports = job.all_supports
 
     def draw(canvas: Canvas) -> None:
-        _fill(canvas, drawing, _FRAME)
+        fill(canvas, drawing, _FRAME)
         _draw_supports(canvas, supports, 2)
         angles = np.linspace(0, 2 * np.pi, 33)
         for centre in canvas.pixels(places):
@@ -52,27 +51,23 @@ def thumbnail_png(job: Job, outline: Geometry) -> bytes:
     """A runner-up, which has no mount yet."""
     room = job.space.whole(job.space.room)
     canvas = Canvas(shapely.get_coordinates(room), 440, tallest=360, side=8, top=8, bottom=8)
-    _fill(canvas, room, EMPTY)
+    fill(canvas, room, EMPTY)
     _draw_supports(canvas, job.space.whole(job.obstacles), 3)
-    _fill(canvas, job.space.whole(outline), INK)
+    fill(canvas, job.space.whole(outline), INK)
     return canvas.png()
 
 
 def _in_its_job(job: Job, outline: Geometry, shown: Geometry, draw: Callable[[Canvas], None]) -> bytes:
     """What `draw` paints over the design space and under the points. The picture takes in all of `shown`."""
     problem, room = job.setup.problem, job.space.whole(job.space.room)
-    # A hand tool's point that is held in every direction has no path.
-    starts = np.array([job.spec.places[name] for name in point_nodes(job.setup)])
-    paths = np.vstack([starts[:, None] + tracks for tracks in desired_tracks(job.setup)])
+    paths = desired_paths(job.setup)
     corners = np.vstack([shapely.get_coordinates([room, shown]), paths.reshape(-1, 2)])
     canvas = Canvas(corners, width=900, tallest=700, side=50, top=84, bottom=56)
     if problem.domain.has_shape:
-        _fill(canvas, room, EMPTY)
+        fill(canvas, room, EMPTY)
     draw(canvas)
-    for path in canvas.pixels(paths):
-        draw_arrow(canvas, path)
-    draw_points(canvas, list(job.spec.places), canvas.pixels(job.points))
-    canvas.text(np.array([50, 28]), shortened(problem.name, 72), 20)
+    annotate(canvas, job.setup, job.space, paths)
+    canvas.text(np.array([50, 28]), shortened(problem.name, 62), 20)
     width, height = np.ptp(shapely.get_coordinates(outline), axis=0)
     size = f"{width:.4g} × {height:.4g} × {problem.domain.thickness:g} {problem.units}"
     canvas.text(np.array([canvas.width - 50, canvas.height - 16]), size, 14, MUTED, "rm")
@@ -87,8 +82,3 @@ def _draw_supports(canvas: Canvas, supports: Geometry, radius: float) -> None:
                 canvas.line(vertices, SUPPORT, 2 * radius)
             else:
                 canvas.dot(vertices[0], radius, SUPPORT)
-
-
-def _fill(canvas: Canvas, shape: Geometry, colour: Colour) -> None:
-    for piece in pieces(shape):
-        canvas.region([canvas.pixels(ring) for ring in rings(piece)], colour)

@@ -1,16 +1,17 @@
-"""A job's part moving as it is driven: one scene without a load, and one under each load case."""
+"""A job's part moving as it is driven: one scene without a load, and one for each load case and workpiece."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from cmopt.arrays import Floats, Ints
+from cmopt.arrays import Ints
 from cmopt.geometry.biquadratic import nine_nodes
-from cmopt.job.states import UNLOADED
 from cmopt.report.facets import Facets
-from cmopt.report.marks import SupportMarks, point_nodes, point_travel
+from cmopt.report.job.duties import Duty
+from cmopt.report.job.symbols import arms_of, point_columns, stops_of
+from cmopt.report.marks import SupportMarks
 from cmopt.report.scene import MOST_FACETS, Scene, frames_of
 from cmopt.results.job_part import JobPart
 
@@ -18,75 +19,36 @@ _MOST_SCENES = 9
 """Each adds about half a megabyte to the page for each motion. The plots and the table cover every case."""
 
 
-@dataclass(frozen=True, eq=False)
-class Case:
-    """The states that were reached under one load case, by rising a and then b."""
+def animated(part: JobPart, duties: Sequence[Duty]) -> list[tuple[Duty, Ints]]:
+    """The duties that get a scene, each with the states of that scene.
 
-    name: str
-    number: int
-    states: Ints
-    values: Floats
-    """Their poses."""
-    desired: Floats
-    errors: Floats
-    """From the desired displacements. A driven direction has none."""
-    forces: Floats
-    stress: Floats
-
-    @property
-    def a(self) -> Floats:
-        return self.values[:, 0]
-
-    @property
-    def error(self) -> Floats:
-        return np.asarray(np.linalg.norm(self.errors, axis=1))
-
-    @property
-    def force(self) -> Floats:
-        """Of the first drive."""
-        return self.forces[:, 0]
-
-
-def cases_of(part: JobPart, off_the_grid: bool = False) -> list[Case]:
-    """Of the piece at its supports and with no edge error, first without a load.
-
-    The pictures of two motions need a regular grid of poses. `off_the_grid` takes in the states between them.
+    Along one motion, a duty that applies over a part of the stroke has the nominal states over the rest.
     """
-    nominal, names = part.verdict.nominal, [case.name for case in part.setup.load_cases]
-    plan, found = nominal.plan, nominal.response
-    is_shown = found.reached & (plan.is_regular | off_the_grid | (part.setup.motions == 1))
-    errors = found.displacement - plan.desired
-    errors[:, part.job.spec.driven] = 0.0
-    cases = []
-    for number, name in enumerate(["No load", *names], start=UNLOADED):
-        states = np.flatnonzero((plan.case == number) & is_shown)
-        states = states[np.lexsort(plan.values[states].T[::-1])]
-        columns = (
-            column[states] for column in (plan.values, plan.desired, errors, found.force, found.stress)
-        )
-        cases += [Case(name, number, states, *columns)] * bool(len(states))
-    return cases
+    a, scenes = part.verdict.nominal.plan.a, []
+    for duty in duties[: _MOST_SCENES // part.setup.motions]:
+        states, nominal = duty.states[0], duties[0].states[0]
+        if duty.case.range and part.setup.motions == 1:
+            low, high = duty.case.range
+            states = np.concatenate([nominal[a[nominal] < low], states, nominal[a[nominal] > high]])
+        scenes.append((duty, states))
+    return scenes
 
 
-def scenes_of(part: JobPart, cases: list[Case]) -> list[Scene]:
-    setup, mesh, nominal = part.setup, part.setup.mesh, part.verdict.nominal
-    meshed = nominal.meshed
-    assert meshed is not None
+def scenes_of(part: JobPart, shown: Sequence[tuple[Duty, Ints]]) -> list[Scene]:
+    job, mesh, nominal = part.job, part.setup.mesh, part.verdict.nominal
+    assert nominal.meshed is not None
     facets = Facets.of(mesh, np.arange(len(mesh.cells)), MOST_FACETS)
-    points = {name: part.job.spec.places[name] for name in point_nodes(setup)}
-    pads = [meshed.pads[x, y] for x, y in points.values()]
-    supports = SupportMarks.of(setup, np.flatnonzero(setup.fixed.any(axis=1)), part.job.extent / 40)
-    is_active = point_travel(setup, np.ones((1, len(setup.dofs)))).astype(bool)
+    nodes_of_facets = nine_nodes(nominal.meshed.curved)[facets.cells]
+    supports = SupportMarks.of(part.setup, np.flatnonzero(part.setup.fixed.any(axis=1)), job.extent / 40)
+    columns, plan = point_columns(job.setup), nominal.plan
     scenes = []
-    for case in cases[: _MOST_SCENES // setup.motions]:
-        frames, a, b = frames_of(case.values)
-        states = [nominal.states[state] for state in case.states[frames].tolist()]
-        moved = np.array([solved.state.displacement for solved in states])
-        stress = np.array([solved.stress for solved in states])
-        # A point moves with its pad, and stays on any line of symmetry that halves that pad.
-        natural = np.array(
-            [pad.weights @ moved[:, pad.nodes] * ~np.isin([0, 1], pad.mirrored_axes) for pad in pads]
-        )
+    for duty, states in shown:
+        frames, a, b = frames_of(plan.values[states])
+        numbers = states[frames]
+        solved = [nominal.states[number] for number in numbers.tolist()]
+        # The mesh moves as the plane model's stated side does, and its points must move with it.
+        natural = nominal.plane[0].displacement[numbers][:, columns].swapaxes(0, 1)
+        is_active = (columns < len(job.setup.dofs))[:, None]
         scenes.append(
             Scene(
                 a=a,
@@ -94,13 +56,15 @@ def scenes_of(part: JobPart, cases: list[Case]) -> list[Scene]:
                 nodes=mesh.nodes[facets.nodes],
                 corners=facets.corners,
                 opacity=np.ones(len(facets.cells)),
-                displacement=moved[:, facets.nodes],
-                stress=stress[:, nine_nodes(meshed.curved)[facets.cells]].max(axis=2),
+                displacement=np.array([it.state.displacement[facets.nodes] for it in solved]),
+                stress=np.array([it.stress[nodes_of_facets].max(axis=1) for it in solved]),
                 supports=supports,
-                point_names=list(points),
-                points=np.array(list(points.values())),
+                point_names=list(job.spec.all_places),
+                points=np.array(list(job.spec.all_places.values())),
                 natural=natural,
-                desired=np.where(is_active, point_travel(setup, case.desired[frames]), natural),
+                desired=np.where(is_active, plan.desired[numbers][:, columns].swapaxes(0, 1), natural),
+                arms=arms_of(job.spec),
+                stops=stops_of(job.setup, job.space, duty.grip) if duty.grip else (),
             )
         )
     return scenes

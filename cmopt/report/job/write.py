@@ -4,42 +4,48 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from cmopt.problem.save import PROBLEM_FILE
-from cmopt.report.animation import Chart, motion_gif
+from cmopt.problem.strokes import stroke_words
+from cmopt.report.animation import motion_gif
+from cmopt.report.chart import Plot
 from cmopt.report.files import ANIMATION, JOB_TABLE, PAGE
 from cmopt.report.job.comparison import comparison
+from cmopt.report.job.duties import Duty, duties_of, variation
 from cmopt.report.job.maps import job_maps
 from cmopt.report.job.modes import mode_pictures
 from cmopt.report.job.picture import part_png, thumbnail_png
 from cmopt.report.job.plots import job_plots
-from cmopt.report.job.scenes import Case, cases_of, scenes_of
-from cmopt.report.job.wording import check_row
+from cmopt.report.job.quantities import quantities_of
+from cmopt.report.job.readouts import chart_of, readout_of
+from cmopt.report.job.scenes import animated, scenes_of
+from cmopt.report.job.table import state_table
+from cmopt.report.job.wording import check_row, unasked_rows
 from cmopt.report.page import page, problem_text
 from cmopt.report.player import player_data
-from cmopt.report.scene import frames_of
-from cmopt.report.subject import Subject, Units, figure
-from cmopt.report.tables import by_dof, csv_of
+from cmopt.report.subject import Subject, Units
 from cmopt.results.atomic import write_atomic
-from cmopt.results.figures import pose_figures
 from cmopt.results.job_figures import job_figures
 from cmopt.results.job_part import JobPart
+from cmopt.results.whole_part import for_the_whole_part
 
 
 def write_job_report(folder: Path, part: JobPart) -> None:
     """Serial. A part that could not be solved gets the page alone."""
     job, setup, verdict = part.job, part.setup, part.verdict
-    cases, mirrors = cases_of(part), verdict.piece.mirrors
-    scenes = scenes_of(part, cases) if cases else []
-    plots = (job_plots if setup.motions == 1 else job_maps)(setup, cases) if cases else []
+    duties, mirrors = duties_of(part), verdict.piece.mirrors
+    shown = animated(part, duties)
+    scenes, plots = (scenes_of(part, shown), _plots(part, duties)) if duties else ([], [])
     allowed_stress = job.spec.strength / job.spec.safety_factor
     files = {f"plots/{plot.name}.png": plot.png for plot in plots}
-    if cases:
-        files[f"data/{JOB_TABLE}.csv"] = _table(part)
-        if len(scenes[0].a) > 1:
-            files[ANIMATION] = motion_gif(setup, scenes[0], _chart(part, cases[0]), mirrors, allowed_stress)
-    captions = [_caption_figures(case, len(setup.dofs) > 1) for case in cases[: len(scenes)]]
+    if duties:
+        files[f"data/{JOB_TABLE}.csv"] = state_table(part)
+        # Along one motion, the scene of a grip shows the free motion too.
+        first = next((n for n, (duty, _) in enumerate(shown) if duty.grip and setup.motions == 1), 0)
+        if len(scenes[first].a) > 1:
+            chart = chart_of(part, *shown[first])
+            files[ANIMATION] = motion_gif(setup, scenes[first], chart, mirrors, allowed_stress)
+    captions = [readout_of(part, *it) for it in shown]
     figures = job_figures(part)
     files[PAGE] = page(
         "job.html",
@@ -50,11 +56,16 @@ def write_job_report(folder: Path, part: JobPart) -> None:
         subject=Subject.of_part(part),
         units=Units.of(setup),
         row=check_row,
+        whole=partial(for_the_whole_part, job),
+        whole_part_note=figures["whole_part_note"],
+        strokes=stroke_words(job.setup),
+        unasked=list(unasked_rows(job, verdict.unasked)) if verdict.unasked else [],
+        variation=variation(part),
         solid=figures["solid_3d"],
         coupling=figures.get("cross_coupling"),
         comparison=comparison(job, figures),
         modes=mode_pictures(verdict),
-        cases=cases[: len(scenes)],
+        duties=[duty for duty, _ in shown],
         mirrors=mirrors,
         is_half_model=bool(job.space.mirrors),
         player=player_data(job.setup, scenes, captions, mirrors, allowed_stress) if scenes else None,
@@ -69,51 +80,9 @@ def write_job_report(folder: Path, part: JobPart) -> None:
         write_atomic(folder / name, data)
 
 
-def _caption_figures(case: Case, has_path: bool) -> dict[str, Any]:
-    frames, a, b = frames_of(case.values)
-    deviation = case.error[frames] if has_path else None
-    return {"a": a, "b": b, "forces": case.forces[frames].T, "deviation": deviation, "selectivity": None}
-
-
-def _chart(part: JobPart, case: Case) -> Chart | None:
-    """Against the stroke: the force if a curve of it is asked for, or else the output that moves most."""
-    setup, spec = part.job.setup, part.job.spec
-    if setup.motions == 2:
-        return None
-    found, desired = part.verdict.nominal.response.displacement[case.states], case.desired
-    (drive,) = spec.driven
-    driven = setup.dofs[drive].label
-    outputs = set(range(len(setup.dofs))) - {drive}
-    if spec.force or not outputs:
-        wanted = spec.force.at(case.a) if spec.force else case.force
-        curves = (desired[:, drive], wanted), (found[:, drive], case.force)
-        return Chart((driven, "force"), case.a, *curves, "found", to_scale=False)
-    output = max(outputs, key=lambda dof: abs(desired[:, dof]).max())
-    words, pair = f"found, {figure(case.error.max(), 2)} {Units.of(setup).length} off", [drive, output]
-    labels = driven, setup.dofs[output].label
-    return Chart(labels, case.a, tuple(desired[:, pair].T), tuple(found[:, pair].T), words)
-
-
-def _table(part: JobPart) -> bytes:
-    """Every solved state of the drawn piece at its supports, as CSV."""
-    labels, driven, nominal = (
-        [dof.label for dof in part.setup.dofs],
-        part.job.spec.driven,
-        part.verdict.nominal,
-    )
-    forces = [f"force {labels[number]}" for number in driven] if len(driven) > 1 else ["force"]
-    return csv_of(
-        [
-            {
-                "load_case": case.name,
-                **pose_figures(nominal.plan.pose(state)),
-                "error": case.error[row],
-                **dict(zip(forces, case.forces[row], strict=True)),
-                "max_von_mises": case.stress[row],
-                **by_dof("displacement", labels, nominal.response.displacement[state]),
-                **by_dof("desired", labels, case.desired[row]),
-            }
-            for case in cases_of(part, off_the_grid=True)
-            for row, state in enumerate(case.states)
-        ]
-    )
+def _plots(part: JobPart, duties: list[Duty]) -> list[Plot]:
+    response = part.verdict.nominal.response
+    quantities = quantities_of(part.job, response)
+    if part.setup.motions == 2:
+        return job_maps(quantities, part.job, response, duties)
+    return job_plots(quantities, response.plan.a, duties, variation(part))

@@ -3,7 +3,7 @@
 const scene = JSON.parse(document.getElementById("scene").textContent);
 const [play, stroke, position, strokeB, positionB, mirror, magnify, loadCase] =
   ["play", "stroke", "position", "stroke-b", "position-b", "mirror", "magnify", "case"].map((id) => document.getElementById(id));
-const INK = "#1c2430", DESIRED = "#d62864", SUPPORT = "#0d8278", GHOST = "#e8ecf1";
+const INK = "#1c2430", DESIRED = "#d62864", SUPPORT = "#0d8278", GHOST = "#e8ecf1", WORKPIECE = "#c4a06e";
 const LOOP_MILLISECONDS = 4000, MARGIN = 34;
 
 const unpack = (text, Kind) => new Kind(Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0)).buffer);
@@ -159,12 +159,18 @@ function drawMarks(pen, view, frames, times) {
       if (view.placings.length > 1 && !view.offMirror[number]) return;
       outline(pen, corners.map((corner) => place(...corner)), SUPPORT, 1, view.clamped[number] ? SUPPORT : "#fff");
     });
+    for (const { corners, travel } of view.stops) {
+      outline(pen, corners.map(([x, y]) => place(x + times * travel[0], y + times * travel[1])), WORKPIECE, 1, WORKPIECE);
+    }
+    const moved = view.points.map((point, number) =>
+      place(...point.map((value, axis) => value + times * blend(frames, (frame) => view.natural[number][frame][axis]))));
+    for (const arm of view.arms) outline(pen, arm.map((number) => moved[number]), "#97a1b0", 3);
     view.points.forEach(([x, y], number) => {
       const pixel = ([across, up]) => place(x + times * across, y + times * up);
       const track = view.natural[number];
       outline(pen, view.rim.map((frame) => pixel(view.desired[number][frame])), DESIRED, 5);
       outline(pen, view.rim.map((frame) => pixel(track[frame])), INK, 1.5);
-      const now = pixel([0, 1].map((axis) => blend(frames, (frame) => track[frame][axis])));
+      const now = moved[number];
       pen.beginPath();
       pen.arc(...now, 5, 0, 2 * Math.PI);
       Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 1.5 });
@@ -187,12 +193,14 @@ function label(pen, view, name, [x, y]) {
 function describe(path, a, b) {
   if (!path) return "Its motion was not solved.";
   const slack = 1e-6 * (highest - lowest);
-  if (a < path.a[0] - slack || a > path.a.at(-1) + slack) return "Not solved this far: the last state is shown.";
+  if (a < path.a[0] - slack || a > path.a.at(-1) + slack) return "Not solved here: the nearest state is shown.";
   const frames = framesAt(path, a, b);
   const at = (values) => figure(blend(frames, (frame) => values[frame]));
   const stable = frames.every(([frame]) => path.selectivity?.[frame] !== null);
+  const forces = path.forces.map((values, number) => at(values) + "\u00a0" + (path.forceUnits?.[number] ?? scene.units.force));
   return [
-    (path.forces.length > 1 ? "forces " : "force ") + path.forces.map(at).join(" and ") + " " + scene.units.force,
+    (path.forceUnits ? "drive " : forces.length > 1 ? "forces " : "force ") + forces.join(" and "),
+    path.grip && "grip " + at(path.grip) + "\u00a0" + path.gripUnit,
     path.deviation && at(path.deviation) + " " + scene.units.length + " off the path in all",
     path.selectivity && (stable ? "S\u00a0" + at(path.selectivity) : "snapping through"),
   ].filter(Boolean).join(" · ");

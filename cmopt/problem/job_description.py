@@ -1,0 +1,168 @@
+"""What was understood of a job's own keys, in words. Forces are the whole part's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cmopt.problem.job import JobSpec
+from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.point import ANGLE, AXES, LOAD_AXES
+from cmopt.problem.setup import Load, Setup
+from cmopt.problem.space import Space
+from cmopt.problem.strokes import stroke_words
+from cmopt.problem.whole_part import whole_part_factor, whole_part_note
+
+type Row = tuple[str, str]
+
+
+class JobDescription:
+    def __init__(self, setup: Setup, space: Space) -> None:
+        assert setup.job is not None
+        self._setup, self._space = setup, space
+        self._job: JobSpec = setup.job
+        self._length, self._force = setup.problem.units, UNIT_SETS[setup.problem.units].force
+
+    def rows(self) -> list[Row]:
+        """A title and its words for each fact. The words are empty where the job has nothing to say."""
+        return [*self.machine_rows(), *self._requirement_rows()]
+
+    def machine_rows(self) -> list[Row]:
+        """The rows on what acts on the part, which the picture of the set-up shows as symbols."""
+        setup, job = self._setup, self._job
+        ways = " or ".join(job.gravity)
+        return [
+            ("Drive", self._drive()),
+            ("Coupling", self._coupling()),
+            *(("Access", words) for words in self._access()),
+            ("Gravity", ways and f"along {ways}, on the part" + " and its payloads" * bool(job.masses)),
+            *(("Payload", words) for words in self._payloads()),
+            *(("Carried", f"{name} moves with the pad of {it.carrier}") for name, it in job.carried.items()),
+            *(("Load case", self._load_case(case)) for case in setup.load_cases),
+            *(("Workpiece", words) for words in self._workpieces()),
+            *(("Tolerance", words) for words in self._tolerances()),
+        ]
+
+    def _requirement_rows(self) -> list[Row]:
+        setup, job, length, force = self._setup, self._job, self._length, self._force
+        has_path = bool({*setup.lengths.tolist()} - {*job.driven.tolist(), *job.coupling.held})
+        loaded = f"within {job.load_tolerance:g} {length}" if job.load_tolerance else "as near as can be had"
+        curve = job.force and (
+            f"within {self._on(job.force.tolerance, *job.driven)} from a = {job.force.range[0]:g} to "
+            f"{job.force.range[1]:g}"
+        )
+        stiffness = job.out_of_plane_stiffness
+        lines = " and ".join(f"{'xy'[line.axis]} = {line.position:g}" for line in self._space.mirrors)
+        return [
+            ("Strokes", stroke_words(setup)),
+            ("Path", f"within {job.path_tolerance:.3g} {length}" * has_path),
+            ("Under load", loaded * (has_path and bool(setup.load_cases))),
+            ("Force", curve or ""),
+            (
+                "Stress",
+                f"at most {job.strength / job.safety_factor:.3g}, a safety factor of {job.safety_factor:g}",
+            ),
+            ("Fatigue", self._fatigue()),
+            ("Out of plane", f"at least {stiffness:g} {force}/{length} at every point" if stiffness else ""),
+            ("Frequency", f"at least {job.frequency:g} Hz" if job.frequency else ""),
+            ("Density", f"{job.density / UNIT_SETS[length].per_kilogram_per_cubic_metre:.6g} kg/m³"),
+            ("Process", setup.problem.process or ""),
+            (
+                "Shape",
+                f"members at least {job.min_thickness:g} {length} thick, and gaps at least {job.min_gap:g} "
+                f"{length} wide",
+            ),
+            (
+                "Edges",
+                f"each up to {job.wall_tolerance:.3g} {length} in or out" if job.wall_tolerance else "",
+            ),
+            ("Stays inside", "the design space and outside the void regions, as it moves" * job.stay_inside),
+            ("Half model", lines and f"mirrored about {lines}. {whole_part_note(setup, self._space)}"),
+        ]
+
+    def _factor(self, *directions: int) -> int:
+        return whole_part_factor(self._setup, self._space, directions)
+
+    def _on(self, size: float, *directions: int) -> str:
+        """A force or a moment that the job states for some directions, as the whole part feels it."""
+        is_moment = all(self._setup.directions[number].is_angle for number in directions)
+        return f"{self._factor(*directions) * size:.4g} {self._force}" + f" {self._length}" * is_moment
+
+    def _drive(self) -> str:
+        setup, job = self._setup, self._job
+        driven, force = job.driven.tolist(), self._force
+        factor, shafts = self._factor(*driven), [setup.dofs[number].is_angle for number in driven]
+        limits = [f"{factor * job.max_force:g} {force}"] if job.max_force else []
+        limits += [f"{factor * job.max_moment:g} {force} {self._length}"] if job.max_moment else []
+        each = " each" * (setup.motions == 2 and shafts[0] == shafts[-1])
+        facts = [
+            " and ".join(setup.dofs[number].label for number in driven),
+            f"at most {' and '.join(limits)}{each}"
+            if limits
+            else f"any {'moment' if all(shafts) else 'force'}",
+        ]
+        if job.max_side_force:
+            facts.append(f"at most {factor * job.max_side_force:g} {force} across its axis")
+        if job.stiffness:
+            unit = f"{force} {self._length}/°" if all(shafts) else f"{force}/{self._length}"
+            facts.append(f"a stiffness of {factor * job.stiffness:g} {unit}")
+        return ", ".join(facts)
+
+    def _coupling(self) -> str:
+        coupling = self._job.coupling
+        if coupling.kind == "contact":
+            rubs = f"rubs either way with {coupling.friction:g} times its push"
+            return f"contact: it can only push, and {rubs if coupling.friction else 'has no friction'}"
+        held = " and ".join(self._setup.directions[number].label for number in coupling.held)
+        words = f"{coupling.kind}: it " + (f"also imposes {held}" if held else "holds nothing else")
+        offset = f", and may lie {coupling.misalignment:.3g} {self._length} off across its axis, either way"
+        return words + offset * bool(coupling.misalignment)
+
+    def _access(self) -> Iterator[str]:
+        for way in self._space.ways:
+            axis = way.actuator.axis
+            seat = f", and stands on the support {way.length:.3g} {self._length} away" * way.has_seat
+            side = f"{'+' if way.heading[axis] > 0 else '-'}{AXES[axis]}"
+            width = f"{way.width:.3g} {self._length} wide"
+            yield f"the actuator reaches {way.actuator.point} from the side of {side} by a way {width}{seat}"
+
+    def _payloads(self) -> Iterator[str]:
+        per_kilogram = UNIT_SETS[self._length].per_kilogram
+        for point, mass in self._job.masses.items():
+            yield f"{self._factor(self._setup.direction(point, 0)) * mass / per_kilogram:.4g} kg at {point}"
+
+    def _load_case(self, case: Load) -> str:
+        # A force along z is doubled as one along x is.
+        forces = [
+            f"{point}.{LOAD_AXES[axis]} = {self._on(size, self._setup.direction(point, axis % 3))}"
+            for (point, axis), size in case.on_points.items()
+            if size
+        ]
+        within = f", from a = {case.range[0]:g} to {case.range[1]:g}" if case.range else ""
+        return f"{case.name}: {', '.join(forces)}{within}"
+
+    def _workpieces(self) -> Iterator[str]:
+        for grip in self._job.workpieces:
+            labels = " and ".join(self._setup.dofs[number].label for number in grip.blocks)
+            closing = [number for number, way in zip(grip.blocks, grip.closing, strict=True) if way]
+            limits = [
+                f"at {words} {self._on(limit, *closing)}"
+                for words, limit in (("least", grip.min_force), ("most", grip.max_force))
+                if limit
+            ]
+            gripped = f", with a grip of {' and '.join(limits)}" * bool(limits)
+            yield f"{grip.name}: blocks {labels} from a = {grip.start:g} to {grip.end:g}{gripped}"
+
+    def _tolerances(self) -> Iterator[str]:
+        by_point: dict[str, list[str]] = {}
+        for (point, axis), limit in self._job.tolerances.items():
+            unit = "°" if axis == ANGLE else f" {self._length}"
+            by_point.setdefault(point, []).append(f"{point}.{AXES[axis]} within {limit:.3g}{unit}")
+        return (", ".join(limits) for limits in by_point.values())
+
+    def _fatigue(self) -> str:
+        if (line := self._job.fatigue) is None:
+            return ""
+        return (
+            f"{line.cycles:,.0f} cycles, within Goodman's line from an amplitude of {line.strength:.4g} to a "
+            f"mean stress of {line.tensile:.4g}"
+        )
