@@ -107,11 +107,10 @@ def _distance_to_edge(start: complex, heading: complex, domain: Geometry, span: 
 
 def needing_corridors(job: Job) -> list[Actuator]:
     """The actuators that come through the frame. Pins and shafts do not, nor does one that has a seat."""
-    seated = [way.actuator for way in job.space.ways if way.has_seat]
+    without_fitting = [it for it in actuators_of(job.setup) if it.fitting is Fitting.NOTHING]
     return [
-        actuator
-        for actuator in actuators_of(job.setup)
-        if actuator.axis != ANGLE and actuator.fitting is not Fitting.HOLE and actuator not in seated
+        *(actuator for actuator in without_fitting if actuator.axis != ANGLE),
+        *(way.actuator for way in job.space.ways if not way.has_seat),
     ]
 
 

@@ -26,6 +26,8 @@ _SLACK = 0.01
 """In minimum widths: faces that differ by less are level, and shapes that overlap by less only touch."""
 _LEAST_FLAT = 0.5
 """The share of the rod's width that a flat or a seat must cover."""
+_NARROWED_ROD = 0.5
+"""The share of its width to which a rod is narrowed where it would not pass. A thinner one would buckle."""
 _SHORTEST_ACTUATOR = 2.0
 """In rod widths. A seat that is nearer to the flat leaves no room for an actuator's body."""
 
@@ -110,29 +112,33 @@ class Scene:
     """The pins and rollers."""
 
 
-def access_way(actuator: Actuator, pad: Pad, scene: Scene, job: JobSpec) -> AccessWay:
-    """The way to a point's pad. Raises `InputError` if there is none.
+def access_way(actuators: Sequence[Actuator], pad: Pad, scene: Scene, job: JobSpec) -> AccessWay:
+    """The best way to a pad along the axis of any of `actuators`. Raises `InputError` if there is none.
 
     A contact comes from behind, as it pushes. A rigid actuator comes from the side where the job has a void
     region for it, or else from the nearer side. Its rod is narrowed if only that lets it pass.
     """
-    signs = (-actuator.push,) if actuator.push else (-1.0, 1.0)
-    if not actuator.push and -actuator.travel[0] > actuator.travel[1]:
-        signs = signs[::-1]  # Of two equal sides, the first is taken: the one from which it pushes.
-    rod = min(actuator.size, pad.size[1 - actuator.axis])
-    for width in (rod, max(rod / 2, LEAST_ROD * job.min_thickness)):
-        found = [_way_towards(sign, width, actuator, pad, scene, job) for sign in signs]
+    sides, slack = [(it, sign) for it in actuators for sign in _signs(it)], _SLACK * job.min_thickness
+    for share in (1.0, _NARROWED_ROD):
+        found = [_way_towards(sign, share, actuator, pad, scene, job) for actuator, sign in sides]
         if ways := [it for it in found if isinstance(it, AccessWay)]:
-            slack = _SLACK * job.min_thickness
             return min(ways, key=lambda way: (not way.void_length, way.is_cramped, round(way.length / slack)))
     faults = " ".join(
-        f"From {_side_name(actuator.axis, sign)}, {fault}." for sign, fault in zip(signs, found, strict=True)
+        f"From {_side_name(it.axis, sign)}, {fault}." for (it, sign), fault in zip(sides, found, strict=True)
     )
     raise InputError(
-        f'drive.coupling: a "{job.coupling.kind}" actuator needs a straight way along {"xy"[actuator.axis]} '
-        f"to a flat at point {shown(actuator.point)}, and there is none. {faults} Move the point or what is "
-        'in its way, or use the coupling "pinned", whose pin comes from out of the plane.'
+        f'drive.coupling: a "{job.coupling.kind}" actuator needs a straight way along its axis to a flat at '
+        f"point {shown(pad.point)}, and there is none. {faults} Move the point or what is in its way, or use "
+        'the coupling "pinned", whose pin comes from out of the plane.'
     )
+
+
+def _signs(actuator: Actuator) -> tuple[float, ...]:
+    """The sides of its point at which an actuator can be: 1 along its axis, and −1 against it. The side from
+    which it mostly pushes comes first."""
+    if actuator.push:
+        return (-actuator.push,)
+    return (1.0, -1.0) if sum(actuator.travel) < 0 else (-1.0, 1.0)
 
 
 def seat_warnings(ways: Sequence[AccessWay], unit: str) -> Iterator[str]:
@@ -150,10 +156,12 @@ def _side_name(axis: int, sign: float) -> str:
 
 
 def _way_towards(
-    sign: float, rod: float, actuator: Actuator, pad: Pad, scene: Scene, job: JobSpec
+    sign: float, share: float, actuator: Actuator, pad: Pad, scene: Scene, job: JobSpec
 ) -> AccessWay | str:
-    """The way on one side of the pad for a rod of this width, or else a clause that says what prevents it."""
+    """The way on one side of the pad for this share of the rod's width, or a clause on what prevents it."""
     slack, gap = _SLACK * job.min_thickness, job.min_gap
+    flat = pad.size[1 - actuator.axis]
+    rod = min(flat, max(share * min(actuator.size, flat), LEAST_ROD * job.min_thickness))
     heading, far = sign * np.eye(2)[actuator.axis], scene.envelope.length
     way = AccessWay(actuator, pad.centre, heading, rod, far)
 
@@ -165,17 +173,17 @@ def _way_towards(
     way = replace(way, start=pad.centre + depth * heading)
 
     # An actuator that the job leaves a void for is taken to fill it, up to the width of the flat.
-    in_void = way.section(gap + slack, margin=(pad.size[1 - actuator.axis] - rod) / 2)
+    in_void = way.section(gap + slack, margin=(flat - rod) / 2)
     spare = in_void.centroid.distance(in_void.difference(scene.voids).union(in_void.boundary))
-    width = max(rod, 2 * spare) + 2 * actuator.side_travel
+    has_void, width = spare > slack, max(rod, 2 * spare) + 2 * actuator.side_travel
     inside = way.distances(way.strip(0, far).intersection(scene.envelope))
     way = replace(way, width=width, length=float(inside.max(initial=0.0)))
-    if spare:
+    if has_void:
         axis = LineString(way.start + np.outer([gap + slack, 2 * far], heading))
         way = replace(way, void_length=float(way.distances(axis.difference(scene.voids)).min()))
 
     # A rod keeps a gap from the supports that it passes. Within a void, the job itself sets that room.
-    margin = (0.0 if spare else gap) - slack
+    margin = (0.0 if has_void else gap) - slack
     on_ground = way.strip(slack, way.length + slack, margin).intersection(scene.ground)
     if not on_ground.is_empty:
         way = replace(way, length=float(way.distances(on_ground).min()), has_seat=True)

@@ -14,7 +14,7 @@ from cmopt.geometry.cover import covered_by, spanned_by
 from cmopt.geometry.curves import pieces
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.problem.access import AccessWay, Scene, access_way
-from cmopt.problem.actuator import Fitting, actuators_of
+from cmopt.problem.actuator import Actuator, Fitting, actuators_of
 from cmopt.problem.design_space import outline_polygon
 from cmopt.problem.half_model import seams, slots, stretch_beside
 from cmopt.problem.job import JobSpec
@@ -146,7 +146,12 @@ class Space:
         pads, scene = {pad.point: pad for pad in self.pads}, self._scene(setup, job)
         for actuator in actuators:
             require_wide_flat(pads[actuator.point], actuator)
-        space = replace(self, ways=tuple(access_way(it, pads[it.point], scene, job) for it in actuators))
+        # A point that is moved rigidly in both x and y is fixed to one stage, which needs only one way.
+        groups: dict[object, list[Actuator]] = {}
+        for actuator in actuators:
+            groups.setdefault(actuator if actuator.push else actuator.point, []).append(actuator)
+        ways = tuple(access_way(group, pads[group[0].point], scene, job) for group in groups.values())
+        space = replace(self, ways=ways)
         return replace(space, room=shapely.union_all(pieces(self.room.difference(space.access))))
 
     def _scene(self, setup: Setup, job: JobSpec) -> Scene:

@@ -2,8 +2,10 @@ import pytest
 import shapely
 
 from cmopt.job.job import Job
-from cmopt.problem.discretise import discretise_for_drawing
+from cmopt.problem.discretise import discretise, discretise_for_drawing
+from cmopt.problem.load import load_problem
 from cmopt.problem.space import Space
+from cmopt.problem.template import EXAMPLES
 
 STAGE = """
 domain = { size = [60.0, 40.0], cells = [30, 20], thickness = 5.0 }
@@ -112,3 +114,11 @@ def test_a_drawing_is_not_refused_and_gets_no_hole(stage):
     blocked = blocked.model_copy(update={"drive": stage().problem.drive})
     assert not Space.of(discretise_for_drawing(blocked, drawing)).ways
     assert not Space.of(discretise_for_drawing(stage(PINNED).problem, drawing)).pads
+
+
+@pytest.mark.parametrize(
+    ("name", "sides"), [("xy_stage", ["the left", "below"]), ("sliding_gripper", ["below"])]
+)
+def test_two_rigid_actuators_get_one_way_for_each_point(name, sides):
+    setup = discretise(load_problem(EXAMPLES / "jobs" / f"{name}.toml", [RIGID]))
+    assert [way.side for way in Space.of(setup).ways] == sides
