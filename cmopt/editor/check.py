@@ -6,6 +6,7 @@ from typing import Any
 from cmopt import host
 from cmopt.api.progress import duration
 from cmopt.editor.document import Document
+from cmopt.editor.fittings import fittings_of
 from cmopt.editor.form import form
 from cmopt.editor.messages import located
 from cmopt.editor.workspace import Workspace
@@ -16,6 +17,7 @@ from cmopt.problem.discretise import discretise
 from cmopt.problem.drawn_job import drawn_job
 from cmopt.problem.load import load_problem
 from cmopt.problem.mirror import mirror_lines
+from cmopt.problem.point import AXES
 from cmopt.problem.setup import Setup
 from cmopt.problem.space import Space
 
@@ -37,7 +39,7 @@ def require_verifiable(workspace: Workspace, job: Document, drawing: Path) -> No
 
 
 def check(workspace: Workspace, document: Document) -> dict[str, Any]:
-    found: dict[str, Any] = {"revision": document.revision, "mirrors": [], "filled": {}}
+    found: dict[str, Any] = {"revision": document.revision, "mirrors": [], "filled": {}, "fittings": None}
     found |= {"understood": "", "time": "", "needsDrawing": _needs_drawing(workspace, document)}
     if found["needsDrawing"]:
         return found | {"messages": []}
@@ -49,8 +51,10 @@ def check(workspace: Workspace, document: Document) -> dict[str, Any]:
         ranks = useful_ranks(setup, host.usable_cores())
         said = [("warning", words) for words in (*setup.warnings, *_lack_of_memory(setup, ranks))]
         said += [("note", words) for words in setup.notes]
+        space = Space.of(setup) if setup.job else None
         found |= {
-            "mirrors": [vars(it) for it in (Space.of(setup).mirrors if setup.job else mirror_lines(setup))],
+            "mirrors": [vars(it) for it in (space.mirrors if space else mirror_lines(setup))],
+            "fittings": space and fittings_of(space),
             "filled": _filled(setup),
             "understood": workspace.without_root(describe(setup)),
             "time": duration((estimate_job if setup.job else estimate)(setup, ranks).seconds),
@@ -71,13 +75,18 @@ def _needs_drawing(workspace: Workspace, document: Document) -> bool:
 
 def _filled(setup: Setup) -> dict[str, float]:
     """The figures that a run goes by, for the fields that are left empty."""
-    sources = {"material": setup.problem.material, "requirements": setup.job, "optimization": setup.job}
-    return {
+    job = setup.job
+    sources = {"material": setup.problem.material, "requirements": job, "optimization": job}
+    filled = {
         f"{section}.{field['name']}": value
-        for section, source in sources.items()
+        for section, source in (sources | {"drive": job and job.coupling}).items()
         for field in form()[section]
         if isinstance(value := getattr(source, field["name"], None), float)
     }
+    names = list(setup.point_nodes)
+    for (point, axis), limit in job.tolerances.items() if job else ():
+        filled[f"point.{names.index(point)}.tolerance.{AXES[axis]}"] = limit
+    return filled
 
 
 def _lack_of_memory(setup: Setup, ranks: int) -> list[str]:

@@ -1,6 +1,6 @@
 """The page's fields, read off the schema. A new key gets its field with no change here or in the page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -22,9 +22,15 @@ _NAMED: dict[str, Iterable[str]] = {
 
 @cache
 def form() -> dict[str, list[dict[str, Any]]]:
-    """The fields of each section. Those of the top level are under ""."""
-    sections = {"": Problem} | {name: it for name, it in Problem.file_keys().items() if it}
-    return {name: _fields(name, section) for name, section in sections.items()}
+    """The fields of each section, by its dotted name. Those of the top level are under ""."""
+    return {name: _fields(name, section) for name, section in _sections("", Problem)}
+
+
+def _sections(name: str, section: type[Section]) -> Iterator[tuple[str, type[Section]]]:
+    yield name, section
+    for key, inner in section.file_keys().items():
+        if inner:
+            yield from _sections(f"{name}.{key}".lstrip("."), inner)
 
 
 def _fields(section_name: str, section: type[Section]) -> list[dict[str, Any]]:
@@ -35,8 +41,9 @@ def _fields(section_name: str, section: type[Section]) -> list[dict[str, Any]]:
             continue
         dotted, rules = f"{section_name}.{name}".lstrip("."), properties[name]
         forms = [it for it in _forms(rules) if it.get("type") != "null"]
-        choices = [*_NAMED.get(dotted, ()), *(choice for it in forms for choice in it.get("enum", ()))]
         words = WORDS.get(dotted) or Words(name.replace("_", " ").capitalize())
+        choices = [*_NAMED.get(dotted, ()), *(choice for it in forms for choice in it.get("enum", ()))]
+        choices = choices or list(words.titles)
         kind = "choice" if choices else _kind(forms)
         default = None if words.empty else rules.get("default")
         fields.append({"name": name, "kind": kind, "choices": choices, "default": default, **asdict(words)})

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from cmopt.editor.changes import Key
+from cmopt.editor.changes import Key, value_at
 from cmopt.problem.schema import Problem
 from cmopt.wording import shown
 
@@ -27,7 +27,11 @@ def located(level: str, words: str, data: dict[str, Any]) -> dict[str, Any]:
             brief = words[first.end() + 2 :]
         if len(key) == 1:  # a section's own check names the key further on
             key = next((other for _, other in mentions if len(other) > 1 and other[0] == key[0]), key)
-    return {"level": level, "text": words, "brief": brief[:1].upper() + brief[1:], "key": key}
+        elif isinstance(entry := value_at(data, key), dict):  # and an entry's check names it bare
+            key += tuple(name for name in re.findall(r"\w+_\w+", brief) if name in entry)[:1]
+    if not re.match(r"\w+[_.]\w", brief):  # a key keeps its spelling
+        brief = brief[:1].upper() + brief[1:]
+    return {"level": level, "text": words, "brief": brief, "key": key}
 
 
 def _mentions(words: str, data: dict[str, Any]) -> Iterator[tuple[re.Match[str], Key]]:

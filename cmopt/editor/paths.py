@@ -14,6 +14,7 @@ from cmopt.errors import InputError
 from cmopt.limits import MAX_MAGNITUDE, MAX_POINTS
 from cmopt.problem.formula import parse_formula
 from cmopt.problem.motion import Curve
+from cmopt.problem.point import AXES, Z
 from cmopt.problem.schema import Problem
 from cmopt.problem.table_path import TablePath, read_path
 
@@ -28,7 +29,7 @@ def displacements(curve: Curve, a_values: Sequence[float], b_values: Sequence[fl
 
 
 def paths_of(workspace: Workspace, file: Path, data: dict[str, Any], extent: float) -> dict[str, Any]:
-    """For each point, `displacements` along x and y, or None where it is free or its formula is wrong."""
+    """For each point, `displacements` in x, y and the angle, or None for one that is free or wrong."""
     table = _table(workspace, file, data, extent)
     given = value_at(data, ("motion", "stationary")) or value_at(data, ("motion", "range"))
     table_a, table_b, *_ = [*map(list, table.ranges if table else ()), None, None]
@@ -50,7 +51,7 @@ def paths_of(workspace: Workspace, file: Path, data: dict[str, Any], extent: flo
         "a": a,
         "b": b,
         "isLinear": is_linear,
-        "points": [[direction(point, axis) for axis in "xy"] for point in points],
+        "points": [[direction(point, axis) for axis in AXES[:Z]] for point in points],
         "tabled": list(columns),
     }
 

@@ -18,7 +18,18 @@ from cmopt.editor.changes import Change, Key, applied, smallest_steps, value_at
 from cmopt.errors import InputError
 from cmopt.problem.schema import Problem
 
-_ORDER = ("domain", "material", "support", "region", "point", "motion", "drive", "load_case", "requirements")
+_ORDER = (
+    "domain",
+    "material",
+    "support",
+    "region",
+    "point",
+    "motion",
+    "drive",
+    "load_case",
+    "workpiece",
+    "requirements",
+)
 """Of the sections in the examples. A new one goes where a reader of those would look for it."""
 
 

@@ -1,5 +1,6 @@
 import contextlib
 import http.client
+import itertools
 import json
 import os
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from cmopt.editor.process import process_of, read_record
 # Named to each server, or it would inherit the variables that MPI sets once a test has started it here.
 ENVIRONMENT = dict(os.environ)
 OWN_ADDRESSES = ("http://127.0.0.1:", "data:")
+_FILE_NUMBERS = itertools.count()
 expect.set_options(timeout=30_000)  # for a busy machine
 
 
@@ -106,3 +108,19 @@ def page(tab):
     page.set_viewport_size(driver.LAPTOP)
     yield page
     assert faults == []
+
+
+@pytest.fixture
+def sketch(editor, page, request):
+    """Open a file with this text, and get its path and a hand on its canvas."""
+
+    def open_file(text):
+        path = editor.folder / f"{request.node.originalname[5:40]}-{next(_FILE_NUMBERS)}.toml"
+        path.write_bytes(text.encode())
+        page.goto(f"{editor.address}#file={path.name}")
+        expect(page.locator(".file b")).to_have_text(path.name)
+        hand = driver.Hand(page, (80, 40))
+        hand.wait()
+        return path, hand
+
+    return open_file

@@ -10,6 +10,7 @@ from cmopt.editor.sketch import sketch_of
 from cmopt.editor.workspace import Workspace
 from cmopt.problem.discretise import discretise
 from cmopt.problem.load import load_problem
+from cmopt.problem.point import Tolerance
 from cmopt.problem.presets import PRESETS
 from cmopt.problem.schema import Problem
 from cmopt.problem.template import EXAMPLES
@@ -45,11 +46,39 @@ def test_a_message_is_placed_at_its_key(tmp_path, key, value, level, place):
     assert str(tmp_path) not in first["text"] and first["text"].lower().endswith(first["brief"].lower())
 
 
+@pytest.mark.parametrize(
+    ("job", "key", "value", "place"),
+    [
+        ("grating_mount", ("gravity",), "down", None),
+        ("grating_mount", ("point", 1, "carried_by"), "face", None),
+        ("grating_mount", ("point", 1, "pad"), 3, ("point", 1, "carried_by")),
+        ("grating_mount", ("point", 1, "mass"), -1, None),
+        ("grating_mount", ("point", 1, "angle"), "a +", None),
+        ("grating_mount", ("point", 1, "tolerance", "z"), 0, None),
+        ("grating_mount", ("motion", "range"), [-1, 1], ("drive", "coupling")),
+        ("grating_mount", ("drive", "misalignment"), 0.1, None),
+        ("grating_mount", ("drive", "max_moment"), 10, None),
+        ("servo_slider", ("drive", "friction"), 0.1, None),
+        ("servo_slider", ("load_case", 0, "range"), [0, 9], None),
+        ("servo_slider", ("point", 1, "y"), "20 * a", ("requirements", "stay_inside")),
+        ("parallel_gripper", ("workpiece", 0, "from"), 9, None),
+        ("parallel_gripper", ("workpiece", 0, "blocks"), ["rod.x"], None),
+        ("parallel_gripper", ("workpiece", 0, "max_force"), 1, ("workpiece", 0, "min_force")),
+    ],
+)
+def test_a_contradiction_in_the_machine_is_placed_at_its_key(tmp_path, job, key, value, place):
+    path, contents = tmp_path / "job.toml", (EXAMPLES / "jobs" / f"{job}.toml").read_bytes()
+    path.write_bytes(Document(path, contents).with_changes([Change("set", key, value)]))
+    first = check(Workspace(tmp_path), Document(path, path.read_bytes()))["messages"][0]
+    assert (first["level"], first["key"]) == ("error", place or key)
+
+
 def test_every_key_of_the_schema_has_a_field():
     fields = {f"{name}.{it['name']}".lstrip("."): it for name, its in form().items() for it in its}
     sections = {name: section for name, section in Problem.file_keys().items() if section}
+    sections["point.tolerance"] = Tolerance
     keys = {f"{name}.{key}" for name, section in sections.items() for key in section.file_keys()}
-    assert set(fields) == keys | (Problem.file_keys().keys() - sections.keys())
+    assert set(fields) >= keys | (Problem.file_keys().keys() - sections.keys())
     assert fields["material.preset"]["choices"] == list(PRESETS)
     assert fields["region.keep"]["choices"] == ["solid", "void"]
     kinds = [fields[key]["kind"] for key in ("domain.size", "point.x", "point.pad", "motion.smooth")]

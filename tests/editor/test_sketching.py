@@ -25,22 +25,6 @@ DROP = """([name, text]) => {
 }"""
 
 
-@pytest.fixture
-def sketch(editor, page, request):
-    """Open a file with this text, and get its path and a hand on its canvas."""
-
-    def open_file(text=GRIPPER):
-        path = editor.folder / f"{request.node.originalname[5:40]}.toml"
-        path.write_bytes(text.encode())
-        page.goto(f"{editor.address}#file={path.name}")
-        expect(page.locator(".file b")).to_have_text(path.name)
-        hand = Hand(page, (80, 40))
-        hand.wait()
-        return path, hand
-
-    return open_file
-
-
 def data(path):
     return tomllib.loads(path.read_text(encoding="utf-8"))
 
@@ -58,7 +42,7 @@ def test_one_drag_changes_one_value_and_undo_brings_back_every_byte(sketch, page
 
 
 def test_a_wrong_input_has_its_message_beside_the_shape_and_the_field(sketch, page):
-    path, hand = sketch()
+    path, hand = sketch(GRIPPER)
     hand.drag((78, 12), (88, 12))
     expect(page.locator(".bubble")).to_contain_text("lies outside the domain")
     expect(page.locator("#canvas .point.error")).to_have_attribute("aria-label", "jaw")
@@ -75,7 +59,7 @@ def test_a_wrong_input_has_its_message_beside_the_shape_and_the_field(sketch, pa
 
 
 def test_a_dragged_curve_becomes_a_formula_that_the_slider_follows(sketch, page):
-    path, hand = sketch()
+    path, hand = sketch(GRIPPER)
     page.get_by_role("button", name="jaw x = 0").click()
     millimetre = hand.pixel((1, 0))[0] - hand.pixel((0, 0))[0]
     hand.drag_handle("Middle of its path", -2 * millimetre, 0)

@@ -68,6 +68,7 @@ function update(element, tree) {
   for (const name of Object.keys({ ...before, ...tree.props })) {
     const value = tree.props[name];
     if (value === before[name] || name === "key") continue;
+    if (name === "open" && !value) continue; // only the user folds fields away, who may be typing in one
     if (name.startsWith("on") || PROPERTIES.has(name)) Reflect.set(element, name, value ?? null);
     else if (name === "style") element.style.cssText = String(value ?? "");
     else if (name.startsWith("aria-") && typeof value === "boolean")

@@ -24,6 +24,18 @@ export function listAt(data, key) {
   return Array.isArray(value) ? value : [];
 }
 
+/** Takes a key out, and with it the table in which it was alone. @param {Data} data @param {Key} key */
+export function removeWithTable(data, key) {
+  const holder = valueAt(data, key.slice(0, -1));
+  return remove(isTable(holder) && Object.keys(holder).join() === key.at(-1) ? key.slice(0, -1) : key);
+}
+
+/** The entries of a key that may hold one value or a list of them. @param {Data} data @param {Key} key */
+export const namesAt = (data, key) => [valueAt(data, key) ?? []].flat().map(String);
+
+/** A key as the manual names it, such as "point.mass". @param {Key} key */
+export const dotted = (key) => key.filter((step) => typeof step === "string").join(".");
+
 /** @param {Key | null} key @param {Key} start */
 export const isWithin = (key, start) => key !== null && start.every((step, place) => step === key[place]);
 

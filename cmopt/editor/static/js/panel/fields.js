@@ -1,8 +1,9 @@
 // One control for one key. It only reads what is typed: whether that is allowed is for the server to say.
 /** @import { Child, Data, Field, Key, Props } from "../types" */
+import { applies } from "../applicable.js";
 import { controlOf, h } from "../dom.js";
 import { change } from "../editing.js";
-import { idOf, remove, set, valueAt } from "../keys.js";
+import { dotted, idOf, remove, set, valueAt } from "../keys.js";
 import { figure, numberOrText } from "../numbers.js";
 import { report, state } from "../state.js";
 import { levelAt, problemsAt, shown } from "./messages.js";
@@ -20,6 +21,8 @@ export const ownField = (words) => ({
   empty: "",
   hint: "",
   parts: [],
+  titles: {},
+  hints: {},
   ...words,
 });
 
@@ -43,7 +46,9 @@ function asValue(kind, typed) {
 /** @param {string} unit */
 function unitName(unit) {
   const { length, force, stress } = state.problem?.sketch.units ?? {};
-  return { length, force, stress, stiffness: `${force}/${length}` }[unit] ?? unit;
+  const moment = `${force}·${length}`;
+  const own = { length, force, stress, moment, stiffness: `${force}/${length}` };
+  return { ...own, "torsional stiffness": `${moment}/°` }[unit] ?? unit;
 }
 
 /** @param {Key} key @param {Field} words @param {Writer} [writer] */
@@ -57,18 +62,16 @@ export function field(key, words, writer = (value) => [value === undefined ? rem
       report(error);
     }
   };
+  const value = valueAt(state.data, key);
+  const hint =
+    Object.entries(words.hints).find(([choice]) => choice === (value ?? words.default))?.[1] ?? words.hint;
   const common = { id, "aria-invalid": levelAt(key) === "error", "aria-describedby": `${id}-about` };
   return h(
     "div.field",
     { key: id, class: `${words.kind} ${levelAt(key)}` },
-    h("label", { for: id }, words.label),
-    h(
-      "div.control",
-      {},
-      control(valueAt(state.data, key), words, common, write),
-      h("span.unit", {}, unitName(words.unit)),
-    ),
-    h("div.about", { id: `${id}-about` }, words.hint && h("p.muted", {}, words.hint), shown(messages, key)),
+    h("label", { for: words.kind === "several" ? null : id }, words.label),
+    h("div.control", {}, control(value, words, common, write), h("span.unit", {}, unitName(words.unit))),
+    h("div.about", { id: `${id}-about` }, hint && h("p.muted", {}, hint), shown(messages, key)),
   );
 }
 
@@ -93,9 +96,12 @@ function control(value, words, common, write) {
     return h(
       "select",
       { ...common, value: chosen, onchange: onchange((it) => write(it.value || undefined)) },
-      choices.map((choice) => h("option", { key: choice, value: choice }, choice || words.empty)),
+      choices.map((choice) =>
+        h("option", { key: choice, value: choice }, titleIn(words, choice) || words.empty),
+      ),
     );
   }
+  if (words.kind === "several") return tickBoxes(words, common, write);
   if (words.kind !== "pair") {
     const read = onchange((it) => write(asValue(words.kind, it.value)));
     return h("input", { ...typing, value: asText(value), placeholder: empty, onchange: read });
@@ -118,39 +124,81 @@ function control(value, words, common, write) {
   );
 }
 
-/** The schema's field for a key. @param {Key} key */
-export function wordsOf(key) {
-  const fields = state.fields[key.length > 1 ? key[0] : ""] ?? [];
-  return fields.find((it) => it.name === key.at(-1));
+/** @param {Field} words @param {string} choice */
+const titleIn = ({ titles }, choice) => (Object.hasOwn(titles, choice) ? titles[choice] : choice);
+
+/**
+ * A box for each choice. `words.default` lists the ticked ones. One that is no choice gets a box too, so that
+ * it can be taken out.
+ * @param {Field} words @param {Props} common @param {(value: Data) => void} write
+ */
+function tickBoxes(words, common, write) {
+  /** @type {string[]} */
+  const ticked = words.default;
+  const boxes = [...new Set([...words.choices, ...ticked])].map((choice, number) => {
+    const checked = ticked.includes(choice);
+    const toggled = checked ? ticked.filter((it) => it !== choice) : [...ticked, choice];
+    const onchange = () => write(toggled.length ? toggled : undefined);
+    const box = h("input", { ...common, id: number ? null : common.id, type: "checkbox", checked, onchange });
+    return h("label", { key: choice }, box, titleIn(words, choice));
+  });
+  return h("div.boxes", { role: "group", "aria-label": words.label }, boxes);
 }
 
-/** Nothing if the schema has no such key. @param {Key} key @param {Partial<Field>} [otherwise] @param {Writer} [writer] */
+/** The schema's fields for the keys of a section. @param {Key} section */
+const fieldsIn = (section) => state.fields[dotted(section)] ?? [];
+
+/** The schema's field for a key. @param {Key} key */
+export const wordsOf = (key) => fieldsIn(key.slice(0, -1)).find((it) => it.name === key.at(-1));
+
+/** @param {Key} key */
+const isGiven = (key) => valueAt(state.data, key) !== undefined;
+
+/** A key that does not apply still shows while the file gives it, so that it can be taken out. @param {Key} key */
+export const isOffered = (key) => applies(state.data, key) || isGiven(key) || problemsAt(key).length > 0;
+
+/** Nothing if the schema has no such key, or it is not offered.
+ * @param {Key} key @param {Partial<Field>} [otherwise] @param {Writer} [writer] */
 export function schemaField(key, otherwise = {}, writer = undefined) {
   const words = wordsOf(key);
+  if (!words || !isOffered(key)) return undefined;
   const filled = state.check?.filled[key.join(".")];
+  const source = words.empty === "preset" ? words.empty : "auto";
+  const empty = filled === undefined ? words.empty : `${figure(filled)} (${source})`;
+  return field(key, { ...words, empty, ...otherwise }, writer);
+}
+
+/** The keys of a section but those that are `taken`. @param {Key} section @param {string[]} taken @returns {Key[]} */
+export const otherKeys = (section, taken) =>
+  fieldsIn(section).flatMap((it) => (taken.includes(it.name) ? [] : [[...section, it.name]]));
+
+/**
+ * Fields that are folded away, until one of them has a message.
+ * @param {Key[]} keys @param {string} [title] @param {(key: Key) => Child} [fieldOf] @param {boolean} [isOpen]
+ */
+export function more(keys, title = "More", fieldOf = (key) => schemaField(key), isOpen = false) {
+  const given = keys.filter(isGiven).length;
   return (
-    words &&
-    field(
-      key,
-      { ...words, ...(filled && { empty: `${figure(filled)} (${words.empty})` }), ...otherwise },
-      writer,
+    keys.some(isOffered) &&
+    h(
+      "details.more",
+      { open: isOpen || keys.some(levelAt) },
+      h("summary", {}, title, given > 0 && h("span.muted", {}, ` · ${given} set`)),
+      keys.map((key) => fieldOf(key)),
     )
   );
 }
 
-/** The keys of a section but those that are `taken`. @param {Key} section @param {string[]} taken @returns {Key[]} */
-export function otherKeys(section, taken) {
-  const fields = state.fields[section[0] ?? ""] ?? [];
-  return fields.filter((it) => !taken.includes(it.name)).map((it) => [...section, it.name]);
+/** Whether one of these fields shows the messages about a key. @param {Child} child @param {Key} key @returns {boolean} */
+export function isShownIn(child, key) {
+  if (Array.isArray(child)) return child.some((it) => isShownIn(it, key));
+  if (!child || typeof child !== "object") return false;
+  return `field-${idOf(key)}-`.startsWith(`${child.props.key}-`) || isShownIn(child.children, key);
 }
 
-/** Fields that are folded away, until one of them has a message. @param {Key[]} keys */
-export function more(keys, title = "More") {
-  const given = keys.filter((key) => valueAt(state.data, key) !== undefined).length;
-  return h(
-    "details.more",
-    { open: keys.some(levelAt) || undefined },
-    h("summary", {}, title, given > 0 && h("span.muted", {}, ` · ${given} set`)),
-    keys.map((key) => schemaField(key)),
-  );
+/** The choice of a mesh's group, in place of coordinates. @param {Key} entry */
+export function groupField(entry) {
+  const key = [...entry, "group"];
+  const choices = Object.keys(state.problem?.sketch.groups ?? {});
+  return (choices.length > 0 || isGiven(key)) && schemaField(key, { kind: "choice", choices });
 }

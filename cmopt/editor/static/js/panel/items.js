@@ -1,25 +1,18 @@
 // The things on the sketch as a list. The one that is selected opens into its numbers.
-/** @import { Child, Data, Form, Key, Tool } from "../types" */
+/** @import { Child, Data, Form, Key, Kind } from "../types" */
 import { h } from "../dom.js";
 import { chooser } from "../dropping.js";
 import { icon } from "../icons.js";
-import { idOf, isSame, isTable, listAt, set, valueAt } from "../keys.js";
-import { renamePoint, setForce } from "../sketch/actions.js";
-import {
-  AXES,
-  activeDirections,
-  centreKey,
-  forceKey,
-  heldIn,
-  regionRole,
-  supportRole,
-} from "../sketch/figures.js";
+import { idOf, isSame, isTable, listAt, namesAt, set, valueAt } from "../keys.js";
+import { AXES, centreKey, heldIn, isJob, MOTION_AXES, regionRole, supportRole } from "../sketch/figures.js";
 import { select } from "../sketch/gestures.js";
 import { isPlaces } from "../sketch/places.js";
 import { addUsual, removeSelected } from "../sketch/shortcuts.js";
 import { state } from "../state.js";
-import { field, more, otherKeys, ownField, schemaField } from "./fields.js";
+import { field, groupField, isShownIn, more, otherKeys, ownField, schemaField } from "./fields.js";
+import { loadFields, workpieceFields } from "./loading.js";
 import { levelAt, problemsAt, shown } from "./messages.js";
+import { pointFields } from "./point.js";
 
 const FORMS = ["box", "circle", "polygon"];
 const MOST_CORNERS = 40;
@@ -32,18 +25,20 @@ const ROLE_NAMES = {
   hole: "Hole",
 };
 
-/** @param {Key} key @returns {Exclude<Tool, "select">} */
+/** @param {Key} key @returns {Kind} */
 function kindOf(key) {
   const value = valueAt(state.data, key);
   if (key[0] === "domain") return key.length > 1 ? "hole" : "space";
   if (key[0] === "support") return supportRole(value);
-  return key[0] === "region" ? regionRole(value) : key[0] === "point" ? "point" : "load";
+  if (key[0] === "region") return regionRole(value);
+  return key[0] === "point" || key[0] === "workpiece" ? key[0] : "load";
 }
 
 /** Numbered as the check's messages number them. @param {Key} key */
 export function titleOf(key) {
   const kind = kindOf(key);
-  if (kind === "point" || kind === "load") return `${valueAt(state.data, [...key, "name"]) ?? kind}`;
+  if (kind === "point" || kind === "load" || kind === "workpiece")
+    return `${valueAt(state.data, [...key, "name"]) ?? kind}`;
   return key.length > 1 ? `${ROLE_NAMES[kind]} ${Number(key.at(-1)) + 1}` : ROLE_NAMES[kind];
 }
 
@@ -51,8 +46,9 @@ export function titleOf(key) {
 function summaryOf(key, value) {
   if (!isTable(value)) return "";
   if (key[0] === "point") {
-    return AXES.flatMap((axis) => (axis in value ? [`${axis} = ${value[axis]}`] : [])).join(", ");
+    return MOTION_AXES.flatMap((axis) => (axis in value ? [`${axis} = ${value[axis]}`] : [])).join(", ");
   }
+  if (key[0] === "workpiece") return `stops ${namesAt(value, ["blocks"]).join(", ")}`;
   const size = Array.isArray(value.size) && `${value.size.join(" × ")} ${state.problem?.sketch.units.length}`;
   return size || [value.group, value.mesh, value.outline].find((it) => typeof it === "string") || "";
 }
@@ -68,6 +64,8 @@ export function shapesTab() {
     ]),
     group("Points", ["point"], entries(["point"]), [["point", "box"]]),
     group("Loads", ["load_case"], entries(["load_case"]), [["load", "box"]]),
+    (isJob(state.data) || state.data.workpiece) &&
+      group("Workpieces", ["workpiece"], entries(["workpiece"]), [["workpiece", "box"]]),
     group("Kept regions", ["region"], entries(["region"]), [
       ["solid", "box"],
       ["void", "box"],
@@ -75,7 +73,7 @@ export function shapesTab() {
   ];
 }
 
-/** @param {string} title @param {Key} section @param {Key[]} keys @param {[Tool, Form][]} additions */
+/** @param {string} title @param {Key} section @param {Key[]} keys @param {[Kind, Form][]} additions */
 function group(title, section, keys, additions) {
   const buttons = additions.map(([tool, form]) => {
     const name = tool === "void" ? "empty" : tool;
@@ -122,25 +120,19 @@ function item(key) {
   );
 }
 
-/** Whether one of these fields shows the messages about a key. @param {Child} child @param {Key} key @returns {boolean} */
-export function isShownIn(child, key) {
-  if (Array.isArray(child)) return child.some((it) => isShownIn(it, key));
-  if (!child || typeof child !== "object") return false;
-  return `field-${idOf(key)}-`.startsWith(`${child.props.key}-`) || isShownIn(child.children, key);
-}
-
 /** @param {Key} key @returns {Child[]} */
 function fieldsOf(key) {
   const value = valueAt(state.data, key);
   if (key.length === 1) return spaceFields(value);
   if (key[0] === "domain") return [shapeFields(key, Array.isArray(value) ? "polygon" : "circle")];
-  if (key[0] === "point") return pointFields(key, value);
+  if (key[0] === "point") return pointFields(key);
   if (key[0] === "load_case") return loadFields(key);
+  if (key[0] === "workpiece") return workpieceFields(key);
   const form = FORMS.find((name) => value?.[name]);
   return [
     form && shapeFields([...key, form], form),
     key[0] === "support" ? holdField(key, value) : schemaField([...key, "keep"]),
-    groupField(key, value),
+    groupField(key),
     otherKeys(key, [...FORMS, "group", "fix", "keep"]).map((other) => schemaField(other)),
   ];
 }
@@ -198,43 +190,4 @@ function holdField(key, support) {
   const choices = ["x, y", "x", "y"];
   const words = { kind: /** @type {const} */ ("choice"), choices, default: heldIn(support) };
   return schemaField(fix, words, (value) => [set(fix, value.split(", "))]);
-}
-
-/** @param {Key} key @param {Data} entry */
-function groupField(key, entry) {
-  const choices = Object.keys(state.problem?.sketch.groups ?? {});
-  return (choices.length > 0 || entry?.group) && schemaField([...key, "group"], { kind: "choice", choices });
-}
-
-/** @param {Key} key @param {Data} point */
-function pointFields(key, point) {
-  const tabled = state.problem?.sketch.paths.tabled ?? [];
-  return [
-    schemaField([...key, "name"], {}, (name) => (name ? renamePoint(state.data, Number(key[1]), name) : [])),
-    schemaField([...key, "at"]),
-    groupField(key, point),
-    AXES.map((axis) =>
-      schemaField(
-        [...key, axis],
-        tabled.includes(`${point?.name}.${axis}`) ? { empty: "from the table" } : {},
-      ),
-    ),
-    more(otherKeys(key, ["name", "at", "group", ...AXES]), "Pad and hole"),
-  ];
-}
-
-/** @param {Key} key */
-function loadFields(key) {
-  const directions = state.problem ? activeDirections(state.data, state.problem.sketch) : [];
-  return [
-    schemaField([...key, "name"]),
-    directions.map(({ name, axis }) =>
-      field(
-        forceKey(state.data, key, name, axis),
-        ownField({ label: `On ${name}, along ${axis}`, unit: "force", empty: "0" }),
-        (size) => [setForce(state.data, key, name, axis, size)],
-      ),
-    ),
-    otherKeys(key, ["name", "forces"]).map((other) => schemaField(other)),
-  ];
 }

@@ -1,16 +1,17 @@
-// The material, the process, the drive and the requirements. Keys that are not named here go under "More".
+// The material, the process, the drive, gravity and the requirements. Keys that are not named here are folded away.
 /** @import { Child, Data } from "../types" */
 import { h } from "../dom.js";
 import { chooser } from "../dropping.js";
 import { icon } from "../icons.js";
 import { remove, set, valueAt } from "../keys.js";
-import { activeDirections } from "../sketch/figures.js";
+import { isJob } from "../sketch/figures.js";
 import { state } from "../state.js";
-import { field, more, otherKeys, ownField, schemaField } from "./fields.js";
-import { isShownIn } from "./items.js";
+import { driveFields } from "./drive.js";
+import { isOffered, isShownIn, more, otherKeys, schemaField } from "./fields.js";
+import { gravityField } from "./loading.js";
 import { problemsAt, shown } from "./messages.js";
 
-const REQUIRED = ["path_tolerance", "load_tolerance", "safety_factor"];
+const REQUIRED = ["path_tolerance", "load_tolerance", "safety_factor", "stay_inside"];
 
 /** @param {string} title @param {string} section @param {Child[]} fields */
 function card(title, section, ...fields) {
@@ -25,10 +26,9 @@ function card(title, section, ...fields) {
 }
 
 export function jobTab() {
-  const isJob = state.data.drive !== undefined;
   const hasB = valueAt(state.data, ["motion", "range_b"]) !== undefined;
   const strokes = [state.data.motion?.stationary ? "stationary" : "range", ...(hasB ? ["range_b"] : [])];
-  const methods = isJob ? ["min_thickness"] : ["min_thickness", "stiffness_limit"];
+  const methods = isJob(state.data) ? ["min_thickness"] : ["min_thickness", "stiffness_limit"];
   return [
     card(
       "Material",
@@ -46,15 +46,9 @@ export function jobTab() {
       more(otherKeys(["motion"], strokes), "Table and more"),
       chooser("label.button", icon("upload"), "Follow a table…"),
     ),
-    card(
-      "Drive",
-      "drive",
-      driveFields(hasB),
-      isJob
-        ? [schemaField(["drive", "max_force"]), more(otherKeys(["drive"], ["by", "max_force"]))]
-        : schemaField(["optimization", "stiffness_limit"]),
-    ),
-    (isJob || state.data.requirements) &&
+    card("Drive", "drive", driveFields()),
+    isOffered(["gravity"]) && card("Gravity", "gravity", gravityField()),
+    (isJob(state.data) || state.data.requirements) &&
       card(
         "Requirements",
         "requirements",
@@ -64,8 +58,8 @@ export function jobTab() {
     card(
       "Other settings",
       "optimization",
-      more(otherKeys([], ["process"]), "Title and units"),
-      isJob && more(otherKeys(["mount"], []), "Mount"),
+      more(otherKeys([], ["process", "gravity"]), "Title and units"),
+      isJob(state.data) && more(otherKeys(["mount"], []), "Mount"),
       more(otherKeys(["optimization"], methods), "Optimiser"),
     ),
   ];
@@ -74,32 +68,6 @@ export function jobTab() {
 /** As with `--set`, the file's own figures go, or they would hide the preset's. @param {Data} preset */
 function choosePreset(preset) {
   if (!preset) return [remove(["material", "preset"])];
-  return [set(["material", "preset"], preset), ...otherKeys(["material"], ["preset"]).map(remove)];
-}
-
-/** `drive.by` is one direction, or a list of them for two motions. @param {boolean} hasB */
-function driveFields(hasB) {
-  const by = valueAt(state.data, ["drive", "by"]);
-  const choices = state.problem
-    ? activeDirections(state.data, state.problem.sketch).map((it) => it.label)
-    : [];
-  if (!Array.isArray(by) && !hasB) {
-    const words = { kind: /** @type {const} */ ("choice"), choices, empty: "nothing: no drive" };
-    return schemaField(["drive", "by"], words, (value) => [
-      value ? set(["drive", "by"], value) : remove(["drive"]),
-    ]);
-  }
-  const both = [by ?? []].flat();
-  return ["first", "second"].map((order, number) => {
-    const words = ownField({
-      kind: "choice",
-      choices,
-      label: `The ${order} actuator moves`,
-      empty: "nothing",
-    });
-    return field(["drive", "by", number], { ...words, default: both[number] }, (value) => {
-      const chosen = [0, 1].map((it) => (it === number ? value : both[it])).filter(Boolean);
-      return [chosen.length ? set(["drive", "by"], chosen) : remove(["drive"])];
-    });
-  });
+  const figures = otherKeys(["material"], ["preset", "modulus_tolerance"]);
+  return [set(["material", "preset"], preset), ...figures.map(remove)];
 }

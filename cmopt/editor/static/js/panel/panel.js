@@ -15,7 +15,7 @@ const TABS = /** @type {const} */ ([
   ["job", "Material & limits"],
   ["text", "File"],
 ]);
-const LISTS = ["support", "region", "point", "load_case"];
+const LISTS = ["support", "region", "point", "load_case", "workpiece"];
 
 export function panel() {
   const tabs = TABS.map(([tab, title]) =>

@@ -11,9 +11,14 @@ const EMPTY = [232, 237, 244];
 /** @param {Backdrop} backdrop @param {Candidate | undefined} candidate @param {Place} size */
 export function layoutPicture(backdrop, candidate, size) {
   const isLarge = size[0] > 400;
-  // A drawing has no members, and may reach beyond the design space.
+  // A drawing has no members. Like a carried point, it may lie beyond the design space.
   const drawn = candidate?.members === null && candidate.shape;
-  const [low, high] = boundsOf([...verticesOf(backdrop.space), ...(drawn ? verticesOf(drawn) : [])]);
+  const points = backdrop.points.map((it) => it.at);
+  const [low, high] = boundsOf([
+    ...verticesOf(backdrop.space),
+    ...(drawn ? verticesOf(drawn) : []),
+    ...points,
+  ]);
   const scales = minus(high, low).map((side, axis) => (size[axis] - (isLarge ? 70 : 16)) / side);
   const camera = { centre: midway(low, high), scale: Math.min(...scales), size };
   const label = drawn

@@ -1,9 +1,25 @@
-// The changes that add, rename and delete things, with all that refers to them.
+// The changes that add things to a sketch and set their motion and loads.
 /** @import { Arc, Change, Data, Draft, Form, Key, Place, Role, Scene } from "../types" */
-import { isTable, listAt, remove, set, valueAt } from "../keys.js";
-import { AXES, activeDirections, drivesOf, forceKey } from "./figures.js";
-import { formulaOf, strokeEnd } from "./motion.js";
+
+import { chooseDriven } from "../applicable.js";
+import { listAt, remove, removeWithTable, set, valueAt } from "../keys.js";
+import { tidy } from "../numbers.js";
+import {
+  AXES,
+  activeDirections,
+  blockableDirections,
+  drivesOf,
+  forceKey,
+  isJob,
+  MOTION_AXES,
+} from "./figures.js";
+import { desired, formulaOf, strokeEnd } from "./motion.js";
 import { boxRing, isPlace } from "./places.js";
+
+/** A pin can push and pull, and its misalignment keeps a design from using the actuator as a guide. */
+const USUAL_COUPLING = "pinned";
+/** The share of the stroke after which a new workpiece is touched. */
+const FREE_TRAVEL = 0.8;
 
 /** @param {Data} data @param {Key} list @param {Data} value @returns {Draft} */
 function appended(data, list, value) {
@@ -68,10 +84,12 @@ export function moveAlong(scene, point, name, arc, before = { end: [0, 0], bend:
     !activeDirections(scene.data, scene.sketch).length && !valueAt(scene.data, ["motion", "table"]);
   // The first stroke sets the range, so that a is the actuator's own travel.
   const last = (isFirst && Math.abs(arc.end[main])) || strokeEnd(scene.sketch.paths);
+  const takesDrive = needsDrive(scene) && arc.end[main] !== 0;
   return [
     ...axes.map((axis) => set(["point", point, AXES[axis]], formulaOf(arc, axis, last))),
     ...(isFirst && arc.end[main] ? [set(["motion", "range"], [0, last])] : []),
-    ...(needsDrive(scene) && arc.end[main] ? [set(["drive", "by"], `${name}.${AXES[main]}`)] : []),
+    ...(takesDrive ? chooseDriven(scene.data, `${name}.${AXES[main]}`) : []),
+    ...(takesDrive && !isJob(scene.data) ? [set(["drive", "coupling"], USUAL_COUPLING)] : []),
   ];
 }
 
@@ -96,45 +114,21 @@ export function addLoad({ data }, point, force) {
 export function setForce(data, loadCase, point, axis, size) {
   const key = forceKey(data, loadCase, point, axis);
   if (size) return set(key, size);
-  const holder = valueAt(data, key.slice(0, -1));
-  const isAlone = key.length > 4 && isTable(holder) && Object.keys(holder).join() === axis;
-  return remove(isAlone ? key.slice(0, -1) : key);
+  return key.length > 4 ? removeWithTable(data, key) : remove(key);
 }
 
-/** Each key under which a load case names a point. @param {Data} data @param {string} name @returns {Key[]} */
-function loadsOn(data, name) {
-  return listAt(data, ["load_case"])
-    .flatMap((_, number) => ["", ".x", ".y"].map((end) => ["load_case", number, "forces", name + end]))
-    .filter((key) => valueAt(data, key) !== undefined);
-}
-
-/** @param {Data} data @param {number} point @param {string} name @returns {Change[]} */
-export function renamePoint(data, point, name) {
-  const old = `${valueAt(data, ["point", point, "name"])}`;
-  const renaming = set(["point", point, "name"], name);
-  const names = listAt(data, ["point"]).map((it) => it?.name);
-  if (names.includes(name)) throw new Error(`There is a point "${name}" already. Choose another name.`);
-  if (names.filter((it) => it === old).length > 1) return [renaming];
-  const renamed = (/** @type {Data} */ label) =>
-    label === `${old}.x` || label === `${old}.y` ? name + label.slice(-2) : label;
-  const by = valueAt(data, ["drive", "by"]);
-  return [
-    renaming,
-    ...(by ? [set(["drive", "by"], Array.isArray(by) ? by.map(renamed) : renamed(by))] : []),
-    ...loadsOn(data, old).flatMap((key) => [
-      set([...key.slice(0, -1), name + `${key[3]}`.slice(old.length)], valueAt(data, key)),
-      remove(key),
-    ]),
-  ];
-}
-
-/** A point takes its forces with it, and the load cases that had no others. @param {Data} data @param {Key} key */
-export function removeItem(data, key) {
-  if (key[0] !== "point") return key.length > 1 ? [remove(key)] : [];
-  const forces = loadsOn(data, `${valueAt(data, [...key, "name"])}`);
-  const cases = listAt(data, ["load_case"]).flatMap((loadCase, number) => {
-    const own = forces.filter((force) => force[1] === number);
-    return own.length && own.length === Object.keys(loadCase.forces).length ? [["load_case", number]] : own;
+/** A workpiece that stops each point in the direction in which it moves furthest. @param {Scene} scene */
+export function addWorkpiece({ data, sketch, points }) {
+  const last = strokeEnd(sketch.paths);
+  const blockable = blockableDirections(data, sketch).map((it) => it.label);
+  const blocks = points.flatMap(({ name, number }) => {
+    const [x, y, angle] = MOTION_AXES.map((axis, order) =>
+      blockable.includes(`${name}.${axis}`) ? Math.abs(desired(sketch.paths, number, order, last) ?? 0) : 0,
+    );
+    return x || y || angle ? [`${name}.${y > x ? "y" : x ? "x" : "angle"}`] : [];
   });
-  return [...cases.reverse(), key].map(remove);
+  if (!blocks.length)
+    throw new Error("A workpiece stops a point that the actuator does not hold. Add one first.");
+  const name = freeName(data, "workpiece", ["workpiece"], "workpiece");
+  return appended(data, ["workpiece"], { name, blocks, from: tidy(FREE_TRAVEL * last, 3) });
 }

@@ -1,14 +1,16 @@
 // Between the problem's coordinates and the canvas's pixels.
 /** @import { Camera, Data, Place, Shape, Sketch } from "../types" */
 import { roundStep } from "../numbers.js";
-import { boundsOfSpace } from "./figures.js";
-import { midway } from "./places.js";
+import { boundsOfSpace, pointsOf } from "./figures.js";
+import { boundsOf, midway } from "./places.js";
 
 const GRID_PIXELS = 5;
 
-/** @param {Data} data @param {Sketch} sketch @param {Place} size @param {number} margin A share of the size. @returns {Camera} */
+/** The view of the space, and of the carried points, which may lie outside it.
+ * @param {Data} data @param {Sketch} sketch @param {Place} size @param {number} margin A share of the size. @returns {Camera} */
 export function fitted(data, sketch, size, margin) {
-  const [low, high] = boundsOfSpace(data, sketch);
+  const carried = pointsOf(data, sketch).flatMap((it) => (it.carrier ? [it.at] : []));
+  const [low, high] = boundsOf([...boundsOfSpace(data, sketch), ...carried]);
   const scales = size.map(
     (pixels, axis) => (Math.max(pixels, 1) * (1 - 2 * margin)) / (high[axis] - low[axis]),
   );

@@ -1,10 +1,14 @@
 // The shapes, points and forces in a problem's contents. What cannot be drawn is left out; the check names it.
 /** @import { Data, Figure, Force, Key, Place, Point, Role, Shape, Sketch } from "../types" */
-import { isTable, listAt, valueAt } from "../keys.js";
-import { boundsOf, boxRing, byAxis, isPlace, isPlaces, midway, plus, verticesOf } from "./places.js";
+import { isTable, listAt, namesAt, valueAt } from "../keys.js";
+import { boundsOf, boxRing, isPlace, isPlaces, midway, plus, verticesOf } from "./places.js";
 
 const CIRCLE_STEPS = 64;
 export const AXES = ["x", "y"];
+/** What a point's formulas prescribe, and what a job's load cases act on. */
+export const MOTION_AXES = [...AXES, "angle"];
+export const LOAD_AXES = [...AXES, "z", "moment"];
+export const ANGLE = MOTION_AXES.indexOf("angle");
 
 /** @param {Place[]} ring @returns {Shape} */
 const area = (ring) => ({ areas: [[ring]], lines: [] });
@@ -109,7 +113,22 @@ export function extentOf(data, sketch) {
 }
 
 /** The directions that actuators move, as in "input.x". @param {Data} data @returns {string[]} */
-export const drivesOf = (data) => [valueAt(data, ["drive", "by"]) ?? []].flat().map(String);
+export const drivesOf = (data) => namesAt(data, ["drive", "by"]);
+
+/** For each actuator, whether it turns its point. @param {Data} data */
+export const areShafts = (data) => drivesOf(data).map((label) => label.endsWith(".angle"));
+
+/** @param {Data} data */
+export const couplingOf = (data) => `${valueAt(data, ["drive", "coupling"]) ?? "free"}`.trim().toLowerCase();
+
+/** @param {Data} data */
+export const isJob = (data) => valueAt(data, ["drive"]) !== undefined;
+
+/** The ways down, each spelt as a sign and an axis. @param {Data} data */
+export const waysDown = (data) =>
+  namesAt(data, ["gravity"]).map((way) =>
+    way.replace(/[−–]/, "-").replaceAll(" ", "").toLowerCase().padStart(2, "+"),
+  );
 
 /** @param {Data} data @param {Sketch} sketch @returns {Point[]} */
 export function pointsOf(data, sketch) {
@@ -117,18 +136,47 @@ export function pointsOf(data, sketch) {
     const group = groupOf(point, sketch);
     const at = isPlace(point?.at) ? point.at : group && midway(...boundsOf(verticesOf(group)));
     const name = `${point?.name ?? ""}`;
-    const isDriven = AXES.some((axis) => drivesOf(data).includes(`${name}.${axis}`));
-    return at ? [{ key: ["point", number], number, name, at, isDriven, isPlaced: isPlace(point.at) }] : [];
+    const isDriven = MOTION_AXES.some((axis) => drivesOf(data).includes(`${name}.${axis}`));
+    if (!at) return [];
+    const carrier = typeof point.carried_by === "string" ? point.carried_by : undefined;
+    return [{ key: ["point", number], number, name, at, isDriven, isPlaced: isPlace(point.at), carrier }];
   });
+}
+
+/** A point, its carrier, that one's carrier and so on. The last has material, unless they form a ring.
+ * @param {Point[]} points @param {Point} point */
+export function carriersOf(points, point) {
+  const chain = new Set([point]);
+  for (const { carrier } of chain) chain.add(points.find((it) => it.name === carrier) ?? point);
+  return [...chain];
 }
 
 /** The directions that have a formula or a column. @param {Data} data @param {Sketch} sketch */
 export function activeDirections(data, sketch) {
   return listAt(data, ["point"]).flatMap((point) =>
-    AXES.map((axis) => ({ name: `${point?.name}`, axis, label: `${point?.name}.${axis}` })).filter(
+    MOTION_AXES.map((axis) => ({ name: `${point?.name}`, axis, label: `${point?.name}.${axis}` })).filter(
       ({ axis, label }) => point?.[axis] !== undefined || sketch.paths.tabled.includes(label),
     ),
   );
+}
+
+/** The directions that a workpiece can stop: the active ones that no actuator imposes.
+ * @param {Data} data @param {Sketch} sketch */
+export function blockableDirections(data, sketch) {
+  const coupling = couplingOf(data);
+  const held = coupling === "rigid" ? MOTION_AXES : coupling === "pinned" ? AXES : [];
+  const imposed = drivesOf(data).flatMap((label) => [
+    label,
+    ...held.map((axis) => label.replace(/[^.]*$/, axis)),
+  ]);
+  return activeDirections(data, sketch).filter((it) => !imposed.includes(it.label));
+}
+
+/** The axes on which a point may be loaded. Without a drive, those are its active directions.
+ * @param {Data} data @param {Sketch} sketch @param {string} name */
+export function loadableAxes(data, sketch, name) {
+  if (isJob(data)) return LOAD_AXES;
+  return activeDirections(data, sketch).flatMap((it) => (it.name === name ? [it.axis] : []));
 }
 
 /**
@@ -145,8 +193,12 @@ export function forcesOf(data, points) {
   return listAt(data, ["load_case"]).flatMap((_, number) =>
     points.flatMap((point) => {
       const key = ["load_case", number];
-      const force = byAxis((axis) => Number(valueAt(data, forceKey(data, key, point.name, AXES[axis]))) || 0);
-      return force.some(Boolean) && isPlace(force) ? [{ key, point, force }] : [];
+      const sizes = LOAD_AXES.map(
+        (axis) => Number(valueAt(data, forceKey(data, key, point.name, axis))) || 0,
+      );
+      const [x, y, z, moment] = sizes;
+      const isDrawn = sizes.some(Boolean) && sizes.every(Number.isFinite);
+      return isDrawn ? [{ key, point, force: /** @type {Place} */ ([x, y]), z, moment }] : [];
     }),
   );
 }

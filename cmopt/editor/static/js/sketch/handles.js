@@ -19,7 +19,9 @@ export function handlesOf(scene, key) {
   return [
     ...scene.figures.filter((it) => isSame(key, it.key)).flatMap((it) => figureHandles(scene, it)),
     ...scene.points.filter((it) => isSame(key, it.key)).flatMap((it) => pathHandles(scene, it)),
-    ...scene.forces.filter((it) => isSame(key, it.key)).map((it) => forceHandle(scene, it)),
+    ...scene.forces
+      .filter((it) => isSame(key, it.key) && it.force.some(Boolean))
+      .map((it) => forceHandle(scene, it)),
   ];
 }
 

@@ -1,8 +1,8 @@
 // The points' desired motion: reading the server's samples, and writing a drawn arc as formulas.
 /** @import { Arc, Data, Paths, Place, Scene, Sketch } from "../types" */
 import { roundStep, tidy } from "../numbers.js";
-import { extentOf } from "./figures.js";
-import { byAxis } from "./places.js";
+import { ANGLE, carriersOf, extentOf } from "./figures.js";
+import { byAxis, minus, radians, rotated } from "./places.js";
 
 /** Of the space's size: the longest path is magnified to at least this, and left alone within these. */
 const SHOWN = 0.07;
@@ -24,13 +24,45 @@ function interpolated(stations, at, valueAt) {
   return (1 - share) * valueAt(next - 1) + share * valueAt(next);
 }
 
-/** @param {Scene} scene @param {number} point @param {number} a @returns {Place} */
-export function displacement({ sketch: { paths }, arc }, point, a, b = 0) {
-  const share = a / strokeEnd(paths);
+/** The value of one direction, or undefined if it is free.
+ * @param {Paths} paths @param {number} point @param {number} axis @param {number} a @param {number} b */
+export function desired(paths, point, axis, a, b = 0) {
+  const rows = paths.points[point]?.[axis];
+  if (!rows) return undefined;
+  return interpolated(paths.b, b, (row) => interpolated(paths.a, a, (step) => rows[row][step]));
+}
+
+/** The points that move as one rigid body with this one, which comes first. @param {Scene} scene @param {number} point */
+function bodyWith({ points }, point) {
+  const own = points.find((it) => it.number === point);
+  if (!own) return [];
+  const base = carriersOf(points, own).at(-1);
+  return [own, ...points.filter((it) => it !== own && carriersOf(points, it).at(-1) === base)];
+}
+
+/** In degrees, or undefined if no point of its rigid body has an angle.
+ * @param {Scene} scene @param {number} point @param {number} a */
+export function rotation(scene, point, a, b = 0) {
+  const angles = bodyWith(scene, point).map((it) => desired(scene.sketch.paths, it.number, ANGLE, a, b));
+  return angles.find((angle) => angle !== undefined);
+}
+
+/** A direction without a formula follows another point of the same rigid body, or else stays at 0.
+ * @param {Scene} scene @param {number} point @param {number} a @returns {Place} */
+export function displacement(scene, point, a, b = 0) {
+  const { sketch, arc } = scene;
+  const share = a / strokeEnd(sketch.paths);
+  if (arc?.point === point)
+    return byAxis((axis) => share * (arc.end[axis] + 4 * (1 - share) * arc.bend[axis]));
+  const body = bodyWith(scene, point);
+  const angle = (body.length > 1 && rotation(scene, point, a, b)) || 0;
   return byAxis((axis) => {
-    if (arc?.point === point) return share * (arc.end[axis] + 4 * (1 - share) * arc.bend[axis]);
-    const rows = paths.points[point]?.[axis];
-    return rows ? interpolated(paths.b, b, (row) => interpolated(paths.a, a, (step) => rows[row][step])) : 0;
+    for (const leader of body) {
+      const arm = minus(body[0].at, leader.at);
+      const given = desired(sketch.paths, leader.number, axis, a, b);
+      if (given !== undefined) return given + (rotated(arm, angle)[axis] - arm[axis]);
+    }
+    return 0;
   });
 }
 
@@ -70,9 +102,15 @@ export function fittingMagnification(data, sketch, current) {
 /** For a small picture, which has no room for a number to say how much. @param {Data} data @param {Sketch} sketch */
 export const boldMagnification = (data, sketch) => BOLD / longestShare(data, sketch);
 
-/** The longest displacement over the space's size. @param {Data} data @param {Sketch} sketch */
+/** The longest displacement over the space's size. An angle counts with a lever of half of that size.
+ * @param {Data} data @param {Sketch} sketch */
 function longestShare(data, sketch) {
-  const values = sketch.paths.points.flat(3);
-  const longest = values.reduce((/** @type {number} */ most, it) => Math.max(most, Math.abs(it ?? 0)), 0);
-  return (longest || Math.abs(strokeEnd(sketch.paths))) / extentOf(data, sketch);
+  const extent = extentOf(data, sketch);
+  const travels = sketch.paths.points.flatMap((point) =>
+    point.flatMap((rows, axis) =>
+      (rows ?? []).flat().map((it) => (axis === ANGLE ? (radians(it) * extent) / 2 : it)),
+    ),
+  );
+  const longest = travels.reduce((most, it) => Math.max(most, Math.abs(it)), 0);
+  return (longest || Math.abs(strokeEnd(sketch.paths))) / extent;
 }

@@ -16,6 +16,15 @@ export const distance = (place, other) => Math.hypot(...minus(place, other));
 /** @param {Place} place @param {Place} other */
 export const midway = (place, other) => byAxis((axis) => (place[axis] + other[axis]) / 2);
 
+/** @param {number} degrees */
+export const radians = (degrees) => (degrees * Math.PI) / 180;
+
+/** Anticlockwise about the origin. @param {Place} place @param {number} degrees @returns {Place} */
+export function rotated([x, y], degrees) {
+  const [cos, sin] = [Math.cos(radians(degrees)), Math.sin(radians(degrees))];
+  return [cos * x - sin * y, sin * x + cos * y];
+}
+
 /** @param {Data} value @returns {value is Place} */
 export const isPlace = (value) => Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
 

@@ -33,14 +33,18 @@ export function sceneOf(data, sketch, camera, magnification) {
 export function restingScene() {
   const sketch = /** @type {Sketch} */ (state.problem?.sketch);
   const camera = { ...fitted(state.data, sketch, state.canvasSize, MARGIN), ...state.camera };
-  return { ...sceneOf(state.data, sketch, camera, state.magnification), arc: state.arc };
+  return {
+    ...sceneOf(state.data, sketch, camera, state.magnification),
+    arc: state.arc,
+    fittings: state.check?.fittings,
+  };
 }
 
 /** The scales stay those of the scene at rest, so that what is dragged stays under the pointer. @returns {Scene} */
 export function currentScene() {
   const resting = restingScene();
   if (!state.draft) return resting;
-  const { data, sketch, camera, magnification, forceScale } = resting;
+  const { data, sketch, camera, magnification, forceScale, fittings } = resting;
   const scene = sceneOf(changed(data, state.draft.changes), sketch, camera, magnification);
-  return { ...scene, forceScale, arc: state.draft.arc ?? state.arc };
+  return { ...scene, forceScale, fittings, arc: state.draft.arc ?? state.arc };
 }

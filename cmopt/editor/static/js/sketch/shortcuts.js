@@ -2,11 +2,11 @@
 /** @import { Gesture, Place, Scene } from "../types" */
 import { change, redo, undo } from "../editing.js";
 import { report, state, update } from "../state.js";
-import { removeItem } from "./actions.js";
 import { gridStep } from "./camera.js";
 import { cancel, chooseTool, closePolygon, commit, select, zoom } from "./gestures.js";
 import { bodyOf } from "./handles.js";
 import { plus } from "./places.js";
+import { removeItem } from "./references.js";
 import { restingScene } from "./scene.js";
 import { TOOLS, usualDraft } from "./tools.js";
 
@@ -22,10 +22,10 @@ export function nudge(event, scene, from, drag) {
   commit(drag({ place: plus(from, ARROWS[event.key], step), snaps: false }));
 }
 
-/** @param {import("../types").Tool} tool @param {import("../types").Form} form */
+/** @param {import("../types").Kind} tool @param {import("../types").Form} form */
 export function addUsual(tool, form) {
   try {
-    if (tool !== "select") commit(usualDraft(restingScene(), tool, form));
+    commit(usualDraft(restingScene(), tool, form));
   } catch (error) {
     report(error);
   }

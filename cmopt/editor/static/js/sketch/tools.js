@@ -1,8 +1,8 @@
 // What each tool draws, by dragging or from the keyboard.
-/** @import { Draft, Form, Gesture, Place, Pointer, Role, Scene, Tool } from "../types" */
+/** @import { Draft, Form, Gesture, Kind, Place, Pointer, Role, Scene, Tool } from "../types" */
 import { figure, onGrid, roundStep } from "../numbers.js";
-import { addLoad, addPoint, addShape, needsDrive } from "./actions.js";
-import { AXES, activeDirections, boundsOfSpace, extentOf } from "./figures.js";
+import { addLoad, addPoint, addShape, addWorkpiece, needsDrive } from "./actions.js";
+import { AXES, activeDirections, boundsOfSpace, extentOf, loadableAxes } from "./figures.js";
 import { strokeEnd } from "./motion.js";
 import { boundsOf, byAxis, distance, midway, minus, plus } from "./places.js";
 import { holeAt, stripAlong } from "./rims.js";
@@ -115,11 +115,11 @@ function pointDraft(scene, at, first, pointer) {
   return { ...addPoint(scene, at, end), label: `moves ${pair(end, scene.sketch.units.length)}` };
 }
 
-/** Only along the point's active directions, as a load case allows no other.
+/** The part of a force that a load case may put on a point.
  * @param {Scene} scene @param {string} name @param {Place} force */
 export function bearable(scene, name, force) {
-  const labels = activeDirections(scene.data, scene.sketch).map((it) => it.label);
-  return byAxis((axis) => (labels.includes(`${name}.${AXES[axis]}`) ? force[axis] : 0));
+  const axes = loadableAxes(scene.data, scene.sketch, name);
+  return byAxis((axis) => (axes.includes(AXES[axis]) ? force[axis] : 0));
 }
 
 /** @param {Scene} scene @param {Pointer} first @returns {Gesture} */
@@ -141,8 +141,9 @@ function loadGesture(scene, first) {
 }
 
 /** Something of a tool's kind in a likely place, whose numbers can then be typed.
- * @param {Scene} scene @param {Exclude<Tool, "select">} tool @param {Form} form @returns {Draft} */
+ * @param {Scene} scene @param {Kind} tool @param {Form} form @returns {Draft} */
 export function usualDraft(scene, tool, form) {
+  if (tool === "workpiece") return addWorkpiece(scene);
   const [low, high] = boundsOfSpace(scene.data, scene.sketch);
   const size = roundStep(extentOf(scene.data, scene.sketch) / 20);
   const neat = (/** @type {Place} */ place) => byAxis((axis) => onGrid(place[axis], size / 5));
