@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cmopt.editor.process import LOG, RECORD, read_record
+from cmopt.editor.run_rows import complete_live_rows, stored_row, stroke_rows
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace, command_line
 from cmopt.problem.save import PROBLEM_FILE
@@ -17,7 +18,6 @@ from cmopt.results.summary import VERIFIED
 
 _CAD_FILES = ("part.stl", "part.3mf", "part.step", "part.dxf", "part.svg")
 DOWNLOADS = (*_CAD_FILES, PAGE, PART_SUMMARY, PICTURE, FAULT_PICTURE)
-_NO_LIMIT = "no limit"
 _LOG_BYTES = 20_000
 """Of its end: all of a job's, and the last few hundred lines of a long synthesis."""
 
@@ -44,7 +44,7 @@ def run_view(workspace: Workspace, runs: Runs, folder: Path) -> dict[str, Any]:
     drawing = drawing_name(folder)
     if drawing and is_running and seconds is None:
         seconds = max(0.0, time.time() - _changed_at(folder / RECORD))
-    _fill_in_states(live, part)
+    complete_live_rows(live, part)
     return {
         "name": folder.name,
         "state": state,
@@ -55,6 +55,7 @@ def run_view(workspace: Workspace, runs: Runs, folder: Path) -> dict[str, Any]:
         "command": _command(workspace, runs, folder, drawing),
         "log": log,
         "live": live,
+        "wholePartNote": live.get("whole_part_note") or part.get("whole_part_note"),
         "seconds": seconds,
         "canResume": (folder / CHECKPOINT).exists() and (folder / PROBLEM_FILE).exists(),
         "canExport": bool(summary) and not part and (folder / DESIGN).exists(),
@@ -85,21 +86,6 @@ def _command(workspace: Workspace, runs: Runs, folder: Path, drawing: str | None
     return command_line(*runs.resuming(folder))
 
 
-def _fill_in_states(live: dict[str, Any], part: dict[str, Any]) -> None:
-    """Give a state to the limits that have no figure, once the estimates of the search are over.
-
-    Such a check was not run, unless part.json says otherwise: in earlier releases it could be met.
-    """
-    if live.get("basis") == "estimated":
-        return
-    stored = {it["name"]: _row(it)["state"] for it in part.get("requirements", ())}
-    for number, candidate in enumerate(live.get("candidates", ())):
-        known = stored if number == 0 and live.get("basis") == "checked" else {}
-        for row in candidate["requirements"]:
-            if not row["state"] and row["asked"] != _NO_LIMIT:
-                row["state"] = known.get(row["name"]) or "not run"
-
-
 def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]) -> dict[str, Any]:
     """`works` is None for a density field that has not been made into a part."""
     points = (part or summary).get("stationary_points") or ()
@@ -113,29 +99,15 @@ def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]
         ("Safety factor", part.get("safety_factor"), 3),
     ]
     is_checked = live.get("basis") == "checked"
-    rows = (
-        live["candidates"][0]["requirements"] if is_checked else list(map(_row, part.get("requirements", ())))
-    )
+    stored = [stored_row(it) for it in part.get("requirements", ())]
+    rows = live["candidates"][0]["requirements"] if is_checked else stored
     return {
         "works": part.get("works"),
         "faults": part.get("faults") or [],
         "warnings": (part or summary).get("warnings") or [],
         "requirements": rows,
-        "figures": [(title, figure(it, digits)) for title, it, digits in figures if it and not rows],
-    }
-
-
-def _row(stored: dict[str, Any]) -> dict[str, Any]:
-    """A requirement of a run that has no live.json. Earlier releases wrote no status, label or unit."""
-    has_limit = stored["asked"] is not None
-    unit = f"\u00a0{stored.get('unit', '')}".rstrip()
-    return {
-        "name": stored["name"],
-        "title": stored.get("label") or stored["name"].replace("_", " ").capitalize(),
-        "asked": figure(stored["asked"], padded=False) + unit if has_limit else _NO_LIMIT,
-        "found": "–" if stored["found"] is None else figure(stored["found"]) + unit,
-        "state": stored.get("status", "met" if stored["met"] else "missed") * has_limit,
-        "usage": None,
+        "figures": [(title, figure(it, digits)) for title, it, digits in figures if it and not rows]
+        + stroke_rows(part),
     }
 
 

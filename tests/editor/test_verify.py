@@ -42,11 +42,11 @@ def once(editor, name, condition):
     return run
 
 
-def store_run(folder, requirements, status="verified"):
+def store_run(folder, requirements, status="verified", **figures):
     """Write the least of a finished folder that the editor shows."""
     folder.mkdir(parents=True)
     (folder / "summary.json").write_text(json.dumps({"status": status}))
-    part = {"works": False, "origin": "the drawing mine.dxf", "requirements": requirements}
+    part = {"works": False, "origin": "the drawing mine.dxf", "requirements": requirements} | figures
     (folder / "part.json").write_text(json.dumps(part))
 
 
@@ -145,6 +145,30 @@ def test_a_limit_that_an_earlier_release_met_without_a_figure_stays_met(editor):
     (folder / "live.json").write_text(json.dumps(live))
     run = editor.get("runs/earlier")
     assert run["drawing"] is None and run["verdict"]["requirements"][0]["state"] == "met"
+
+
+@pytest.mark.parametrize("has_live", [False, True])
+def test_a_half_model_shows_the_whole_parts_force_and_each_points_stroke(editor, page, has_live):
+    name, note = f"half-{has_live}", "The job states half of the part."
+    folder = editor.folder / f"runs/{name}-verified"
+    row = {"name": "min_force:tube", "asked": 50, "found": 34.9, "met": False, "label": "Grip", "unit": "N"}
+    strokes = {MARKUP: {"y": 4.5, "angle": 2.0}}
+    whole = {"whole_part": {"asked": 100, "found": 69.8}}
+    store_run(folder, [row | whole], units="mm", strokes=strokes, whole_part_note=note)
+    if has_live:
+        row = {"name": row["name"], "title": "Grip", "asked": "50 N", "found": "34.9 N", "state": "missed"}
+        row |= {"usage": 1.4, "whole_part": {"asked": "100 N", "found": "69.8 N"}}
+        candidate = {"requirements": [row], "members": None, "origin": "a drawing"}
+        live = {"format_version": 1, "basis": "checked", "candidates": [candidate]}
+        (folder / "live.json").write_text(json.dumps(live))
+    (editor.folder / f"{name}.toml").write_text(JOB)
+    page.goto(f"{editor.address}#file={name}.toml")
+    expect(page.locator(".file b")).to_have_text(f"{name}.toml")
+    for view, heading in (("Part", "Requirements"), ("Compare", "Side by side"), ("Watch", "Requirements")):
+        page.get_by_role("link", name=view, exact=True).click()
+        expect(page.get_by_role("heading", name=heading, exact=True)).to_be_visible()
+        for words in ("69.8 N", "100 N", note, f"Stroke of {MARKUP}", "4.5 mm in y, 2°"):
+            expect(page.locator("main")).to_contain_text(words)
 
 
 def test_drawings_are_refused_verified_edited_and_compared(start_editor, page, tmp_path):

@@ -131,6 +131,8 @@ export interface Run {
   command: string;
   log: string;
   live: Live;
+  /** Of a half model: how the forces that are shown relate to the job's keys. */
+  wholePartNote: string | null;
   seconds: number | null;
   canResume: boolean;
   canExport: boolean;

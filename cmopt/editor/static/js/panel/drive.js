@@ -1,6 +1,7 @@
 // The fields of the actuator: what it moves, how it is attached, and its limits.
 /** @import { Child, Field, Key } from "../types" */
 import { canCouple, chooseDriven, withoutRuledOut } from "../applicable.js";
+import { h } from "../dom.js";
 import { remove, set, valueAt } from "../keys.js";
 import { activeDirections, areShafts, couplingOf, drivesOf, isJob } from "../sketch/figures.js";
 import { state } from "../state.js";
@@ -22,6 +23,12 @@ export function driveFields() {
   return [
     directionFields(),
     couplingField(),
+    Boolean(state.check?.mirrors.length) &&
+      h(
+        "p.muted.note",
+        {},
+        "Forces and masses are those of the sketched half. On a line of symmetry, the whole part has twice as much.",
+      ),
     UNFOLDED.map((name) => fieldOf(["drive", name])),
     more(otherKeys(["drive"], ["by", "coupling", ...UNFOLDED]), "Stiffness and force curve", fieldOf),
   ];

@@ -7,7 +7,7 @@ import { state } from "../state.js";
 import { finishRunnerUp, runButtons } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { runPicture } from "./pictures.js";
-import { foundIn, mark, standing, toneOf } from "./requirements.js";
+import { foundIn, mark, standing, toneOf, wholePartNote } from "./requirements.js";
 import { noRun } from "./watch.js";
 
 /** @typedef {{key: string, title: string, note?: string | null, words: string, tone: string, picture: Child, rows: Requirement[], actions: Child}} Column */
@@ -93,6 +93,7 @@ export function compare() {
     "div.sheet.wide",
     {},
     h("h1", {}, "Side by side"),
+    wholePartNote(run),
     runnersUp(run).length > 0 &&
       h(
         "p.muted",

@@ -8,7 +8,7 @@ import { fileOf } from "../server.js";
 import { runButtons, verifyButton } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { runPicture } from "./pictures.js";
-import { figureList, requirementList, standing } from "./requirements.js";
+import { figureList, requirementList, standing, wholePartNote } from "./requirements.js";
 import { drawingFacts, noRun } from "./watch.js";
 
 const FILES = [
@@ -79,6 +79,7 @@ export function part() {
         h("h2", {}, verdict.requirements.length ? "Requirements" : "Figures"),
         requirementList(verdict.requirements),
         figureList(verdict.figures),
+        wholePartNote(run),
         downloads(run),
         mounted(run),
       ),

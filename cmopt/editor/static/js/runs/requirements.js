@@ -43,6 +43,9 @@ export const figureList = (figures) =>
     figures.map(([title, value]) => h("div", {}, h("dt", {}, title), h("dd", {}, value))),
   );
 
+/** @param {Run} run */
+export const wholePartNote = (run) => run.wholePartNote && h("p.muted", {}, run.wholePartNote);
+
 /** @param {Requirement[]} rows */
 export function score(rows) {
   const judged = rows.filter((row) => row.state);

@@ -7,7 +7,7 @@ import { state, update } from "../state.js";
 import { runButtons, verifyButton } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { layoutPicture, runPicture } from "./pictures.js";
-import { figureList, requirementList, score, standing } from "./requirements.js";
+import { figureList, requirementList, score, standing, wholePartNote } from "./requirements.js";
 
 const BASES = {
   estimated: "Estimated by the beam model. The verdict comes from the full check of the part.",
@@ -26,6 +26,7 @@ export function watch() {
   const number = Math.min(state.candidate, (live.candidates?.length || 1) - 1);
   const shown = live.candidates?.[number];
   const figures = live.figures ?? run.verdict?.figures ?? [];
+  const rows = shown?.requirements ?? run.verdict?.requirements ?? [];
   const basis =
     live.basis === "checked" && number ? "Solved in the plane only." : live.basis && BASES[live.basis];
   return h(
@@ -52,8 +53,11 @@ export function watch() {
       h(
         "section.card",
         {},
-        h("h2", {}, figures.length ? "Figures" : "Requirements"),
-        shown ? [requirementList(shown.requirements), h("p.muted", {}, basis)] : figureList(figures),
+        h("h2", {}, figures.length && !rows.length ? "Figures" : "Requirements"),
+        requirementList(rows),
+        figureList(figures),
+        shown && h("p.muted", {}, basis),
+        wholePartNote(run),
         isGoing(run) &&
           !shown &&
           !figures.length &&
