@@ -8,6 +8,7 @@ by chance, and all figures are converted to the job's unit set as they are enter
 
 from __future__ import annotations
 
+import math
 import random
 import sys
 from collections.abc import Sequence
@@ -25,6 +26,7 @@ from cmopt.problem.process import PROCESSES
 _PLASTICS = ("PETG", "nylon", "POM", "PA12", "PLA")
 _METALS = ("aluminium 7075", "titanium", "spring steel")
 _MESH_CELLS = (20, 10)
+_IMPOSED_AXES = {"pinned": ("x", "y"), "rigid": ("x", "y", "angle")}
 
 _DENSITY_METHOD_KEYS = {
     "limit_applies": "mean",
@@ -63,9 +65,13 @@ def random_job(seed: int, folder: Path) -> Path:
         _pads,
         _motion,
         _drive,
+        _coupling,
         _loads,
+        _workpiece,
+        _weight,
         _material,
         _requirements,
+        _tolerances,
         _mount,
         _settings,
     ):
@@ -87,9 +93,12 @@ class _Job:
         self.min_width = self.random.choice([0.5, 0.6] if self.is_metal else [0.8, 1.0, 1.2])
         self.stroke = round(self.random.uniform(0.2, 1.2) * (0.25 if self.is_metal else 1.0), 2)
         self.is_half = self.is_hand_tool = self.has_two_motions = self.has_force_curve = False
+        self.is_two_sided = False
+        """Whether the range of the motion runs to both sides of rest."""
         self.places: dict[str, tuple[float, float]] = {}
         self.motions: dict[str, tuple[float, float, float]] = {}
-        """By direction, such as "tip.x": the factors of a, of a² / stroke and of b. The drives come first."""
+        """By direction, such as "tip.x": the factors of a, of a² / stroke and of b. The drives come first.
+        The factors of an angle are in degrees per millimetre."""
         sections = ("domain", "material", "motion", "drive", "requirements", "mount", "optimization")
         self.keys: dict[str, Any] = {"name": f"Random job {seed}", "units": self.units}
         self.keys |= {key: {} for key in sections} | {key: [] for key in ("support", "point", "region")}
@@ -114,21 +123,48 @@ class _Job:
     def stiffness(self, newtons_per_millimetre: float) -> float:
         return float(self.force(newtons_per_millimetre) / self.length(1.0))
 
+    def moment(self, newton_millimetres: float) -> float:
+        return float(self.force(newton_millimetres) * self.length(1.0))
+
+    def factors(self, label: str) -> list[float]:
+        """Those of a direction in `motions`, for parameters in the job's unit."""
+        return [it / self.length(1.0) if _is_angle(label) else it for it in self.motions[label]]
+
+    def entry(self, label: str) -> dict[str, Any]:
+        """The keys of the point that has this name, or this direction."""
+        return next(it for it in self.keys["point"] if it["name"] == label.partition(".")[0])
+
+    @property
+    def driven(self) -> list[str]:
+        return list(self.motions)[: 1 + self.has_two_motions]
+
+    @property
+    def outputs(self) -> list[str]:
+        """The active directions that the drive and its coupling leave to the part."""
+        imposed = _IMPOSED_AXES.get(self.keys["drive"].get("coupling"), ())
+        taken = {f"{label.partition('.')[0]}.{axis}" for label in self.driven for axis in imposed}
+        return [label for label in self.motions if label not in {*taken, *self.driven}]
+
     def support(self, start: Sequence[float], end: Sequence[float], fix: str = "") -> None:
         self.keys["support"].append({"box": self.length([start, end])} | ({"fix": [*fix]} if fix else {}))
 
     def point(self, name: str, x: float, y: float, **motions: float | tuple[float, float, float]) -> None:
-        """`along_x` and `along_y` give a direction's three factors, or that of `a` alone."""
+        """`along_x`, `along_y` and `by_angle` give a direction's three factors, or that of `a` alone."""
         self.places[name] = x, y
         self.keys["point"].append({"name": name, "at": self.length([x, y])})
         for key, factors in motions.items():
-            self.motions[f"{name}.{key[-1]}"] = factors if isinstance(factors, tuple) else (factors, 0.0, 0.0)
+            label = f"{name}.{key.partition('_')[2]}"
+            self.motions[label] = factors if isinstance(factors, tuple) else (factors, 0.0, 0.0)
 
     def file(self, suffix: str, text: str) -> str:
         """Write a file beside the job, and return its name."""
         path = self.stem.with_suffix(suffix)
         path.write_text(text, encoding="utf-8")
         return path.name
+
+
+def _is_angle(label: str) -> bool:
+    return label.endswith(".angle")
 
 
 def _guide(job: _Job) -> None:
@@ -147,6 +183,48 @@ def _stage(job: _Job) -> None:
     )
     job.point("left", left, level, along_x=1.0, along_y=0.0)
     job.point("right", right, level, along_y=0.0)
+
+
+def _platform(job: _Job) -> None:
+    """One pad that moves sideways and does not tilt."""
+    job.support((0, 0), (job.width, 0))
+    job.point("platform", job.width / 2, job.height - 4, along_x=1.0, by_angle=0.0)
+    job.entry("platform")["pad"] = job.length([16, 4])
+
+
+def _remote_centre(job: _Job) -> None:
+    """A table that is pushed sideways, and so turns about a point above the design space."""
+    arm = job.random.choice([15, 20, 25])
+    job.support((0, 0), (job.width, 0))
+    job.point("table", job.width / 2, job.height - 3, along_x=1.0)
+    job.point(
+        "centre",
+        job.width / 2,
+        job.height - 3 + arm,
+        along_x=0.0,
+        along_y=0.0,
+        by_angle=math.degrees(1 / arm),
+    )
+    job.entry("table")["pad"] = job.length([16, 4])
+    job.entry("centre")["carried_by"] = "table"
+
+
+def _shaft(job: _Job) -> None:
+    """A shaft in bearings, whose turn moves a slide as the rim of a wheel would."""
+    radius = job.random.choice([8, 12])
+    job.support((0, 0), (job.width, 0))
+    job.point("shaft", 8, job.height - 4 - radius, by_angle=-math.degrees(1 / radius))
+    job.point("slide", job.width - 6, job.height - 4, along_x=1.0)
+    job.entry("shaft")["hole"] = job.length(3.0)
+    job.keys["drive"]["coupling"] = "rigid"
+
+
+def _horn(job: _Job) -> None:
+    """A pin on a servo's horn of 10 mm, whose arc is to become a straight line."""
+    job.support((0, 0), (job.width, 0))
+    job.point("horn", 5, 0.7 * job.height, along_x=1.0, along_y=(0.0, -job.stroke / 20, 0.0))
+    job.point("slide", job.width - 8, job.height - 4, along_x=1.0, along_y=0.0)
+    job.keys["drive"]["coupling"] = "pinned"
 
 
 def _lever(job: _Job) -> None:
@@ -219,9 +297,14 @@ _KINDS = (
     _guide,
     _guide,
     _stage,
+    _platform,
+    _remote_centre,
+    _shaft,
+    _horn,
     _lever,
     _lever,
     _inverter,
+    _gripper,
     _gripper,
     _spring,
     _half_pliers,
@@ -234,7 +317,13 @@ def _domain(job: _Job) -> None:
     domain, width, height = job.keys["domain"], job.width, job.height
     domain["thickness"] = job.length(job.thickness)
     # The chamfer is at the one corner where no kind of job has a point or a support's middle.
-    corners = [[0, 0], [width, 0], [width, height - 1.5], [width - 1.5, height], [0, height]]
+    corners: list[list[float]] = [
+        [0, 0],
+        [width, 0],
+        [width, height - 1.5],
+        [width - 1.5, height],
+        [0, height],
+    ]
     kind = job.random.choice(["size"] * 6 + ["corners", "corners", "drawing", "mesh"])
     if kind == "size":
         domain["size"] = job.length([width, height])
@@ -297,11 +386,11 @@ def _abaqus_mesh(job: _Job) -> str:
         low, high = np.array(support.pop("box")) / job.length(1.0)
         inside = ((mesh.nodes >= low - 1e-6) & (mesh.nodes <= high + 1e-6)).all(axis=1)
         support["group"] = group("NSET", "HELD", np.flatnonzero(inside))
-    point = job.keys["point"][-1]
-    node = np.linalg.norm(mesh.nodes - job.places[point["name"]], axis=1).argmin()
-    job.places[point["name"]] = tuple(mesh.nodes[node])
-    del point["at"]
-    point["group"] = group("NSET", "TIP", [node])
+    if "carried_by" not in (point := job.keys["point"][-1]):
+        node = np.linalg.norm(mesh.nodes - job.places[point["name"]], axis=1).argmin()
+        job.places[point["name"]] = tuple(mesh.nodes[node])
+        del point["at"]
+        point["group"] = group("NSET", "TIP", [node])
     cell = np.linalg.norm(mesh.centres - (0.48 * job.width, 0.45 * job.height), axis=1).argmin()
     job.keys["region"].append({"group": group("ELSET", "WINDOW", [cell]), "keep": "void"})
     return "\n".join(lines) + "\n"
@@ -321,21 +410,22 @@ def _regions(job: _Job) -> None:
 
 def _pads(job: _Job) -> None:
     for point in job.keys["point"]:
-        if job.chance(0.25):
-            options = ({"hole": 2.0}, {"hole": 3.0, "pad": 6.5}, {"pad": 5.0}, {"pad": [7.0, 4.0]})
+        if job.chance(0.25) and not {"hole", "pad", "carried_by"} & set(point):
+            options = ({"hole": 2.0}, {"hole": 3.0, "pad": 7.0}, {"pad": 5.0}, {"pad": [7.0, 4.0]})
             point |= {key: job.length(size) for key, size in job.random.choice(options).items()}
 
 
 def _motion(job: _Job) -> None:
     motion, stroke = job.keys["motion"], job.length(job.stroke)
-    start = -stroke if job.chance(0.25) and not job.is_hand_tool and not job.has_force_curve else 0.0
+    job.is_two_sided = job.chance(0.25) and not job.is_hand_tool and not job.has_force_curve
+    start = -stroke if job.is_two_sided else 0.0
     if job.chance(0.25) and not job.has_force_curve:
         _table(job, start, stroke)
         return
-    points = {point["name"]: point for point in job.keys["point"]}
-    for label, (linear, square, second) in job.motions.items():
+    for label in job.motions:
+        linear, square, second = job.factors(label)
         terms = zip((linear, square / stroke, second), ("a", "a^2", "b"), strict=True)
-        points[label[:-2]][label[-1]] = (
+        job.entry(label)[label.partition(".")[2]] = (
             " + ".join(f"{factor!r} * {term}" for factor, term in terms if factor) or "0"
         )
     if job.chance(0.15):
@@ -355,9 +445,13 @@ def _table(job: _Job, start: float, stroke: float) -> None:
     a, b = (grid.ravel() for grid in np.meshgrid(values, values if job.has_two_motions else [0.0]))
     columns = {"a": a} | ({"b": b} if job.has_two_motions else {})
     motion |= {key: True for key in ("absolute", "smooth") if job.chance(0.25) and not job.is_hand_tool}
-    for label, (linear, square, second) in job.motions.items():
-        home = job.length(job.places[label[:-2]]["xy".index(label[-1])]) if "absolute" in motion else 0.0
-        columns[label] = home + linear * a + square * a**2 / stroke + second * b
+    for label in job.motions:
+        (name, _, axis), (linear, square, second) = label.partition("."), job.factors(label)
+        column = linear * a + square * a**2 / stroke + second * b
+        if _is_angle(label):
+            columns |= {f"{label} (rad)": np.radians(column)} if job.chance(0.4) else {label: column}
+        else:
+            columns[label] = column + job.length(job.places[name]["xy".index(axis)]) * ("absolute" in motion)
     rows = [list(columns), *np.column_stack(list(columns.values())).tolist()]
     if job.chance(0.25):
         import openpyxl
@@ -380,6 +474,10 @@ def _table(job: _Job, start: float, stroke: float) -> None:
 def _drive(job: _Job) -> None:
     drive, labels, stroke = job.keys["drive"], list(job.motions), job.length(job.stroke)
     drive["by"] = labels[:2] if job.has_two_motions else labels[0]
+    if _is_angle(labels[0]):
+        if job.chance(0.7):
+            drive["max_moment"] = job.moment(job.random.choice([300, 600]) * (4 if job.is_metal else 1))
+        return
     if not job.has_force_curve:
         if job.chance(0.7):
             drive["max_force"] = job.force(job.random.choice([20, 40, 80]) * (4 if job.is_metal else 1))
@@ -399,19 +497,67 @@ def _drive(job: _Job) -> None:
         job.keys["requirements"]["force_tolerance"] = 0.1 * peak
 
 
+def _coupling(job: _Job) -> None:
+    """How the actuator meets its point. One that imposes a path must leave the part something to do."""
+    drive, driven = job.keys["drive"], {label.partition(".")[0] for label in job.driven}
+    has_other_point = any(label.partition(".")[0] not in driven for label in job.motions)
+    may_impose = has_other_point and not any("carried_by" in point for point in job.keys["point"])
+    kinds = ["free", *["contact"] * 2 * (not job.is_two_sided), *["pinned", "rigid"] * may_impose]
+    if "coupling" not in drive and not job.is_hand_tool and job.chance(0.55):
+        drive["coupling"] = job.random.choice(kinds)
+    kind = drive.get("coupling")
+    if kind == "contact" and job.chance(0.6):
+        drive["friction"] = job.random.choice([0.0, 0.05, 0.1])
+    # A pin's default misalignment is large beside these short strokes, so most jobs state a smaller one.
+    if job.chance({"pinned": 0.85, "rigid": 0.2}.get(kind, 0.0)):
+        drive["misalignment"] = job.length(job.random.choice([0.02, 0.05]) * job.stroke)
+    if kind not in (None, "free") and job.chance(0.3):
+        drive["max_side_force"] = job.force(job.random.choice([30, 60]) * (4 if job.is_metal else 1))
+
+
 def _loads(job: _Job) -> None:
     """Loads on the outputs. A hand tool's directions that stay put may be held, so they get none."""
-    outputs = [
-        label for label, factors in list(job.motions.items())[1:] if any(factors) or not job.is_hand_tool
-    ]
-    if not outputs or not job.chance(0.55):
+    outputs = [label for label in job.outputs if any(job.motions[label]) or not job.is_hand_tool]
+    if not outputs or not job.chance(0.5):
         return
+    chosen = job.random.sample(outputs, min(len(outputs), 1 + job.chance(0.3)))
     job.keys["load_case"] = [
-        {"name": f"load {number}", "forces": {label: job.force(job.random.choice([-3, -1, 1, 2]))}}
-        for number, label in enumerate(job.random.sample(outputs, min(len(outputs), 1 + job.chance(0.3))), 1)
+        _load_case(job, label) | {"name": f"load {n}"} for n, label in enumerate(chosen, 1)
     ]
-    if job.chance(0.6):
+    if job.chance(0.6) and not all(map(_is_angle, job.outputs)):
         job.keys["requirements"]["load_tolerance"] = job.length(0.3 * job.stroke)
+
+
+def _load_case(job: _Job, label: str) -> dict[str, Any]:
+    name, size = label.partition(".")[0], job.random.choice([-3.0, -1.0, 1.0, 2.0])
+    if job.keys["drive"].get("coupling") == "contact" and (way := sum(job.motions[label])):
+        size = -math.copysign(size, way)  # a load along the motion would lift the part off its contact
+    forces = {f"{name}.moment": job.moment(3 * size)} if _is_angle(label) else {label: job.force(size)}
+    if job.chance(0.1) and not job.is_hand_tool:
+        forces[f"{name}.z"] = job.force(-0.3)
+    ranges = {"range": job.length([job.stroke / 2, job.stroke])} if job.chance(0.25) else {}
+    return {"forces": forces} | ranges
+
+
+def _workpiece(job: _Job) -> None:
+    """Something for a jaw to close on in the last part of its stroke."""
+    if not any(job.motions.get("jaw.y", ())) or not job.chance(0.7):
+        return
+    start = job.length(job.random.choice([0.5, 0.7]) * job.stroke)
+    options = ((0.8, "min_force", job.force(job.stroke)), (0.4, "max_force", job.force(60)))
+    limits = {key: force for probability, key, force in options if job.chance(probability)}
+    job.keys["workpiece"] = [{"name": "work", "blocks": ["jaw.y"], "from": start} | limits]
+
+
+def _weight(job: _Job) -> None:
+    """Gravity, and a payload of a few grams. A part on a contact lies flat, so no weight lifts it off."""
+    if job.is_hand_tool:
+        return
+    if job.chance(0.3):
+        lies_flat = job.keys["drive"].get("coupling") == "contact"
+        job.keys["gravity"] = "-z" if lies_flat else job.random.choice(["-y", "-y", "-z", "+x", ["-x", "-y"]])
+    if job.chance(0.6 if "gravity" in job.keys else 0.05):
+        job.keys["point"][-1]["mass"] = job.random.choice([0.001, 0.002, 0.005]) * (4 if job.is_metal else 1)
 
 
 def _material(job: _Job) -> None:
@@ -428,6 +574,8 @@ def _material(job: _Job) -> None:
         }
         if job.chance(0.6):
             material["density"] = preset.density
+    if job.chance(0.06):
+        material["modulus_tolerance"] = 0.05
     if job.chance(0.2):
         job.keys["requirements"]["cycles"] = job.random.choice([1e4, 1e6])
         if "preset" not in material or not preset.fatigue:
@@ -451,8 +599,23 @@ def _requirements(job: _Job) -> None:
         (0.07, "out_of_plane_stiffness", job.stiffness(job.random.choice([0.5, 2.0]))),
         (0.07 * bool(has_mass), "frequency", job.random.choice([30.0, 80.0])),
         (0.15, "stay_inside", True),
+        (0.7 * ("modulus_tolerance" in job.keys["material"]), "pass_rate", 0.9),
     )
     asked |= {key: value for probability, key, value in options if job.chance(probability)}
+
+
+def _tolerances(job: _Job) -> None:
+    """Limits on single directions. They hold under load too, and so are wider than the path's tolerance."""
+    angles = [label for label in job.outputs if _is_angle(label)]
+    for label in angles:
+        if job.chance(0.7) or "load_case" in job.keys:
+            job.entry(label)["tolerance"] = {"angle": job.random.choice([0.3, 0.6])}
+    lengths = [label for label in job.outputs if label not in angles]
+    if lengths and job.chance(0.2):
+        label = job.random.choice(lengths)
+        job.entry(label).setdefault("tolerance", {})[label[-1]] = job.length(0.3 * job.stroke)
+    if job.chance(0.05) and not job.is_hand_tool:
+        job.keys["point"][-1].setdefault("tolerance", {})["z"] = job.length(0.5)
 
 
 def _mount(job: _Job) -> None:

@@ -117,6 +117,8 @@ def _sides_of_the_coupling(setup: Setup) -> list[Case]:
         return Case((rubbing,), phrases=(f"with friction at {shown(across.point)} along {way}",))
 
     for actuator, across in enumerate(coupling.across if coupling.friction or coupling.misalignment else ()):
+        if across in coupling.across[:actuator]:
+            continue  # two actuators on one point share their misalignment
         own = [side(actuator, direction, sign) for direction in across for sign in (1.0, -1.0)]
         sides = [earlier.together_with(it) for earlier, it in product(sides, own)] or sides
     return sides

@@ -141,7 +141,8 @@ class Misalignment:
 
 @dataclass(frozen=True)
 class Blocking:
-    """A workpiece. The points that it blocks are to stay where they met it, while the drive goes on."""
+    """A workpiece. The points that it blocks, and all on the same pads, are to stay where they met it while
+    the drive goes on."""
 
     grip: Grip
 
@@ -149,8 +150,9 @@ class Blocking:
         assert setup.job is not None
         columns, blocks = columns_of(setup), self.grip.blocks
         actions.is_engaged[:, [columns[number] for number in blocks]] = True
-        points = {setup.directions[number].point for number in blocks}
+        pads = [setup.job.carrier_of(it.point) for it in setup.directions]
+        blocked = {pads[number] for number in blocks}
         driven = {*setup.job.driven.tolist(), *setup.job.coupling.held}
-        stopped = [n for n, it in enumerate(setup.directions) if it.point in points and n not in driven]
+        stopped = [number for number, pad in enumerate(pads) if pad in blocked and number not in driven]
         met = np.column_stack([np.full(len(values), self.grip.start), values[:, 1:]])
         actions.desired[:, stopped] = Actions.of_the_drive(setup, met).desired[:, stopped]

@@ -96,10 +96,14 @@ def desired_curves(
 
 
 def _has_another_use(problem: Problem, point: Point) -> bool:
-    """Whether a job's point has a payload, a tolerance or a load, or carries another point."""
-    loaded = {_label(it).rpartition(".")[0] for case in problem.load_cases for it in case.forces}
-    carriers = {other.carried_by for other in problem.points}
-    return bool(point.mass or point.tolerance) or point.name in loaded | carriers
+    """Whether a job's point has a payload, a tolerance or a load, or carries another point.
+
+    A driven point counts too, since the drive's own message says better what it lacks.
+    """
+    assert problem.drive is not None
+    labels = [*problem.drive.directions, *(it for case in problem.load_cases for it in case.forces)]
+    named = {_label(it).rpartition(".")[0] for it in labels} | {it.carried_by for it in problem.points}
+    return point.mass is not None or bool(point.tolerance) or point.name in named
 
 
 def _label(written: str) -> str:
@@ -126,14 +130,17 @@ def check_dofs(
                     f"point {shown(dof.point)}.{axis}: its node at {place(mesh.nodes[dof.node])} is fixed "
                     f"in {axis} by support[{number}]. Move the point off it, or take out its {axis}."
                 )
-    if motions == 2 and len(dofs) < 3:
+    has_tolerance = any(point.tolerance for point in problem.points)
+    if motions == 2 and len(dofs) < 3 - has_tolerance:
         raise InputError(
             f"point: two motions need at least three active degrees of freedom, and there "
             f"{'is 1' if len(dofs) == 1 else 'are 2'}. Add the point that is to follow, or the directions "
             'that are to stay put, as with y = "0".'
         )
     has_force_curve = problem.drive and (problem.drive.force or has_force_column)
-    if len(dofs) < 2 and not (has_force_curve or any(point.tolerance for point in problem.points)):
+    # The drive's own message comes first if it has no path.
+    is_driven = not problem.drive or dofs[0].label in problem.drive.directions
+    if len(dofs) < 2 and is_driven and not (has_force_curve or has_tolerance):
         raise InputError(
             f"point: {dofs[0].label} is the only active degree of freedom, and a motion needs at least two. "
             f"Add a point, {'ask for a drive.force, ' * bool(problem.drive)}or give this one both x and y."

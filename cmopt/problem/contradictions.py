@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from shapely import affinity
+from shapely import Geometry, affinity
 
+from cmopt.arrays import Mask
 from cmopt.errors import InputError
 from cmopt.limits import MAX_CASES
+from cmopt.problem.contact import ALLOWED_LIFT_OFF as ALLOWED_LIFT_OFF
+from cmopt.problem.contact import require_only_pushing
 from cmopt.problem.job import JobSpec
-from cmopt.problem.mirror import mirror_lines
-from cmopt.problem.motion import Pose
+from cmopt.problem.mirror import MirrorLine, mirror_lines
 from cmopt.problem.pads import point_shapes
-from cmopt.problem.point import ANGLE, LOAD_AXES, Z
+from cmopt.problem.point import ANGLE, AXES, LOAD_AXES, Z
+from cmopt.problem.rigid_motion import require_rigid_carriers
 from cmopt.problem.selection import tolerance
-from cmopt.problem.setup import Load, Setup
+from cmopt.problem.setup import Setup
 from cmopt.problem.space import Space
 from cmopt.wording import shown
 
 ALLOWED_EXCURSION = 0.02
 """Of the least gap. A member that lies along the edge of the space bulges by less when it is compressed."""
-ALLOWED_LIFT_OFF = 0.1
-"""Of the path's tolerance: how far the points may move because a contact opens."""
+_FREE_TURNS = sorted(range(-30, 31, 5), key=abs)
+"""In degrees: the turns that are tried for a pad without a desired angle. Flexures seldom turn further."""
 _PATH_SAMPLES = (33, 9)
 """The poses along each range at which a pad is compared with the space, for one motion and for two."""
 
@@ -29,41 +32,54 @@ _PATH_SAMPLES = (33, 9)
 def require_consistent(setup: Setup, job: JobSpec) -> None:
     _require_an_output(setup, job)
     _require_few_cases(setup, job)
-    _require_loads_that_do_not_cancel(setup, job)
+    _require_symmetry_in_a_half(setup, job)
+    _require_room_for_misalignment(setup, job)
+    require_rigid_carriers(setup, job)
     if job.coupling.kind == "contact":
-        _require_only_pushing(setup, job)
+        require_only_pushing(setup, job)
 
 
 def require_path_inside(setup: Setup, job: JobSpec, space: Space) -> None:
     """With `stay_inside`, refuse a desired motion that takes a point's own material out of the space.
 
-    The direction of a point that has no formula is free, so such a point is refused only if no travel along
-    that direction would keep it inside.
+    A direction without a formula is free, so a point is refused only if no travel along such a direction,
+    no such turn and no error within the path's tolerance would keep it inside.
     """
     if not job.stay_inside:
         return
     poses = setup.even_poses(_PATH_SAMPLES[setup.motions - 1])
     desired = setup.desired_in_all_directions(poses)
-    allowed = space.whole(space.allowed).buffer(ALLOWED_EXCURSION * job.min_gap)
-    low, high = np.reshape(allowed.bounds, (2, 2))
+    allowed = space.whole(space.allowed).buffer(ALLOWED_EXCURSION * job.min_gap + job.path_tolerance)
     for name, shape in point_shapes(job, space.pads, space.allowed).items():
         columns = [setup.direction(name, axis) for axis in range(3)]
-        is_given = np.array([it < len(setup.dofs) or it in job.coupling.held for it in columns[:2]])
+        is_given = np.array([it < len(setup.dofs) or it in job.coupling.held for it in columns])
         for pose, (x, y, angle) in zip(poses, desired[:, columns], strict=True) if shape.area else ():
-            moved = affinity.translate(affinity.rotate(shape, angle, tuple(job.places[name])), x, y)
-            corners = shapely.get_coordinates(moved)
-            is_beyond_a_side = ((corners < low) | (corners > high))[:, is_given].any()
-            if is_beyond_a_side or (is_given.all() and not allowed.covers(moved)):
+            turns = [angle] if is_given[ANGLE] else _FREE_TURNS
+            turned = (affinity.rotate(shape, turn, tuple(job.places[name])) for turn in turns)
+            if not any(_may_fit(affinity.translate(it, x, y), allowed, is_given[:2]) for it in turned):
                 raise InputError(
                     f"requirements.stay_inside: the path of point {shown(name)} takes its material out of "
-                    f"the design space or into a void region at {pose:.3g}. Make room there, move the point, or "
-                    "shorten the stroke."
+                    f"the design space or into a void region at {pose:.3g}. Make room there, move the point, "
+                    "or shorten the stroke."
                 )
+
+
+def _may_fit(shape: Geometry, allowed: Geometry, is_given: Mask) -> bool:
+    """Whether a shape lies within `allowed`, or might once it has moved along an axis that is not given."""
+    if is_given.all():
+        return bool(allowed.covers(shape))
+    (low, high), corners = np.reshape(allowed.bounds, (2, 2)), shapely.get_coordinates(shape)
+    return not ((corners < low) | (corners > high))[:, is_given].any()
 
 
 def _require_an_output(setup: Setup, job: JobSpec) -> None:
     imposed = {*job.driven.tolist(), *job.coupling.held}
-    if job.force or job.tolerances or not imposed.issuperset(range(len(setup.dofs))):
+    # A soft actuator does not impose its own direction exactly, so a tolerance on that asks something.
+    exact = {*job.coupling.held, *(() if job.stiffness else job.driven.tolist())}
+    has_tolerance = any(
+        axis == Z or setup.direction(point, axis) not in exact for point, axis in job.tolerances
+    )
+    if job.force or has_tolerance or not imposed.issuperset(range(len(setup.dofs))):
         return
     labels = " and ".join(dof.label for dof in setup.dofs)
     cure = f"Add a point that is to follow{', or ask for a drive.force' * (setup.motions == 1)}."
@@ -72,6 +88,8 @@ def _require_an_output(setup: Setup, job: JobSpec) -> None:
             f'drive.coupling: a "{job.coupling.kind}" actuator imposes {labels} itself, which leaves no path '
             f"for the part to make. {cure}"
         )
+    if not setup.holds:
+        raise InputError(f"point: the drive itself imposes {labels}, and nothing else is asked. {cure}")
     raise InputError(
         f"point: this hand tool is held at its other directions, so only {labels} can move. {cure}"
     )
@@ -79,7 +97,7 @@ def _require_an_output(setup: Setup, job: JobSpec) -> None:
 
 def _require_few_cases(setup: Setup, job: JobSpec) -> None:
     disturbed = job.coupling.friction or job.coupling.misalignment
-    sides = int(np.prod([2 * len(it) or 1 for it in job.coupling.across])) if disturbed else 1
+    sides = int(np.prod([2 * len(it) or 1 for it in set(job.coupling.across)])) if disturbed else 1
     count = max(1, len(job.gravity)) * sides * (1 + len(setup.load_cases) + len(job.workpieces))
     if count > MAX_CASES:
         raise InputError(
@@ -88,51 +106,51 @@ def _require_few_cases(setup: Setup, job: JobSpec) -> None:
         )
 
 
-def _require_loads_that_do_not_cancel(setup: Setup, job: JobSpec) -> None:
-    """The loads of a half model are mirrored, so one across its line of symmetry would do nothing."""
-    on_rollers = any(setup.fixed[node].any() for node in setup.point_nodes.values())
-    for line in mirror_lines(setup, is_half=on_rollers):
+def _require_symmetry_in_a_half(setup: Setup, job: JobSpec) -> None:
+    """A pad on a half model's line of symmetry cannot turn or leave it, and such loads cancel."""
+    for line in _mirrors(setup):
+        on_line = {name for name in job.all_places if _lies_on(setup, job, line, job.carrier_of(name))}
+        travels = np.abs(setup.desired(setup.fine_poses())).max(axis=0)
+        for dof, travel, lever in zip(setup.dofs, travels, setup.levers, strict=False):
+            allowed = job.tolerances.get((dof.point, dof.axis), job.path_tolerance / lever)
+            is_bound = dof.is_angle or (dof.axis == line.axis and dof.point in job.carried)
+            if dof.point in on_line and is_bound and travel > allowed:
+                raise InputError(
+                    f"point {shown(dof.point)}.{AXES[dof.axis]}: the pad of point "
+                    f"{shown(job.carrier_of(dof.point))} lies on the line of symmetry, so it can neither "
+                    "turn nor leave that line. State the whole part to move it so."
+                )
         for case in setup.load_cases:
             for point, axis in case.on_points:
-                is_on_line = abs(line.clearance(job.all_places[point])) <= tolerance(setup.mesh)
-                if is_on_line and axis in (line.axis, ANGLE):
+                if point in on_line and axis in (line.axis, ANGLE):
                     raise InputError(
-                        f"load_case {shown(case.name)}.forces: point {shown(point)} lies on the line of "
-                        f"symmetry, where the mirror image of {point}.{LOAD_AXES[axis]} cancels it. State "
-                        "the whole part to load it so."
+                        f"load_case {shown(case.name)}.forces: point {shown(job.carrier_of(point))} lies on "
+                        f"the line of symmetry, where the mirror image of {point}.{LOAD_AXES[axis]} cancels "
+                        "it. State the whole part to load it so."
                     )
 
 
-def _require_only_pushing(setup: Setup, job: JobSpec) -> None:
-    cure = 'Use the coupling "pinned" or "free"'
-    if job.force:
-        a = np.linspace(*job.force.range)
-        pushes = job.coupling.push[0] * job.force.at(a)
-        if pushes.min() < -job.force.tolerance:
+def _require_room_for_misalignment(setup: Setup, job: JobSpec) -> None:
+    """An actuator that lies off takes its point along, which no tolerance or support there may forbid."""
+    offset = job.coupling.misalignment
+    for across in (setup.directions[it] for each in job.coupling.across for it in each if offset):
+        cause = f"the actuator may lie {offset:.3g} off along {AXES[across.axis]}, and takes its point along"
+        if (limit := job.tolerances.get((across.point, across.axis), offset)) < offset:
             raise InputError(
-                f"drive.force: a contact can only push, and at a = {a[pushes.argmin()]:.3g} this force would "
-                f"have to pull. It is positive towards higher a: check its sign. {cure} if it is to pull."
+                f"point {shown(across.point)}.tolerance.{AXES[across.axis]}: {limit:g} cannot be held, as "
+                f"{cause}. Take the tolerance out, or lower drive.misalignment."
             )
-    for case in setup.load_cases:
-        pull = _pull_at_rest(setup, job, case)
-        # The stiffest part that the drive can move lifts off by pull / max_force of its stroke.
-        least = ALLOWED_LIFT_OFF * job.path_tolerance / job.stroke * (job.max_force or 0.0)
-        if pull > least:
+        is_supported = across.point in job.places and setup.fixed[across.node, across.axis]
+        if is_supported and not any(_lies_on(setup, job, line, across.point) for line in _mirrors(setup)):
             raise InputError(
-                f"load_case {shown(case.name)}: at rest, this load moves the part away from its contact, "
-                f"which would have to pull with {pull:.3g} and can only push. {cure}, or give the load a "
-                "range that starts later in the stroke."
+                f"drive.misalignment: {cause}, but a support fixes {across.label}. Move the point off the "
+                'support, or use the coupling "free".'
             )
 
 
-def _pull_at_rest(setup: Setup, job: JobSpec, case: Load) -> float:
-    """By virtual work. It is 0 if the load does not act at rest, or acts on a direction with no formula."""
-    known = {(dof.point, dof.axis) for dof in setup.dofs}
-    is_known = all(key in known or key[1] == Z for key in case.on_points)
-    if not is_known or (case.range and not case.range[0] <= 0 <= case.range[1]):
-        return 0.0
-    slopes = setup.motion.slopes(*Pose(*[0.0] * setup.motions))
-    slopes[[dof.is_angle for dof in setup.dofs]] *= np.pi / 180
-    along_axes = np.linalg.lstsq(slopes[job.driven].T, case.forces @ slopes)[0]
-    pull = float((along_axes * job.direction * job.coupling.push).max())
-    return pull if pull > 1e-9 * np.abs(case.forces).max() else 0.0
+def _mirrors(setup: Setup) -> tuple[MirrorLine, ...]:
+    return mirror_lines(setup, is_half=any(setup.fixed[node].any() for node in setup.point_nodes.values()))
+
+
+def _lies_on(setup: Setup, job: JobSpec, line: MirrorLine, point: str) -> bool:
+    return bool(abs(line.clearance(job.places[point])) <= tolerance(setup.mesh))

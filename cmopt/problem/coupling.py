@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from cmopt.arrays import Ints
+from cmopt.arrays import Floats, Ints
 from cmopt.errors import InputError
+from cmopt.problem.contact import ways_of_pushing
 from cmopt.problem.drive import Drive
 from cmopt.problem.job import Coupling
 from cmopt.problem.point import ANGLE, X, Y
@@ -18,8 +19,8 @@ _LARGEST_MISALIGNMENT = 0.05
 _IMPOSED_AXES = {"free": (), "contact": (), "pinned": (X, Y), "rigid": (X, Y, ANGLE)}
 
 
-def coupling_of(setup: Setup, drive: Drive, driven: Ints, min_width: float) -> Coupling:
-    """`driven` holds the numbers of the driven directions."""
+def coupling_of(setup: Setup, drive: Drive, driven: Ints, direction: Floats, min_width: float) -> Coupling:
+    """`driven` holds the numbers of the driven directions, and `direction` their signs, as in `JobSpec`."""
     kind, actuators = drive.coupling or "free", [setup.dofs[number] for number in driven]
     _require_fitting_keys(setup, drive, kind, [dof.is_angle for dof in actuators])
     taken = {*driven.tolist(), *(setup.direction(hold.point, hold.axis) for hold in setup.holds)}
@@ -28,14 +29,15 @@ def coupling_of(setup: Setup, drive: Drive, driven: Ints, min_width: float) -> C
         return tuple(number for axis in axes if (number := setup.direction(point, axis)) not in taken)
 
     held = [number for dof in actuators for number in others(dof.point, _IMPOSED_AXES[kind])]
-    default_misalignment = _PIN_MISALIGNMENT * min_width * (kind == "pinned")
+    # Two actuators that drive both x and y of one pin leave no direction for it to lie off in.
+    default_misalignment = _PIN_MISALIGNMENT * min_width * (kind == "pinned" and bool(held))
     return Coupling(
         kind,
         tuple(dict.fromkeys(held)),
         tuple(others(dof.point, (X, Y)) for dof in actuators),
         (_FRICTION if drive.friction is None else drive.friction) * (kind == "contact"),
         default_misalignment if drive.misalignment is None else drive.misalignment,
-        _pushes(setup) if kind == "contact" else (),
+        ways_of_pushing(setup, driven, direction, min_width) if kind == "contact" else (),
     )
 
 
@@ -71,15 +73,3 @@ def _require_fitting_keys(setup: Setup, drive: Drive, kind: str, are_shafts: lis
             f"drive.misalignment: {drive.misalignment:g} is too large for a design space "
             f"{setup.mesh.extent:g} {setup.problem.units} long. Check its unit."
         )
-
-
-def _pushes(setup: Setup) -> tuple[float, ...]:
-    """The way in which each contact pushes. The part is a spring, and returns only as far as its rest."""
-    for key, (low, high) in zip(("range", "range_b"), setup.ranges, strict=False):
-        if low and high:
-            raise InputError(
-                f"drive.coupling: a contact can only push, but motion.{key} runs from {low:g} to {high:g}, "
-                "to both sides of rest, so it would have to pull. Draw the part at one end of its stroke, "
-                'and let the range start at 0. Or use the coupling "pinned".'
-            )
-    return tuple(1.0 if high else -1.0 for _, high in setup.ranges)

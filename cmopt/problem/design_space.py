@@ -51,7 +51,9 @@ def mesh_domain(problem: Problem) -> tuple[QuadMesh, tuple[str, ...], tuple[str,
             f"{MAX_CELLS:,}. Use larger cells."
         )
     try:
-        points = np.reshape([point.at for point in problem.points if point.at], (-1, 2)).astype(float)
+        points = np.reshape([it.at for it in problem.points if it.at and not it.carried_by], (-1, 2)).astype(
+            float
+        )
         if domain._first_mesher:
             mesh = mesh_outline(outline.polygon, domain.cell_size, points=points, coarse_holes=True)
         else:

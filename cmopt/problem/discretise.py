@@ -31,6 +31,7 @@ from cmopt.problem.selection import select_cells, select_nodes
 from cmopt.problem.setup import Purpose, Setup
 from cmopt.problem.stationary import stationary_values
 from cmopt.problem.symmetry import find_mirrors
+from cmopt.problem.workpieces import with_loads_in_range
 from cmopt.wording import shown
 
 if TYPE_CHECKING:
@@ -149,7 +150,7 @@ def _set_up(problem: Problem, placement: _Placement, purpose: Purpose) -> Setup:
     )
     if path:
         setup = replace(setup.with_remarks(path.notes, path.warnings), table_rows=path.rows)
-    setup = setup.with_remarks(unit_notes(setup))
+    setup = with_loads_in_range(setup).with_remarks(unit_notes(setup))
     if problem.drive:
         from cmopt.problem.job_setup import with_job  # it imports Shapely, which is slow
 

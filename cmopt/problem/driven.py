@@ -23,6 +23,11 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
         raise InputError("motion: a job needs a stroke, and this has only a = 0. Give range = [0.0, END].")
     labels = [dof.label for dof in setup.dofs]
     for by in drive.directions:
+        if by not in labels and drive.coupling in ("pinned", "rigid") and _names_a_direction(setup, by):
+            raise InputError(
+                f'drive.by: a "{drive.coupling}" actuator takes its point along a path, and {by} has none. '
+                f'Give it a formula, such as {by.rpartition(".")[2]} = "a", or a column in motion.table.'
+            )
         if by not in labels:
             raise InputError(
                 f"drive.by: {shown(by)} is not an active direction, which is a point's x, y or angle that "
@@ -43,7 +48,7 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
     shape = [len(np.unique(column)) for column in values.T]
     travel, values = setup.desired(poses)[:, driven].reshape(*shape, -1), values.reshape(*shape, -1)
     if setup.motions == 2:
-        return driven, _signs_of_two_drives(drive.directions, travel, values)
+        return driven, _signs_of_two_drives(drive.directions, travel * setup.levers[driven], values)
     steps = np.diff(travel[:, 0])
     if not ((steps > 0).all() or (steps < 0).all()):
         raise InputError(
@@ -52,6 +57,10 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
             "mechanism should be. Drive a direction that moves one way through the whole range."
         )
     return driven, np.sign(steps[:1])
+
+
+def _names_a_direction(setup: Setup, label: str) -> bool:
+    return any(it.label == label for it in setup.directions)
 
 
 def motion_ratios(setup: Setup, job: JobSpec) -> Floats:

@@ -7,10 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cmopt.problem.advice import ASSUMED_STRAIN
-from cmopt.problem.driven import motion_ratios
+from cmopt.problem.contact import contact_warnings
 from cmopt.problem.job import JobSpec
+from cmopt.problem.load_advice import load_warnings
 from cmopt.problem.motion import poses_of
+from cmopt.problem.point import Z
 from cmopt.problem.setup import ActiveDof, Purpose, Setup
+from cmopt.problem.statics import drive_forces, payload_weights, softest_member
 from cmopt.wording import shown
 
 _FINEST_TOLERANCE = 2e-4
@@ -53,17 +56,21 @@ def job_advice(setup: Setup, job: JobSpec) -> Iterator[str]:
     is_designed = setup.purpose is not Purpose.DRAWING
     if is_designed:
         yield from _stroke_and_force_warnings(setup, job)
-    yield from _load_warnings(setup, job)
+        yield from _turn_warnings(setup, job)
+    yield from load_warnings(setup, job)
+    yield from contact_warnings(setup, job)
     yield from _force_curve_warnings(setup, job)
     if is_designed:
         yield from _edge_error_warnings(setup, job)
     yield from _out_of_plane_warnings(setup, job)
+    yield from _soft_actuator_warnings(setup, job)
+    yield from _idle_tolerance_warnings(setup, job)
 
 
 def _stroke_and_force_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
     """Compare with the most compliant member: a cantilever of the minimum width across the whole domain."""
-    problem, length = setup.problem, float(np.hypot(*np.ptp(setup.mesh.nodes, axis=0)))
-    modulus, min_width = problem.material.youngs_modulus, job.min_thickness
+    modulus, min_width = setup.problem.material.youngs_modulus, job.min_thickness
+    length, bending = softest_member(setup, min_width)
     desired = setup.desired(setup.fine_poses()) * [_is_on_the_part(job, dof) for dof in setup.dofs]
     if not desired.any():
         return
@@ -85,12 +92,31 @@ def _stroke_and_force_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
                 f"wide across the whole space is stressed {used:.3g} times as much as it bears so often. "
                 f"Shorten the stroke to well below {1 / used:.0%} of it."
             )
-    stiffness = modulus * problem.domain.thickness * (min_width / length) ** 3 / 4
-    least = stiffness * np.abs(desired[:, job.driven]).max()
+    least = 3 * bending / length**3 * np.abs(desired[:, job.driven]).max()
     if job.max_force and job.max_force < least:
         yield (
             f"drive.max_force = {job.max_force:g} is too low: even a cantilever {min_width:g} wide across "
             f"the whole space takes {least:.3g} over this stroke. Give well above that."
+        )
+
+
+def _turn_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
+    """Compare with the same cantilever, bent into an arc by a moment at its end."""
+    (length, bending), allowed = softest_member(setup, job.min_thickness), job.strength / job.safety_factor
+    cantilever = f"even a cantilever {job.min_thickness:g} wide across the whole space"
+    largest = np.abs(setup.desired(setup.fine_poses())).max(axis=0)
+    turns = np.radians(largest) * [dof.is_angle for dof in setup.dofs]
+    stress = setup.problem.material.youngs_modulus * job.min_thickness * turns.max() / (2 * length)
+    if stress > allowed:
+        yield (
+            f"{setup.dofs[turns.argmax()].label} turns too far for the material: {cantilever} reaches a "
+            f"stress of {stress:.3g}, and {allowed:.3g} is allowed. Shorten the turn to well below "
+            f"{allowed / stress:.0%} of it."
+        )
+    if job.max_moment and job.max_moment < (least := bending / length * turns[job.driven].max()):
+        yield (
+            f"drive.max_moment = {job.max_moment:g} is too low: {cantilever} takes {least:.3g} over this "
+            "turn. Give well above that."
         )
 
 
@@ -104,7 +130,8 @@ def _edge_error_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
         return
     share = job.wall_tolerance / job.min_thickness
     cause = f"Edges that are off by {job.wall_tolerance:.3g}, {share:.1%} of the minimum width, usually"
-    if len(setup.dofs) > 1 and (moved := _PATH_PER_EDGE_ERROR * share * job.stroke) > job.path_tolerance:
+    has_path = len(np.setdiff1d(setup.lengths, [*job.driven, *job.coupling.held])) > 0
+    if has_path and (moved := _PATH_PER_EDGE_ERROR * share * job.stroke) > job.path_tolerance:
         yield (
             f"{cause} move a path by {moved:.2g} or more, and {job.path_tolerance:.3g} is allowed. Raise "
             "requirements.path_tolerance above that, or optimization.min_thickness."
@@ -119,41 +146,85 @@ def _edge_error_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
 
 
 def _out_of_plane_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
-    """Compare with a solid cantilever from the ground to the furthest point. No mechanism is as stiff."""
+    """Compare with a solid cantilever from the ground to each point. No mechanism is as stiff."""
     ground = setup.mesh.nodes[setup.fixed.all(axis=1)]
-    if not len(ground) or not (job.out_of_plane_stiffness or job.frequency):
+    if not len(ground):
         return
-    reach = {name: np.linalg.norm(ground - at, axis=1).min() for name, at in job.places.items()}
+    if job.coupling.kind == "rigid":  # such an actuator may carry its point out of the plane too
+        ground = np.vstack([ground, *(job.places[job.carrier_of(setup.dofs[it].point)] for it in job.driven)])
+    reach = {name: float(np.linalg.norm(ground - at, axis=1).min()) for name, at in job.places.items()}
     point = max(reach, key=reach.__getitem__)
+    if not reach[point]:
+        return
     modulus, thickness = setup.problem.material.youngs_modulus, setup.problem.domain.thickness
     width = _FILLED * np.hypot(*np.ptp(setup.mesh.nodes, axis=0))
-    plate = f"even a solid plate {width:.3g} wide, from the nearest support to {shown(point)},"
-    stiffness = modulus * width * (thickness / reach[point]) ** 3 / 4
-    if (asked := job.out_of_plane_stiffness) and asked > stiffness:
+    compliance = {
+        it: 4 * (reach[job.carrier_of(it)] / thickness) ** 3 / (modulus * width) for it in job.all_places
+    }
+
+    def plate(name: str) -> str:
+        return f"even a solid plate {width:.3g} wide, from the nearest support to {shown(name)},"
+
+    if (asked := job.out_of_plane_stiffness) and asked > (stiffness := 1 / compliance[point]):
         yield (
-            f"requirements.out_of_plane_stiffness = {asked:g} is too high: {plate} has {stiffness:.3g}. "
-            f"Raise domain.thickness to well above {thickness * (asked / stiffness) ** (1 / 3):.3g}."
+            f"requirements.out_of_plane_stiffness = {asked:g} is too high: {plate(point)} has "
+            f"{stiffness:.3g}. Raise domain.thickness to well above "
+            f"{thickness * (asked / stiffness) ** (1 / 3):.3g}."
         )
-    frequency = _CANTILEVER_FREQUENCY * thickness / reach[point] ** 2 * np.sqrt(modulus / job.density)
+    for name in job.all_places:
+        sag = compliance[name] * _largest_load_along_z(setup, name)
+        if (limit := job.tolerances.get((name, Z))) and sag > limit:
+            yield (
+                f"point {shown(name)}.tolerance.z = {limit:g} is too tight: {plate(name)} sags by {sag:.3g}. "
+                f"Raise domain.thickness to well above {thickness * (sag / limit) ** (1 / 3):.3g}."
+            )
+    bare = _CANTILEVER_FREQUENCY * thickness / reach[point] ** 2 * np.sqrt(modulus / job.density)
+    # Dunkerley's formula adds the squares of the periods: that of the plate, and that of its worst payload.
+    payload = max((mass * compliance[name] for name, mass in job.masses.items()), default=0.0)
+    frequency = (bare**-2 + (2 * np.pi) ** 2 * payload) ** -0.5
     if job.frequency and job.frequency > frequency:
         yield (
-            f"requirements.frequency = {job.frequency:g} is too high: {plate} rings at {frequency:.3g} Hz. "
-            "Ask for well below that, or make the part smaller."
+            f"requirements.frequency = {job.frequency:g} is too high: {plate(point)} rings at "
+            f"{frequency:.3g} Hz{' with the payload' * bool(job.masses)}. Ask for well below that, or make "
+            "the part smaller."
         )
 
 
-def _load_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
-    """By virtual work, the drive bears each load times the ratio of the motion."""
-    slopes = np.array([setup.motion.slopes(*pose) for pose in setup.fine_poses()])
-    ratios, (low, high) = motion_ratios(setup, job), np.transpose(setup.ranges)
-    for case in setup.load_cases:
-        needed = np.abs(case.forces @ ratios).max(initial=0.0)
-        resisting = (case.forces @ slopes * np.sign(low + high) < 0).any() or (low * high < 0).any()
-        if job.max_force and needed > job.max_force and resisting:
-            yield (
-                f"drive.max_force = {job.max_force:g} is too low for the load case {shown(case.name)}: "
-                f"through the motion's own ratio, the load alone takes {needed:.3g}. Give more than that."
-            )
+def _largest_load_along_z(setup: Setup, point: str) -> float:
+    """That of a load case and the payload's weight together."""
+    loads = [0.0, *(case.on_points.get((point, Z), 0.0) for case in setup.load_cases)]
+    weights = [weight.get((point, Z), 0.0) for weight in payload_weights(setup).values()] or [0.0]
+    return max(abs(load + weight) for load in loads for weight in weights)
+
+
+def _soft_actuator_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
+    """Rayleigh's quotient of the desired motion: the payloads ring on the actuator and the part together.
+
+    The part is at most as stiff as the drive's limit over its travel, or else as the actuator, which would
+    then lose half of its stroke.
+    """
+    if not (job.frequency and job.stiffness and setup.motions == 1):
+        return
+    driven, slopes = job.driven[0], setup.motion.slopes(0.0)[:, 0]
+    inertia = sum(job.masses.get(setup.dofs[it].point, 0.0) * slopes[it] ** 2 for it in setup.lengths)
+    is_shaft, travel = setup.dofs[driven].is_angle, np.abs(setup.desired(setup.fine_poses())[:, driven]).max()
+    limit = job.max_moment if is_shaft else job.max_force
+    stiffness = job.stiffness + (limit / travel if limit else job.stiffness)
+    energy = stiffness * slopes[driven] ** 2 * (np.pi / 180 if is_shaft else 1.0)
+    if inertia and job.frequency > (frequency := np.sqrt(energy / inertia) / (2 * np.pi)):
+        yield (
+            f"requirements.frequency = {job.frequency:g} is too high: through the motion's own ratio, the "
+            f"payloads ring on the actuator at about {frequency:.3g} Hz. Ask for well below that, or raise "
+            "drive.stiffness."
+        )
+
+
+def _idle_tolerance_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
+    if job.load_tolerance and not len(np.setdiff1d(setup.lengths, [*job.driven, *job.coupling.held])):
+        yield (
+            "requirements.load_tolerance limits nothing, as the drive imposes every x and y that has a "
+            "formula. Give the point a tolerance of its own, which holds under load too."
+        )
 
 
 def _force_curve_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
@@ -161,19 +232,21 @@ def _force_curve_warnings(setup: Setup, job: JobSpec) -> Iterator[str]:
         return
     (low, high), tolerance, material = job.force.range, job.force.tolerance, setup.problem.material
     a = np.linspace(low, high, 65)
-    force = job.force.at(a)
-    if low <= 0 <= high and abs(at_rest := job.force.curve(0.0)[0]) > tolerance:
+    force, is_shaft = job.force.at(a), setup.dofs[job.driven[0]].is_angle
+    weight = next(iter(payload_weights(setup).values()), {})
+    borne = (job.direction * drive_forces(setup, job.driven, weight, poses_of([0.0, *a])))[:, 0]
+    if low <= 0 <= high and abs((at_rest := job.force.curve(0.0)[0]) - borne[0]) > tolerance:
+        own = f"the {borne[0]:.3g} of its payloads' weight" if borne[0] else "nothing"
         yield (
-            f"drive.force is {at_rest:.3g} at a = 0, where a part at rest pushes with nothing. Let "
+            f"drive.force is {at_rest:.3g} at a = 0, where a part at rest pushes with {own}. Let "
             "drive.force_range start a quarter of the way along the stroke."
         )
-    if job.max_force and np.abs(force).max() - tolerance > job.max_force:
-        yield (
-            f"drive.force reaches {np.abs(force).max():.3g}, which is more than drive.max_force = "
-            f"{job.max_force:g}."
-        )
+    key, limit = ("max_moment", job.max_moment) if is_shaft else ("max_force", job.max_force)
+    if limit and np.abs(force).max() - tolerance > limit:
+        yield f"drive.force reaches {np.abs(force).max():.3g}, which is more than drive.{key} = {limit:g}."
+    force = force - borne[1:]  # only the rest strains the part
     travel = (job.direction * setup.desired(poses_of(a))[:, job.driven])[:, 0]
-    travel = np.radians(travel) if setup.dofs[job.driven[0]].is_angle else travel
+    travel = np.radians(travel) if is_shaft else travel
     work = np.concatenate([[0.0], np.cumsum(np.diff(travel) * (force[1:] + force[:-1]) / 2)])
     work -= work[np.abs(a).argmin()]
     if low <= 0 <= high and work.min() < -tolerance * np.ptp(travel):

@@ -31,6 +31,7 @@ _LARGEST_TRAVEL = 2.0
 _LARGEST_ACTUATOR_ROOM = 10.0
 
 _LARGEST_ANGLE = 180.0
+"""In degrees. A spiral spring turns further, but no layout of a few members does."""
 
 # Shares of the minimum width.
 _LARGEST_EDGE_ERROR = 1 / 4

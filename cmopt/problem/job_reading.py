@@ -21,7 +21,7 @@ from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.motion import Curve, samples
 from cmopt.problem.point import AXES
 from cmopt.problem.setup import Purpose, Setup
-from cmopt.problem.workpieces import grips_of, require_loads_in_range
+from cmopt.problem.workpieces import grips_of
 
 type ForceColumn = tuple[Curve, tuple[float, float]]
 """A table's force, and the values of a between which it is given."""
@@ -61,9 +61,8 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
     places = {
         it.name: np.array(it.at or setup.mesh.nodes[setup.point_nodes[it.name]]) for it in problem.points
     }
-    carriers, coupling = carriers_of(problem), coupling_of(setup, drive, driven, min_width)
+    carriers, coupling = carriers_of(problem), coupling_of(setup, drive, driven, direction, min_width)
     imposed = {*driven.tolist(), *coupling.held}
-    require_loads_in_range(setup)
     return JobSpec(
         driven=driven,
         direction=direction,
@@ -93,7 +92,7 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         carried={name: Carried(carrier, places[name]) for name, carrier in carriers.items()},
         masses={point.name: point.mass * units.per_kilogram for point in problem.points if point.mass},
         tolerances=_tolerances(setup, imposed),
-        gravity=(problem.gravity,) if isinstance(problem.gravity, str) else problem.gravity or (),
+        gravity=problem.ways_down,
         workpieces=grips_of(setup, imposed),
     )
 
@@ -102,7 +101,7 @@ def _stroke(setup: Setup) -> float:
     """If the points only turn, it is the travel of a lever half as long as the design space."""
     desired = setup.desired(setup.fine_poses())
     travel = np.linalg.norm(desired[:, setup.lengths], axis=1).max()
-    return float(travel or np.radians(np.abs(desired).max()) * setup.mesh.extent / 2)
+    return float(travel or np.abs(desired * setup.levers[: len(setup.dofs)]).max())
 
 
 def _tolerances(setup: Setup, imposed: Collection[int]) -> dict[tuple[str, int], float]:

@@ -80,10 +80,13 @@ def _motion_image(setup: Setup, line: Reflection) -> MotionImage | None:
     directions, (image_axes, signs) = setup.directions, line.images
     # A reflection maps an angle to an angle, and reverses it.
     image_axes, signs = np.append(image_axes, ANGLE), np.append(signs, -1.0)
-    places = np.array([setup.job.all_places[it.point] for it in directions])
+    # A carried point's image must also be carried by its carrier's image: directions × 2 places × 2.
+    job = setup.job
+    places = np.array([[job.all_places[it.point], job.places[job.carrier_of(it.point)]] for it in directions])
     axes = np.array([it.axis for it in directions])
     is_carried = np.array([it.point in setup.job.carried for it in directions])
-    near = np.linalg.norm(line.reflect(places)[:, None] - places, axis=2) <= _SAME_PLACE * setup.mesh.extent
+    gaps = np.linalg.norm(line.reflect(places)[:, None] - places, axis=3).max(axis=2)
+    near = gaps <= _SAME_PLACE * setup.mesh.extent
     partners = near & (image_axes[axes][:, None] == axes) & (is_carried[:, None] == is_carried)
     is_given = np.array([it in (*setup.dofs, *setup.holds) for it in directions])
     if (partners.sum(axis=1) != 1).any() or (is_given != is_given[partners.argmax(axis=1)]).any():
@@ -92,7 +95,8 @@ def _motion_image(setup: Setup, line: Reflection) -> MotionImage | None:
     values = np.array([pose.values for pose in setup.even_poses(_SAMPLES)])
     image = setup.desired_in_all_directions(Pose(*row) for row in values) @ by_direction
     tolerances = [
-        setup.job.tolerances.get((it.point, it.axis), setup.job.path_tolerance) for it in directions
+        job.tolerances.get((it.point, it.axis), job.path_tolerance / lever)
+        for it, lever in zip(directions, setup.levers, strict=True)
     ]
     (low, high), units = np.transpose(setup.ranges), np.eye(setup.motions)
     for order, flips in product((units, units[::-1]), product((1, -1), repeat=setup.motions)):

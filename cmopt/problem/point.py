@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from cmopt import limits
 from cmopt.errors import InputError
 from cmopt.problem.formula import parse_formula
-from cmopt.problem.section import Name, Position, Positive, Section
+from cmopt.problem.section import Name, Number, Position, Positive, Section
 
 X, Y, ANGLE, Z = range(4)
 """The axes of a point. The first three are its coordinates in the plane."""
@@ -37,6 +37,12 @@ class Tolerance(Section):
     angle: Positive | None = None
     z: Positive | None = None
 
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        if not (self.x or self.y or self.angle or self.z):
+            raise ValueError("it limits nothing. Give x, y, angle or z, as in { y = 0.01 }, or take it out.")
+        return self
+
 
 class Point(Section):
     """A node whose motion is prescribed: `x` and `y` are its desired displacements, as formulas in `a`.
@@ -60,7 +66,7 @@ class Point(Section):
     angle: str | None = None
     hole: Positive | None = None
     pad: PadSize | None = None
-    mass: Positive | None = None
+    mass: Annotated[Number, Field(ge=0)] | None = None
     tolerance: Tolerance | None = None
 
     @property
@@ -79,6 +85,13 @@ class Point(Section):
             except InputError as error:
                 raise ValueError(str(error)) from None
         return formula
+
+    @field_validator("tolerance", mode="before")
+    @classmethod
+    def _names_directions(cls, tolerance: Any) -> Any:
+        if isinstance(tolerance, int | float) and abs(tolerance) <= limits.MAX_MAGNITUDE:
+            raise ValueError(f"say which directions it limits, as in {{ y = {tolerance:g}, angle = 0.1 }}.")
+        return tolerance
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

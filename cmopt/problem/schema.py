@@ -156,6 +156,11 @@ class Problem(Section):
         """The file that this problem was read from."""
         return self._origin.path
 
+    @property
+    def ways_down(self) -> tuple[str, ...]:
+        """The ways of gravity of which any may apply, such as "-y". There are none without the key."""
+        return (self.gravity,) if isinstance(self.gravity, str) else self.gravity or ()
+
     @field_validator("material")
     @classmethod
     def _in_these_units(cls, material: Material, info: ValidationInfo) -> Material:

@@ -105,6 +105,12 @@ class Setup:
         """The numbers of the active directions that are displacements, and not angles."""
         return np.flatnonzero([not dof.is_angle for dof in self.dofs])
 
+    @cached_property
+    def levers(self) -> Floats:
+        """For each of `directions`, the length that one unit of it stands for where angles and lengths are
+        compared. That of a degree is the travel of a lever half as long as the design space."""
+        return np.where([it.is_angle for it in self.directions], np.radians(self.mesh.extent / 2), 1.0)
+
     def with_remarks(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Setup:
         """A copy with further notes and warnings."""
         return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
@@ -156,7 +162,7 @@ class Setup:
     def travels(self) -> Floats:
         """How far each active direction travels along the motion, as a share of the furthest travel."""
         slopes = np.array([self.motion.directions(*pose) for pose in self.poses])
-        travels = np.sqrt((slopes**2).sum(axis=2).mean(axis=0))
+        travels = np.sqrt((slopes**2).sum(axis=2).mean(axis=0)) * self.levers[: len(self.dofs)]
         return np.asarray(travels / travels.max())
 
     @cached_property

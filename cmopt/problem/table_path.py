@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,8 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from cmopt.arrays import Floats, Ints
+from cmopt.arrays import Floats, Ints, Mask
 from cmopt.errors import InputError
+from cmopt.formats.tables.angles import angle_unit, is_angle
 from cmopt.formats.tables.header import FORCE, PARAMETER, PARAMETERS, SECOND_PARAMETER
 from cmopt.formats.tables.table import Table, read_table
 from cmopt.formats.units import MILLIMETRES, force_unit, length_unit
@@ -25,12 +27,8 @@ from cmopt.wording import shown
 
 _ROUNDING = 1e-3
 """The share of the stroke by which a table may miss zero at a = 0."""
-_DEGREES = {
-    **dict.fromkeys(("°", "deg", "degree", "degrees"), 1.0),
-    **dict.fromkeys(("rad", "radian", "radians"), 180 / np.pi),
-    "mrad": 0.18 / np.pi,
-}
-"""The size of each unit of angle, in degrees."""
+_FAR_FROM_HOME = 0.02
+"""The share of the domain's length by which a table of positions may miss its point at a = 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,20 +101,33 @@ def _force_curve(problem: Problem, table: Table) -> tuple[Curve, Floats]:
     """The drive's force in the problem's unit, and the rising values of `a` at which the table gives it."""
     if PARAMETER not in table.columns:
         raise InputError("the drive's force needs a column a beside it, which says where each force is felt.")
-    own = UNIT_SETS[problem.units].force
-    newtons, per_unit = force_unit(table.units.get(FORCE, own)), force_unit(own)
-    if newtons is None or per_unit is None:
-        raise InputError(
-            f"the drive's force is in {shown(table.units[FORCE])}, which is not a known unit of force. Write "
-            f"N, kN, mN, µN, kgf or lbf, or take it out if the numbers are in {own}."
-        )
+    factor = _force_factor(problem, table.units[FORCE]) if FORCE in table.units else 1.0
     a, values = _ordered(
         _parameter(problem, table, PARAMETER, []),
-        newtons / per_unit * table.columns[FORCE][:, None],
+        factor * table.columns[FORCE][:, None],
         np.array(table.lines),
         problem.motion.smooth,
+        np.array([False]),
     )
     return splines.TableCurve(_spline(a, values, problem.motion.smooth), 0, 0.0), a
+
+
+def _force_factor(problem: Problem, unit: str) -> float:
+    """The size of the force column's unit in the problem's. The column of a shaft holds a moment."""
+    assert problem.drive is not None
+    own, is_shaft = UNIT_SETS[problem.units].force, is_angle(problem.drive.directions[0])
+    per_unit, words = force_unit(own), re.sub("[ ·⋅*.-]", "", unit)
+    assert per_unit is not None
+    if not is_shaft and (newtons := force_unit(unit)):
+        return newtons / per_unit
+    for cut in range(1, len(words) * is_shaft):
+        if (newtons := force_unit(words[:cut])) and (arm := length_unit(words[cut:])):
+            return newtons / per_unit * MILLIMETRES[arm] / MILLIMETRES[problem.units]
+    kind, known = ("moment", "N mm, N m or lbf in") if is_shaft else ("force", "N, kN, mN, µN, kgf or lbf")
+    raise InputError(
+        f"the drive's {kind} is in {shown(unit)}, which is not a known unit of {kind}. Write {known}, or "
+        f"take it out if the numbers are in {own}{f' {problem.units}' * is_shaft}."
+    )
 
 
 def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent: float) -> TablePath:
@@ -125,6 +136,7 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
     values = np.column_stack([_in_problem_units(problem, table, label, notes) for label in labels])
     axes = (label.rsplit(".", 1) for label in labels)
     homes = np.array([(*positions[point], 0.0)[AXES.index(axis)] for point, axis in axes])
+    angles = np.array([is_angle(label) for label in labels])
     known = {name: _parameter(problem, table, name, notes) for name in PARAMETERS if name in table.columns}
     lines, is_surface = np.array(table.lines), SECOND_PARAMETER in known
     if is_surface and PARAMETER not in known:
@@ -134,12 +146,13 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
         start, fitted = spline([0.0, 0.0]), spline(np.column_stack(list(known.values())))
     else:
         if known:
-            a, values = _ordered(known[PARAMETER], values, lines, given.smooth)
+            a, values = _ordered(known[PARAMETER], values, lines, given.smooth, angles)
         else:
-            a, values = _by_arc_length(values, homes if given.absolute else 0 * homes, given.smooth)
-            notes.append(
-                f"The table has no column a, so a is the length along its path: {a[0]:g} to {a[-1]:.6g}."
-            )
+            # Angles say nothing of a length, and count only where no point moves.
+            counted = ~angles if np.ptp(values[:, ~angles], axis=0).any() else angles
+            a, values = _by_arc_length(values, homes * given.absolute, counted, lines, given.smooth)
+            measure = "the angle turned" if angles[counted].any() else "the length along its path"
+            notes.append(f"The table has no column a, so a is {measure}: {a[0]:g} to {a[-1]:.6g}.")
         known[PARAMETER], spline = a, _spline(a, values, given.smooth)
         start, fitted = spline(0.0), spline(a)
     ranges = tuple((float(column.min()), float(column.max())) for column in known.values())
@@ -149,17 +162,18 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
                 f"{name} runs from {low:g} to {high:g} and so leaves out {name} = 0, the unloaded state. Add "
                 "that row, or shift the column."
             )
-    stroke, noise = float(np.ptp(values, axis=0).max()), np.sqrt(((fitted - values) ** 2).mean(axis=0))
+    stroke, noise = _strokes(values, angles), np.sqrt(((fitted - values) ** 2).mean(axis=0))
     if given.smooth:
-        notes.append(
-            f"The table is smoothed: its rows lie {noise.max():.3g} from the curve (root mean square)."
-        )
-    elif not is_surface and (angle := _jitter(known[PARAMETER], values)) > 8:
+        kinds = ((~angles, ""), (angles, "°"))
+        distances = " and ".join(f"{noise[kind].max():.3g}{unit}" for kind, unit in kinds if kind.any())
+        notes.append(f"The table is smoothed: its rows lie {distances} from the curve (root mean square).")
+    elif not is_surface and (angle := _jitter(known[PARAMETER], values[:, ~angles])) > 8:
         warnings.append(
             f"The rows of motion.table look noisy or coarsely rounded: the curve through them swings by "
             f"{angle:.0f}° about their trend. Set motion.smooth = true, or give more digits."
         )
-    away = np.abs(start - homes) > 0.02 * extent + 4 * noise
+    # An angle may be measured from any line, so it has no home to be away from.
+    away = (np.abs(start - homes) > _FAR_FROM_HOME * extent + 4 * noise) & ~angles
     if given.absolute:
         notes.append("The table's positions are taken relative to those at a = 0.")
         if away.any():
@@ -170,7 +184,7 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
             )
     elif (off := np.abs(start) > _ROUNDING * stroke + 4 * noise).any():
         found = f"{labels[off.argmax()]} is {start[off.argmax()]:g} at a = 0"
-        if not away.any() and np.abs(start).max() > 0.1 * stroke:
+        if not away.any() and not angles[off.argmax()] and (np.abs(start) > 0.1 * stroke)[~angles].any():
             raise InputError(
                 f"the table holds absolute positions, not displacements: {found}, which is where the point "
                 "is. Set motion.absolute = true, or subtract each column's start."
@@ -189,6 +203,12 @@ def _fit(problem: Problem, table: Table, positions: Mapping[str, Floats], extent
     return TablePath(curves, ranges, rows, tuple(notes), tuple(warnings))
 
 
+def _strokes(values: Floats, angles: Mask) -> Floats:
+    """For each column, the widest span among the columns of its kind: the angles, or the lengths."""
+    spans = np.ptp(values, axis=0)
+    return np.where(angles, spans[angles].max(initial=0.0), spans[~angles].max(initial=0.0))
+
+
 def _parameter(problem: Problem, table: Table, name: str, notes: list[str]) -> Floats:
     """It may have any unit, and only a length is converted."""
     is_length = length_unit(table.units.get(name, "")) is not None
@@ -196,7 +216,7 @@ def _parameter(problem: Problem, table: Table, name: str, notes: list[str]) -> F
 
 
 def _in_problem_units(problem: Problem, table: Table, label: str, notes: list[str]) -> Floats:
-    if label.endswith(".angle"):
+    if is_angle(label):
         return _in_degrees(table, label, notes)
     unit = length_unit(table.units.get(label, problem.units))
     if unit is None:
@@ -217,22 +237,22 @@ def _in_problem_units(problem: Problem, table: Table, label: str, notes: list[st
 
 def _in_degrees(table: Table, label: str, notes: list[str]) -> Floats:
     unit = table.units.get(label, "°")
-    if unit not in _DEGREES:
+    if (degrees := angle_unit(unit)) is None:
         raise InputError(
-            f"the column {label} is in {shown(unit)}, which is not a known unit of angle. Write deg, rad or "
-            "mrad, or take it out if the numbers are in degrees."
+            f"the column {label} is in {shown(unit)}, which is not a known unit of angle. Write deg, rad, "
+            "mrad, µrad, arcmin or arcsec, or take it out if the numbers are in degrees."
         )
-    if _DEGREES[unit] != 1:
+    if degrees != 1:
         notes.append(f"The table's {label} is converted from {unit} to degrees.")
-    return table.columns[label] * _DEGREES[unit]
+    return table.columns[label] * degrees
 
 
-def _ordered(a: Floats, values: Floats, lines: Ints, smooth: bool) -> tuple[Floats, Floats]:
-    """Rows by rising `a`, with those at the same `a` merged."""
+def _ordered(a: Floats, values: Floats, lines: Ints, smooth: bool, angles: Mask) -> tuple[Floats, Floats]:
+    """Rows by rising `a`, with those at the same `a` merged. `angles` marks the columns that hold angles."""
     order = np.argsort(a, kind="stable")
     a, values, lines = a[order], values[order], lines[order]
     repeats = np.diff(a) <= 1e-9 * np.ptp(a)
-    clashes = repeats & (np.abs(np.diff(values, axis=0)).max(axis=1) > 1e-6 * np.ptp(values, axis=0).max())
+    clashes = repeats & (np.abs(np.diff(values, axis=0)) > 1e-6 * _strokes(values, angles)).any(axis=1)
     if clashes.any() and not smooth:
         row = clashes.argmax()
         raise InputError(
@@ -245,19 +265,31 @@ def _ordered(a: Floats, values: Floats, lines: Ints, smooth: bool) -> tuple[Floa
     return a[firsts], np.add.reduceat(values, firsts) / np.diff(firsts, append=len(a))[:, None]
 
 
-def _by_arc_length(values: Floats, unloaded: Floats, smooth: bool) -> tuple[Floats, Floats]:
-    """The length along the path at each row, from the row where the mechanism is unloaded."""
-    steps = np.linalg.norm(np.diff(values, axis=0), axis=1)
+def _by_arc_length(
+    values: Floats, unloaded: Floats, counted: Mask, lines: Ints, smooth: bool
+) -> tuple[Floats, Floats]:
+    """The length along the path of the `counted` columns, from the row where the mechanism is unloaded.
+
+    It is returned with the values, for each row that differs from the one before it.
+    """
+    changes = np.diff(values, axis=0)
+    steps = np.linalg.norm(changes[:, counted], axis=1)
     moved = steps > 1e-9 * steps.sum()
     if not moved.any():
         raise InputError("every row is the same, so the motion has no direction. Give a path that moves.")
+    if not smooth and (turned := ~moved & changes[:, ~counted].any(axis=1)).any():
+        raise InputError(
+            f"lines {lines[turned.argmax()]} and {lines[turned.argmax() + 1]} differ only in an angle, so "
+            "the length along the path cannot tell them apart. Add a column a."
+        )
     values, a = values[np.concatenate([[True], moved])], np.concatenate([[0.0], np.cumsum(steps[moved])])
+    path = values[:, counted]
     # Chords are shorter than the arcs, and noise makes them longer: measure along the fitted curve instead.
     for _ in range(3):
-        a = splines.arc_lengths(_spline(a, values, smooth), a) + 1e-9 * a
-    fitted = _spline(a, values, smooth)(a)
-    gaps = np.linalg.norm(fitted - unloaded, axis=1)
-    near = _ROUNDING * a[-1] + 4 * np.sqrt(((fitted - values) ** 2).sum(axis=1).mean())
+        a = splines.arc_lengths(_spline(a, path, smooth), a) + 1e-9 * a
+    fitted = _spline(a, path, smooth)(a)
+    gaps = np.linalg.norm(fitted - unloaded[counted], axis=1)
+    near = _ROUNDING * a[-1] + 4 * np.sqrt(((fitted - path) ** 2).sum(axis=1).mean())
     return a - a[gaps.argmin() if gaps[0] > near >= gaps.min() else 0], values
 
 
@@ -278,7 +310,7 @@ def _spline(a: Floats, values: Floats, smooth: bool) -> splines.BSpline:
 
 def _jitter(a: Floats, values: Floats) -> float:
     """The angle, in degrees, between the chords and the smoothed curve that a quarter of the rows exceed."""
-    if len(a) < 12:
+    if len(a) < 12 or not values.size:
         return 0.0
     chords, trend = np.diff(values, axis=0), np.diff(_spline(a, values, smooth=True)(a), axis=0)
     lengths = np.linalg.norm(chords, axis=1) * np.linalg.norm(trend, axis=1)

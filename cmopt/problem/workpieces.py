@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,15 +23,27 @@ def grips_of(setup: Setup, imposed: Collection[int]) -> tuple[Grip, ...]:
     return tuple(_grip(setup, workpiece, imposed) for workpiece in setup.problem.workpieces)
 
 
-def require_loads_in_range(setup: Setup) -> None:
-    first, last = setup.range
+def with_loads_in_range(setup: Setup) -> Setup:
+    """The set-up with the range of each load case cut to that of the motion, and a note where it was cut."""
+    (first, last), loads, notes = setup.range, [], []
+    slack = _ROUNDING * (last - first)
     for case in setup.load_cases:
-        slack = _ROUNDING * (last - first)
-        if case.range and (case.range[0] < first - slack or case.range[1] > last + slack):
-            raise InputError(
-                f"load_case {shown(case.name)}.range: it reaches beyond the motion, which runs from "
-                f"a = {first:g} to {last:g}. Keep it within that."
-            )
+        if case.range:
+            low, high = case.range
+            if low > last + slack or high < first - slack:
+                raise InputError(
+                    f"load_case {shown(case.name)}.range: it lies beyond the motion, which runs from "
+                    f"a = {first:g} to {last:g}, so the load would never act. Keep it within that."
+                )
+            start, end = np.clip(case.range, first, last).tolist()
+            if low < first - slack or high > last + slack:
+                notes.append(
+                    f"The range of the load case {shown(case.name)} reaches beyond the motion, so it is cut "
+                    f"to a = {start:g} to {end:g}."
+                )
+            case = replace(case, range=(start, end))
+        loads.append(case)
+    return replace(setup, load_cases=tuple(loads)).with_remarks(notes)
 
 
 def _grip(setup: Setup, workpiece: Workpiece, imposed: Collection[int]) -> Grip:
@@ -43,11 +56,13 @@ def _grip(setup: Setup, workpiece: Workpiece, imposed: Collection[int]) -> Grip:
     end = last if start > 0 or (not start and last) else first
     if abs(start) >= abs(end) * (1 - _ROUNDING):
         raise InputError(
-            f"{key}.from: a = {start:g} is not within the motion, which runs from a = {first:g} to {last:g}, "
-            "so the part would never press on the workpiece. Give a value before the end of the range."
+            f"{key}.from: a = {start:g} is not within the motion's range, which runs from a = {first:g} to "
+            f"{last:g}, so the part would never press on the workpiece. Give a value before its end."
         )
     labels, blocks = [dof.label for dof in setup.dofs], []
     for label in dict.fromkeys(workpiece.blocks):
+        if any(hold.label == label for hold in setup.holds):
+            continue  # the fixed jaw of a hand tool, which the hand holds already
         if label not in labels:
             raise InputError(
                 f"{key}.blocks: {shown(label)} is not an active direction, which is a point's x, y or angle "
@@ -61,6 +76,7 @@ def _grip(setup: Setup, workpiece: Workpiece, imposed: Collection[int]) -> Grip:
         blocks.append(labels.index(label))
     b = None if setup.motions == 1 else 0.0
     travels = np.diff(setup.desired([Pose(start, b), Pose(end, b)]), axis=0)[0]
+    travels *= setup.levers[: len(setup.dofs)]
     closing = np.sign(travels * (np.abs(travels) > _ROUNDING * np.abs(travels).max()))[blocks]
     if not closing.any():
         raise InputError(

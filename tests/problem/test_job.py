@@ -49,7 +49,7 @@ def test_a_job_needs_no_figure_to_guess(inverter, tmp_path):
         (GRIPPER, "requirements.safety_factor=0.5", "requirements.safety_factor"),
         (GRIPPER, "requirements.force_tolerance=1", "it goes with drive.force"),
         (GRIPPER, "requirements.min_gap=800", "Check its unit"),
-        (GRIPPER, "load_case[1].forces={thumb.y = 1}", '"thumb.y" is not an active degree of freedom'),
+        (GRIPPER, "load_case[1].forces={thumb.y = 1}", '"thumb.y" is not a point\'s x, y, z or moment'),
         (GRIPPER, "motion.stationary=[0]", "a job needs a stroke"),
         (GRIPPER.replace("yield_strength = 50.0", ""), "name=x", "it needs a strength"),
         (LEAST, "requirements.load_tolerance=1", "there is no [[load_case]]"),

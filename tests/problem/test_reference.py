@@ -1,10 +1,11 @@
-"""docs/problem-file.md and materials.md are held against the schema, the limits and the presets."""
+"""docs/problem-file.md, machine.md and materials.md are held against the schema, limits and presets."""
 
 import re
 import tomllib
 from pathlib import Path
 
 import pytest
+import tomli_w
 
 from cmopt import limits
 from cmopt.problem.formula import FUNCTIONS
@@ -38,7 +39,7 @@ def test_every_key_is_listed_with_its_default(heading):
     own = {key for key in section.file_keys() if key not in inherited}
     assert set(listed) == (own - set(SECTIONS) if section is Problem else own)
     for key, (default, _) in listed.items():
-        field = section.model_fields[key]
+        field = section.model_fields[key.replace("from", "from_")]
         assert (default == "needed") == field.is_required(), key
         if default.startswith("`"):
             value = tomllib.loads(f"value = {default.strip('`')}")["value"]
@@ -94,3 +95,11 @@ def test_the_examples_work_as_printed(inverter, tmp_path):
     names = {}
     exec(blocks("python")[0], names)
     assert names["problem"] == inverter("name=Mechanism", text=least).problem
+
+
+BASE, *CHANGES = re.findall(r"```toml\n(.*?)```", (DOCS / "machine.md").read_text("utf-8"), flags=re.DOTALL)
+
+
+@pytest.mark.parametrize("change", CHANGES, ids=range(len(CHANGES)))
+def test_each_example_of_the_real_machine_is_a_job_without_a_warning(inverter, change):
+    assert inverter(text=tomli_w.dumps(tomllib.loads(BASE) | tomllib.loads(change))).warnings == ()

@@ -7,32 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cmopt.errors import InputError
+from cmopt.formats.tables.angles import ANGLE_UNITS, is_angle
 from cmopt.formats.units import length_unit
 from cmopt.limits import MAX_NAME_LENGTH
 from cmopt.wording import choices, shown
 
 PARAMETER, SECOND_PARAMETER, FORCE = "a", "b", "drive.force"
 PARAMETERS = (PARAMETER, SECOND_PARAMETER)
-OTHER_UNITS = (
-    "deg",
-    "degrees",
-    "°",
-    "rad",
-    "radians",
-    "mrad",
-    "s",
-    "ms",
-    "sec",
-    "%",
-    "px",
-    "pixel",
-    "pixels",
-    "mil",
-    "mils",
-)
+OTHER_UNITS = (*ANGLE_UNITS, "s", "ms", "sec", "%", "px", "pixel", "pixels", "mil", "mils")
 """Words that are surely units, though of no known length. A mil is a millimetre to some."""
 
-_MARKED_UNIT = re.compile(r"(.*?) ?(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>|/ ?(\w+))")
+_MARKED_UNIT = re.compile(r"(.*?) ?(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>|/ ?(\w+|°))")
 _LAST_WORD = re.compile(r"(.*?)[ _,]+(?:in[ _])?([^ _,]+)", re.IGNORECASE)
 
 
@@ -80,15 +65,17 @@ class Labels:
     def refuse_misspelt(self, cell: object) -> None:
         """Other columns are ignored, but not one that seems meant for a point."""
         name = split_unit(plain(cell))[0].casefold()
-        is_angle = name.endswith(".angle") and any(label.endswith(".angle") for label in self.known)
+        has_angles = any(map(is_angle, self.known))
+        if name == "angle":  # alone it is somebody's note, however near it comes to a short point's label
+            return
         if (
-            is_angle
+            (has_angles and is_angle(name))
             or re.search(r"\.[xy]$", name)
             or difflib.get_close_matches(name, self._folded, 1, cutoff=0.8)
         ):
             raise InputError(
-                f"the column {shown(cell)} names no point's x or y. Rename it, or add its [[point]]. "
-                f"{choices(name, self.known, 'possible columns')}"
+                f"the column {shown(cell)} names no point's {'x, y or angle' if has_angles else 'x or y'}. "
+                f"Rename it, or add its [[point]]. {choices(name, self.known, 'possible columns')}"
             )
 
 
@@ -100,5 +87,5 @@ def split_unit(text: str) -> tuple[str, str]:
     """A name and its unit: whatever stands in brackets or after a slash, or a last word that is a unit."""
     if found := _MARKED_UNIT.fullmatch(text):
         return found[1], "".join(filter(None, found.groups()[1:])).strip().casefold().strip("-")
-    found = _LAST_WORD.fullmatch(text)
+    found = _LAST_WORD.fullmatch(re.sub("(?<=[^ _,])°$", " °", text))
     return (found[1], found[2].casefold()) if found and is_unit(found[2]) else (text, "")

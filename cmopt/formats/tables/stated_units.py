@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cmopt.errors import InputError
-from cmopt.formats.tables.header import PARAMETERS, Column, is_unit, plain, split_unit
+from cmopt.formats.tables.angles import angle_unit, is_angle
+from cmopt.formats.tables.header import FORCE, PARAMETERS, Column, is_unit, plain, split_unit
 from cmopt.formats.tables.rows import Row
 from cmopt.formats.units import length_unit
 from cmopt.wording import shown
 
 _IN_TITLE = re.compile(
-    r"\b(?:units?|einheit(?:en)?|(?:lengths|dimensions|values|coordinates|positions)(?: are)? in)\b"
+    r"\b(?:units?|einheit(?:en)?|(?:angles|lengths|dimensions|values|coordinates|positions)(?: are)? in)\b"
     r"[ :=,;(\[]*(?:(?:are|is) )?(?:in )?([^\W\d]+)",
     re.IGNORECASE,
 )
@@ -26,9 +27,15 @@ def with_stated_units(columns: list[Column], title: Sequence[Row], below: Sequen
         ]
     for row in title:
         words = _IN_TITLE.findall(" ".join(map(plain, row.cells)))
-        if unit := next((word.casefold() for word in words if length_unit(word)), None):
-            columns = [c if c.unit or c.label in PARAMETERS else replace(c, unit=unit) for c in columns]
+        columns = [replace(it, unit=it.unit or _unit_in_title(it.label, words)) for it in columns]
     return columns
+
+
+def _unit_in_title(label: str, words: list[str]) -> str:
+    """The first of a title's units that is of the column's kind: an angle, or a length."""
+    if label in (*PARAMETERS, FORCE):
+        return ""
+    return next((it.casefold() for it in words if (angle_unit if is_angle(label) else length_unit)(it)), "")
 
 
 def _bare_words(row: Row, columns: list[Column]) -> list[str]:
@@ -43,8 +50,13 @@ def _units(row: Row, columns: list[Column]) -> list[str]:
     return [split_unit(plain(cell))[1] for cell in row.under(columns)]
 
 
+def _meaning(unit: str) -> str | float:
+    """What all spellings of a unit have in common."""
+    return length_unit(unit) or angle_unit(unit) or unit
+
+
 def _with_unit(column: Column, unit: str, row: Row) -> Column:
-    if column.unit and unit and (length_unit(column.unit) or column.unit) != (length_unit(unit) or unit):
+    if column.unit and unit and _meaning(column.unit) != _meaning(unit):
         raise InputError(
             f"line {row.line} gives the column {column.label} the unit {shown(unit)}, and another line "
             f"{shown(column.unit)}. Keep one."

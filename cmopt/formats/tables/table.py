@@ -24,7 +24,7 @@ _NO_VALUE = re.compile(rf"{_SPREADSHEET_ERROR}|[-+]?(nan|inf|n/?a|null|none)", r
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: dict[str, Floats]
-    """By "a", "b", "drive.force" or POINT.x, with the point's name as the problem spells it."""
+    """By "a", "b", "drive.force" or a label such as POINT.x, which spells the point as the problem does."""
     units: dict[str, str]
     lines: tuple[int, ...]
     notes: tuple[str, ...]
