@@ -185,13 +185,15 @@ def in_browser(start_job, tmp_path):
 
 @pytest.fixture(scope="session")
 def job_domain(tmp_path_factory):
-    """The `DesignDomain` of a shipped job, or of a job's text, with some overrides."""
+    """The `DesignDomain` of a shipped job, of one in sizing/jobs, or of a job's text, with some overrides."""
 
     def build(name_or_text, *overrides):
         from cmopt.job.job import Job
         from cmopt.sizing.domain import DesignDomain
 
         path = files("cmopt") / "examples" / "jobs" / f"{name_or_text.split()[0]}.toml"
+        if "=" not in name_or_text and not path.is_file():
+            path = Path(__file__).parent / "sizing" / "jobs" / path.name
         if "=" in name_or_text:
             path = tmp_path_factory.mktemp("job") / "job.toml"
             path.write_text(name_or_text, encoding="utf-8")

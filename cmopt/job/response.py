@@ -24,7 +24,6 @@ class Jacobians:
     the places near their aim pass it (n), and the derivatives of those shares (n × P)."""
     log_stiffness: Floats | None = None
     log_frequencies: Floats | None = None
-    log_out_of_plane_buckling: Floats | None = None
     """The derivatives of the logarithms of the response's figures of these names, in a row for each value."""
     along_z: Floats | None = None
     """S × points × P."""
@@ -67,6 +66,13 @@ class Response:
     frequencies: Floats | None = None
     """The lowest natural frequencies at rest, in Hz."""
     jacobians: Jacobians | None = None
+    other_half: Response | None = None
+    """From the beam model of a half model whose loads are not symmetric: the response of the other half."""
+
+    @property
+    def halves(self) -> tuple[Response, ...]:
+        """This response, and that of the other half if it differs."""
+        return (self, self.other_half) if self.other_half else (self,)
 
     @property
     def drive_force(self) -> Floats:

@@ -9,14 +9,17 @@ the member's dimensions: the coordinates of its joints, its bows and its widths.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
-from cmopt.arrays import Floats, Ints, Mask
+from cmopt.arrays import Floats
+from cmopt.job.constraints import Source
+from cmopt.problem.point import ANGLE
+from cmopt.sizing.beam_loads import BeamPoints
 from cmopt.sizing.domain import DesignDomain
+from cmopt.sizing.joint_supports import JointSupports, fixed_by_symmetry
 from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout, bow_basis, width_basis
 from cmopt.sizing.variables import Variables
 
@@ -25,6 +28,8 @@ _STRIPS = 6
 _MODES = 2
 """The number of modes for each plane and kind of symmetry. With only one, a step of the optimiser could raise
 the lowest frequency and lower the next below it."""
+_NO_MODE = 1e-12
+"""An eigenvalue 1 / ω² below this share of the largest is rounding."""
 _COMPLEX_STEP = 1e-30
 _DIMENSIONS = 4 + BOWS + WIDTHS
 """Of a member: x and y of both joints, and its shape."""
@@ -45,24 +50,17 @@ class AtRest:
     frequencies: Floats
     """In hertz. Empty if the job has no requirement on frequency."""
     log_frequency_jacobian: Floats
-    by_symmetry: list[tuple[Floats, Floats]]
-    """For each support set: its share of every point's compliance along z, and the Jacobian of that."""
 
 
 class RestModel:
-    """The linear model of one layout. Its nodes are the joints, followed by the middle of each member.
-
-    `support_sets` (sets × joints × 3) says whether x, y and the rotation are fixed. Set s is antisymmetric
-    about line of symmetry k if bit k of s is set. Bit k of a joint's `mirror_bits` is set if it is on line k.
-    """
+    """The linear model of one layout. Its nodes are the joints, followed by the middle of each member."""
 
     def __init__(
         self,
         domain: DesignDomain,
         layout: BeamLayout,
         variables: Variables,
-        support_sets: Mask,
-        mirror_bits: Ints,
+        supports: JointSupports,
     ) -> None:
         self._domain, self._variables = domain, variables
         joints, members = len(layout.places), np.arange(len(layout.ends))
@@ -73,16 +71,17 @@ class RestModel:
         places = (3 * layout.ends[:, :, None] + np.arange(2)).reshape(-1, 4)
         shapes = 3 * joints + (BOWS + WIDTHS) * members[:, None] + np.arange(BOWS + WIDTHS)
         self._value_indices = np.hstack([places, shapes])
-        shared = np.bitwise_and.reduce(mirror_bits[layout.ends], axis=1)
+        shared = np.bitwise_and.reduce(supports.mirror_bits[layout.ends], axis=1)
         # Half of a member along a line of symmetry belongs to the mirror image.
         self._stiffness_share = np.where(shared, 0.5, 1.0)[:, None, None]
-        self._free = {
-            in_plane: [
-                ~fixed.ravel()
-                for fixed in self._supports(support_sets, np.append(mirror_bits, shared), in_plane)
+        bits, self._free = np.append(supports.mirror_bits, shared), dict[bool, list[np.ndarray]]()
+        for in_plane, sets in ((False, supports.out_of_plane), (True, supports.in_plane)):
+            of_nodes = np.pad(sets, ((0, 0), (0, len(members)), (0, 0)))
+            self._free[in_plane] = [
+                ~(fixed | fixed_by_symmetry(domain.space.mirrors, bits, number, in_plane)).ravel()
+                for number, fixed in enumerate(of_nodes)
             ]
-            for in_plane in (False, True)
-        }
+        self._of_points = {in_plane: self._point_motions(in_plane) for in_plane in (False, True)}
         self._is_free = np.any([free[::3][: len(domain.points)] for free in self._free[False]], axis=0)
 
     def analyse(self, values: Floats) -> AtRest | None:
@@ -90,105 +89,101 @@ class RestModel:
         job, count = self._domain.spec, self._variables.count
         dimensions = values[self._value_indices][:, None] + 1j * _COMPLEX_STEP * np.eye(_DIMENSIONS)
         points = len(self._domain.points)
-        by_symmetry = []
+        compliance, compliance_jacobian = np.zeros(points), np.zeros((points, count))
         frequencies, frequency_jacobians = [np.zeros(0)], [np.zeros((0, count))]
         for in_plane in (False, True) if job.frequency else (False,):
             elements = _Elements(self._domain, dimensions, self._stiffness_share, in_plane)
-            stiffness, mass = self._assembled(elements, in_plane)
+            stiffness = self._stiffness(elements, in_plane)
+            inertia = self._inertia(elements, in_plane) if job.frequency else np.zeros((len(stiffness), 0))
+            loads = inertia if in_plane else np.hstack([self._of_points[False][:, :points], inertia])
             for free in self._free[in_plane]:
                 try:
                     factor = cho_factor(stiffness[np.ix_(free, free)], check_finite=False)
                 except LinAlgError:
                     return None
-                loaded = np.flatnonzero(free & (mass > 0))
-                response = np.zeros((len(free), len(loaded)))
-                response[free] = cho_solve(factor, np.eye(len(free))[free][:, loaded], check_finite=False)
+                response = np.zeros(loads.shape)
+                response[free] = cho_solve(factor, loads[free], check_finite=False)
                 if not in_plane:
                     # A load on one side is the mean of its symmetric and antisymmetric versions.
-                    of_points = loaded < 3 * points
-                    fields = response[:, of_points].T / np.sqrt(len(self._free[False]))
-                    compliance, compliance_jacobian = np.zeros(points), np.zeros((points, count))
-                    by_symmetry.append((compliance, compliance_jacobian))
-                    compliance[loaded[of_points] // 3] += np.einsum("pi,ij,pj->p", fields, stiffness, fields)
-                    compliance_jacobian[loaded[of_points] // 3] -= self._by_variable(
+                    fields, response = (
+                        response[:, :points].T / np.sqrt(len(self._free[False])),
+                        response[:, points:],
+                    )
+                    compliance += np.einsum("pi,ij,pj->p", fields, stiffness, fields)
+                    compliance_jacobian -= self._by_variable(
                         elements.energy_derivatives(fields[:, self._dofs])
                     )
-                if job.frequency and len(loaded):
-                    found, jacobian = self._modes(elements, response, loaded, mass, in_plane)
+                if (moving := inertia[free].any(axis=0)).any():
+                    found, jacobian = self._modes(elements, response[:, moving], inertia[:, moving], in_plane)
                     frequencies.append(found)
                     frequency_jacobians.append(jacobian)
-        compliance, compliance_jacobian = (
-            np.sum(it, axis=0)[self._is_free] for it in zip(*by_symmetry, strict=True)
-        )
+        compliance, compliance_jacobian = compliance[self._is_free], compliance_jacobian[self._is_free]
         return AtRest(
             1 / compliance,
             -compliance_jacobian / compliance[:, None],
             np.concatenate(frequencies),
             np.vstack(frequency_jacobians),
-            by_symmetry,
         )
 
     def _modes(
-        self, elements: _Elements, response: Floats, loaded: Ints, mass: Floats, in_plane: bool
+        self, elements: _Elements, response: Floats, inertia: Floats, in_plane: bool
     ) -> tuple[Floats, Floats]:
         """The lowest frequencies, and the Jacobian of their logarithms.
 
-        `response` holds the displacements under a unit force on each of the `loaded` degrees of freedom,
-        which are those with mass. The eigenvalues of √M K⁻¹ √M on those are 1 / ω².
+        With B for `inertia`, the mass matrix is B Bᵀ, and `response` is K⁻¹ B. The eigenvalues of Bᵀ K⁻¹ B
+        are 1 / ω².
         """
-        root_mass = np.sqrt(mass[loaded])
-        wanted = [max(0, len(loaded) - _MODES), len(loaded) - 1]
+        size = inertia.shape[1]
         inverse_eigenvalues, shapes = eigh(
-            root_mass[:, None] * response[loaded] * root_mass, subset_by_index=wanted
+            inertia.T @ response, subset_by_index=[max(0, size - _MODES), size - 1]
         )
-        modes = (response @ (root_mass[:, None] * shapes) / inverse_eigenvalues).T
+        # A payload on a node adds a column to B, but no mode.
+        is_mode = inverse_eigenvalues > _NO_MODE * inverse_eigenvalues.max()
+        inverse_eigenvalues, shapes = inverse_eigenvalues[is_mode], shapes[:, is_mode]
+        modes = (response @ shapes / inverse_eigenvalues).T
         squared_motion = (modes.reshape(len(modes), -1, 3)[:, :, : 1 + in_plane] ** 2).sum(axis=2)
-        inertia = squared_motion[:, self._nodes].sum(axis=2)[:, :, None] * elements.mass_derivatives / 2
+        by_mass = squared_motion[:, self._nodes].sum(axis=2)[:, :, None] * elements.mass_derivatives / 2
         derivatives = (
-            inverse_eigenvalues[:, None, None] * elements.energy_derivatives(modes[:, self._dofs]) - inertia
+            inverse_eigenvalues[:, None, None] * elements.energy_derivatives(modes[:, self._dofs]) - by_mass
         )
         return 1 / (2 * np.pi * np.sqrt(inverse_eigenvalues)), self._by_variable(derivatives) / 2
 
-    def _assembled(self, elements: _Elements, in_plane: bool) -> tuple[Floats, Floats]:
-        """The global stiffness matrix, and the diagonal of the mass matrix."""
-        job, size = self._domain.spec, 3 * self._node_count
+    def _stiffness(self, elements: _Elements, in_plane: bool) -> Floats:
+        """The global matrix. In the plane, the actuators and their couplings hold their points."""
+        size, points = 3 * self._node_count, BeamPoints.of(self._domain)
         places = self._dofs[:, :, None] * size + self._dofs[:, None]
         stiffness = np.bincount(places.ravel(), elements.stiffness.ravel(), size * size).reshape(size, size)
-        if in_plane and job.stiffness:
-            stiffness[self._driven, self._driven] += job.stiffness
-        mass = np.bincount(self._nodes.ravel(), elements.mass.repeat(2) / 2, self._node_count)
-        return stiffness.astype(float), np.outer(mass, [1, in_plane, 0]).ravel()
+        if not in_plane:
+            return stiffness.astype(float)
+        is_engaged = [it.source is not Source.WORKPIECE for it in self._domain.job.constraints]
+        held = self._of_points[True][:, points.constrained]
+        return np.asarray(stiffness + held * points.stiffness * is_engaged @ held.T)
 
-    @property
-    def _driven(self) -> list[int]:
-        """The in-plane degrees of freedom that the actuators move."""
-        job, dofs = self._domain.spec, self._domain.setup.dofs
-        return [3 * list(job.places).index(dofs[number].point) + dofs[number].axis for number in job.driven]
+    def _inertia(self, elements: _Elements, in_plane: bool) -> Floats:
+        """A factor B of the mass matrix B Bᵀ, with a column for each direction of each lumped mass."""
+        of_nodes = np.bincount(self._nodes.ravel(), elements.mass.repeat(2) / 2, self._node_count)
+        points = BeamPoints.of(self._domain)
+        payloads = points.masses[points.point] * (points.axis != ANGLE) if in_plane else points.masses
+        masses = np.append(np.outer(of_nodes, [1, in_plane, 0]), payloads)
+        motions = np.hstack([np.eye(3 * self._node_count), self._of_points[in_plane]])
+        return np.asarray(motions[:, masses > 0] * np.sqrt(masses[masses > 0]))
 
-    def _supports(self, support_sets: Mask, mirror_bits: Ints, in_plane: bool) -> Iterator[Mask]:
-        """The fixed degrees of freedom (nodes × 3) for each kind of symmetry.
+    def _point_motions(self, in_plane: bool) -> Floats:
+        """The columns that give the points' motions from the nodes'.
 
-        In the plane they are x, y and the rotation. Out of it they are z and the rotations about x and y.
+        In the plane, there is one for each of the job's directions. Out of it, one gives each point's z.
         """
-        mirrors, joints = self._domain.space.mirrors, support_sets.shape[1]
-        supported = support_sets[0, :, :2].copy()
-        for number, line in enumerate(mirrors):
-            supported[(mirror_bits[:joints] >> number & 1).astype(bool), line.axis] = False
-        out_of_plane_fixed = supported.any(axis=1)[:, None].repeat(3, axis=1)
-        if self._domain.setup.holds:
-            # A hand tool is held on a line through its thickness. That keeps the line from tilting towards x
-            # only if x is held, and likewise for y.
-            out_of_plane_fixed[:, 1:] = supported[:, ::-1]
-        for antisymmetric, in_plane_fixed in enumerate(support_sets):
-            fixed = np.zeros((self._node_count, 3), dtype=bool)
-            fixed[:joints] = in_plane_fixed if in_plane else out_of_plane_fixed
-            for number, line in enumerate(mirrors):
-                symmetric = np.arange(3) != 1 - line.axis if in_plane else np.arange(3) == 2 - line.axis
-                fixed[(mirror_bits >> number & 1).astype(bool)] |= symmetric ^ bool(
-                    antisymmetric >> number & 1
-                )
-            fixed.ravel()[self._driven] |= in_plane and not self._domain.spec.stiffness
-            yield fixed
+        points = BeamPoints.of(self._domain)
+        if in_plane:
+            joints, (x, y) = points.joints[points.point], points.arms[points.point].T
+            slopes = np.eye(3)[points.axis]
+            slopes[:, 2] += np.choose(points.axis, [-y, x, 0 * x])
+        else:
+            joints, (x, y) = points.joints, points.arms.T
+            slopes = np.column_stack([np.ones(len(x)), y, -x])
+        motions = np.zeros((len(joints), self._node_count, 3))
+        motions[np.arange(len(joints)), joints] = slopes
+        return motions.reshape(len(joints), -1).T
 
     def _by_variable(self, by_element: Floats) -> Floats:
         """Converts derivatives from responses × elements × dimensions to responses × design variables."""

@@ -6,17 +6,18 @@ again. So it is measured on one design, and applied to the designs that follow f
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cmopt.arrays import Floats
+from cmopt.job.job import Job
+from cmopt.job.requirements.motion import path_directions
 from cmopt.job.response import Response
 from cmopt.job.states import StatePlan
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.corrections import Correction, MountDeflection
-from cmopt.sizing.lateral_buckling import LateralBuckling
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.tuning import TUNING
@@ -40,14 +41,18 @@ class Calibration:
     """These three are factors on the figures of the plane analysis."""
     stiffness_scale: Floats | float = 1.0
     frequency_scale: float = 1.0
-    """These two are factors on the beam model's figures, since a plane analysis does not have them."""
-    lateral_buckling: LateralBuckling | None = None
-    """None until a final verification finds buckling out of the plane."""
+    sag_scale: Floats | float = 1.0
+    out_of_plane_scale: float = 1.0
+    """These four are factors on the beam model's figures, since a plane analysis does not have them. The last
+    is for buckling out of the plane, and is measured only if a final verification finds that too near."""
 
     @staticmethod
     def measured(objective: Objective, layout: BeamLayout, plane: Response, mounted: Verdict) -> Calibration:
         """From the response of a layout's outline alone, and the verdict on its mounted piece."""
-        held, bolted = mounted.nominal.response, mounted.on_bolts.response if mounted.on_bolts else None
+        held, bolted = (
+            mounted.nominal.responses[0],
+            mounted.on_bolts.responses[0] if mounted.on_bolts else None,
+        )
         responses, assumed = (
             [held, bolted or held],
             1.0 if mounted.thickness_effect else TUNING.solid_stress,
@@ -55,11 +60,12 @@ class Calibration:
         return Calibration(
             Increment.between(plane, held),
             Increment.between(held, bolted) if bolted else None,
-            plane.force,
+            plane.drive_force,
             assumed * _ratio(max(it.stress.max() for it in responses), plane.stress.max()),
             assumed * _ratio(max(it.fatigue for it in responses), plane.fatigue),
             _ratio(min(it.buckling.min() for it in responses), plane.buckling.min()),
             *_scales_at_rest(objective, layout, mounted),
+            _sag_scale(objective, layout, responses),
         )
 
     def forecasts(self, plane: Response) -> Iterator[Response]:
@@ -74,7 +80,7 @@ class Calibration:
         if self.on_bolts:
             yield _shifted(held, self._mount_change(plane))
 
-    def added_to(self, correction: Correction, plane: Response, plan: StatePlan) -> Correction:
+    def added_to(self, correction: Correction, plane: Response, job: Job, plan: StatePlan) -> Correction:
         """The correction from the beam model to the real part, given that to the `plane` response.
 
         The part must meet its job both at its supports and on its bolts. Without a load, the corrected
@@ -88,12 +94,15 @@ class Calibration:
             deflection, shares = bolted[0].displacement - held.displacement, np.full(len(plane.plan), 0.5)
             halfway_errors = held.displacement + deflection / 2 - plane.plan.desired
             # `shares` is each state's part of the deflection on the bolts: a half, or under load all or none.
-            shares[plan.loaded] = (halfway_errors * deflection).sum(axis=1)[plan.loaded] > 0
+            loaded, outputs = plane.plan.under_load, path_directions(job.setup)
+            shares[loaded] = (halfway_errors * deflection)[:, outputs].sum(axis=1)[loaded] > 0
             force = force + shares[:, None] * (bolted[0].force - held.force)
-            drive = plane.force + force
-            mount = MountDeflection(_per_force(plan, deflection, drive), shares[unprobed])
+            drive = (plane.force + force)[:, : job.setup.motions]
+            per_force = _per_force(plan, deflection, drive)
+            remainder = deflection - drive @ per_force
+            mount = MountDeflection(per_force, remainder[unprobed], shares[unprobed])
             # The beam model adds the part that is proportional to its own drive force, so that is left out.
-            displacement = displacement + shares[:, None] * (deflection - mount.of(drive))
+            displacement = displacement + shares[:, None] * remainder
         return replace(
             correction.with_stresses_times(self.stress_scale),
             displacement=correction.displacement + displacement[unprobed],
@@ -103,14 +112,15 @@ class Calibration:
             stiffness_scale=self.stiffness_scale,
             frequency_scale=self.frequency_scale,
             mount=mount,
-            lateral_buckling=self.lateral_buckling,
+            out_of_plane_scale=self.out_of_plane_scale,
+            sag_scale=self.sag_scale,
         )
 
     def _mount_change(self, plane: Response) -> Floats:
         """The change on the bolts, which grows with the drive force, for a design with this response."""
         assert self.on_bolts is not None and self.reference_force is not None
         change = self.on_bolts.change
-        return change + (plane.force - self.reference_force) @ _per_force(
+        return change + (plane.drive_force - self.reference_force) @ _per_force(
             plane.plan, change, self.reference_force
         )
 
@@ -149,3 +159,14 @@ def _scales_at_rest(
         else _ratio(stiffness.min(initial=np.inf), beams.stiffness.min(initial=np.inf)),
         _ratio(frequency, beams.frequencies.min(initial=np.inf)),
     )
+
+
+def _sag_scale(objective: Objective, layout: BeamLayout, found: Sequence[Response]) -> Floats | float:
+    """For each point, its largest displacement along z in the solid model over that in the beam model."""
+    if not objective.limits_sag or any(response.along_z is None for response in found):
+        return 1.0
+    model = BeamModel(objective.domain, layout, objective.plan, objective.fidelity.hinges, out_of_plane=True)
+    if (beams := model.analyse(model.variables.start)) is None or beams.along_z is None:
+        return 1.0
+    solid = np.abs(np.vstack([it.along_z for it in found if it.along_z is not None])).max(axis=0)
+    return np.array([_ratio(*pair) for pair in zip(solid, np.abs(beams.along_z).max(axis=0), strict=True)])

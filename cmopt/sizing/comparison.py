@@ -49,12 +49,20 @@ def correction_from(objective: Objective, layout: BeamLayout, analysis: Analysis
     low = _LOW_STRESS * domain.spec.strength / domain.spec.safety_factor
     peaks = _peaks_by_hinge(model, analysis)
     stress_scale = np.where(peaks > 0, (peaks + low) / (model.stress[: len(peaks)] + low), 1.0)[unprobed]
+    # Under unsymmetric loads, the mean of a half model's two halves is corrected, and so is their difference.
+    halves = list(zip((found, analysis.plane[-1]), beams.halves, strict=False))
+    displacement = np.array(
+        [theirs.displacement[unprobed] - ours.displacement[unprobed] for theirs, ours in halves]
+    )
+    force = np.array([theirs.force[unprobed] - ours.force[unprobed] for theirs, ours in halves])
     correction = Correction(
-        found.displacement[unprobed] - beams.displacement[unprobed],
-        found.force[unprobed] - beams.force[unprobed],
+        displacement.mean(axis=0),
+        force.mean(axis=0),
         stress_scale,
         (stress_scale - 1) * low,
         float(buckling / beam_buckling),
+        sway=(displacement[0] - displacement[-1]) / 2,
+        sway_force=(force[0] - force[-1]) / 2,
     )
     if not beams.fatigue:
         return correction
@@ -71,7 +79,10 @@ def _peaks_by_hinge(model: BeamModel, analysis: Analysis) -> Floats:
     """
     assert analysis.meshed is not None
     domain, stations = model.domain, model.stations[:, 1:-1].reshape(-1, 3)
-    distances, near = KDTree(stations[:, :2]).query(analysis.meshed.nodes, k=_NEARBY_HINGES)
+    nodes = analysis.meshed.nodes
+    for line in domain.space.mirrors:  # the analysis may be of the whole part
+        nodes = np.where(line.clearance(nodes)[:, None] < 0, line.reflect(nodes), nodes)
+    distances, near = KDTree(stations[:, :2]).query(nodes, k=_NEARBY_HINGES)
     half_widths = stations[near, 2] / 2
     beyond_the_edge = np.maximum(distances - half_widths, 0) / (half_widths + 2 * domain.fillet)
     stress = model.stress.max(axis=0).ravel()[near] + 1e-9 * domain.spec.strength

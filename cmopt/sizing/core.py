@@ -18,6 +18,9 @@ from cmopt.sizing.layout import BOWS, PLACED, WIDTHS, BeamLayout
 from cmopt.sizing.rails import Rail
 from cmopt.sizing.regions import EquivalentBeams, pad_beams, region_beams
 
+_IN_LINE = 0.01
+"""Joints count as lying on one line if they spread across it by less than this share of their length."""
+
 
 @dataclass(frozen=True, eq=False)
 class Core:
@@ -29,6 +32,8 @@ class Core:
     meet a region wherever that is best."""
     dummy_joints: frozenset[int]
     """The joints that only give a pad its size. No other member may end on one."""
+    joint_areas: Floats
+    """For each joint, its share of the area of its moving region."""
 
 
 def core_of(job: Job, moving_regions: list[Geometry], first_rail: int) -> Core:
@@ -37,7 +42,7 @@ def core_of(job: Job, moving_regions: list[Geometry], first_rail: int) -> Core:
     rails: list[Rail] = []
     ends: list[tuple[int, int]] = []
     dummy_joints: set[int] = set()
-    widths, owners = [], []
+    widths, owners, areas = [], [], dict[int, float]()
 
     def add_joint(place: Floats, rail: int) -> int:
         places.append(place)
@@ -51,6 +56,7 @@ def core_of(job: Job, moving_regions: list[Geometry], first_rail: int) -> Core:
         if equivalent.has_dummy_joints:
             dummy_joints.update(added)
         joints = points + added
+        areas |= dict(zip(joints, _shares_of_area(job, region, equivalent.places), strict=True))
         for first, second, width in equivalent.beams:
             chain, line = [joints[first], joints[second]], equivalent.places[[first, second]]
             if np.hypot(*(line[1] - line[0])) > 2 * width:
@@ -65,7 +71,21 @@ def core_of(job: Job, moving_regions: list[Geometry], first_rail: int) -> Core:
     members = np.array(ends, dtype=np.int64).reshape(-1, 2)
     images = _mirror_images(job, np.array(places), members)
     layout = BeamLayout(np.array(places), np.array(joint_rails), images, members, shapes, "")
-    return Core(layout, np.array(owners, dtype=np.int64), rails, frozenset(dummy_joints))
+    joint_areas = np.array([areas.get(joint, 0.0) for joint in range(len(places))])
+    return Core(layout, np.array(owners, dtype=np.int64), rails, frozenset(dummy_joints), joint_areas)
+
+
+def _shares_of_area(job: Job, region: Geometry, places: Floats) -> Floats:
+    """The region's area less its holes, shared among joints as evenly as leaves its centroid in place."""
+    holes = sum(
+        np.pi / 4 * pad.hole**2 / 2 ** job.space.on_mirrors(pad.centre).bit_count()
+        for pad in job.space.pads
+        if region.dwithin(shapely.Point(pad.centre), job.space.hair)
+    )
+    middle = places.mean(axis=0)
+    offset = shapely.get_coordinates(region.centroid)[0] - middle
+    shares = (1 / len(places) + np.linalg.lstsq((places - middle).T, offset, rcond=_IN_LINE)[0]).clip(0)
+    return np.asarray((region.area - holes) * shares / shares.sum())
 
 
 def _equivalent_beams(job: Job, region: Geometry, points: list[int]) -> EquivalentBeams:

@@ -60,6 +60,8 @@ class DesignDomain:
             (np.exp(self.core.shapes[:, BOWS:]) < TUNING.bending_region * self.min_width).any()
         )
         """Whether some moving region is so narrow that it bends."""
+        self.joint_masses = core.joint_areas * job.spec.density * job.setup.problem.domain.thickness
+        """For each joint of the core, its share of the mass of the moving regions."""
         self.dummy_joints = core.dummy_joints
         """The joints of the core that only give a pad its size. No other member may end on one."""
 
@@ -71,6 +73,10 @@ class DesignDomain:
         """For each solid region that extends a support, the numbers of the rails along its edges."""
         self.has_ground = any(rail.foot for rail in self.rails)
         """Whether there is a real support for members to stand on. A hand tool has none."""
+
+    def joint_of(self, point: str) -> int:
+        """The joint that a point is fixed to: its own, or for a carried point that of its carrier."""
+        return list(self.spec.places).index(self.spec.carrier_of(point))
 
     def held_at(self, place: Floats) -> tuple[bool, bool, bool]:
         """Whether the supports fix a joint of the core at this place in x, in y, and in rotation."""

@@ -129,7 +129,7 @@ class Finalist:
         """After the best trial has been mounted and verified, and rated by what that showed. Collective."""
         job, trial, plan = objective.domain.job, self.best, objective.plan.without_probes()
         assert trial.verdict is not None
-        plane = trial.verdict.nominal.response
+        plane = trial.verdict.nominal.responses[0]
         try:
             piece = mounted(job, trial, plan, self.calibrated.stoutness if self.calibrated else None, comm)
         except OutlineError:
@@ -148,7 +148,7 @@ class Finalist:
         elif trial.corrections:
             calibration = replace(
                 Calibration.measured(objective, trial.layout, plane, piece.verdict),
-                lateral_buckling=calibration.lateral_buckling,
+                out_of_plane_scale=calibration.out_of_plane_scale,
             )
             trial = trial.rated(objective.with_margins(self.margins), calibration)
         piece = replace(piece, trial=trial)
@@ -169,8 +169,8 @@ class Finalist:
         """After the final verdict on the pending piece has shown that it does not work.
 
         If that piece was forecast to meet the job, and missed only limits that sizing can mend, the finalist
-        is sized again. Its margins are widened by what the forecast overlooked, and buckling out of the plane
-        is estimated from then on.
+        is sized again. Its margins are widened by what the forecast overlooked, and the beam model's buckling
+        out of the plane is scaled to that of the solid model.
         """
         assert self.pending is not None
         pending, missed = self.pending, {check.name: check for check in final.checks if not check.met}
@@ -185,11 +185,9 @@ class Finalist:
             )
 
         calibration = self.calibration
-        if (check := missed.get(OutOfPlaneBuckling.name)) and (
-            lowest := final.modes[check.condition].out_of_plane
-        ):
-            estimate = pending.trial.lateral_buckling(objective, calibration, lowest.mode)
-            calibration = replace(calibration, lateral_buckling=estimate)
+        if (check := missed.get(OutOfPlaneBuckling.name)) and check.found:
+            scale = pending.trial.out_of_plane_scale(objective, check.found)
+            calibration = replace(calibration, out_of_plane_scale=scale)
         factors = {
             coarse.name: usage / coarse.usage
             for coarse in pending.verdict.checks

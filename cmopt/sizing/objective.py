@@ -5,22 +5,22 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import islice, product, zip_longest
 
 import numpy as np
 
 from cmopt.arrays import Floats, Mask
 from cmopt.job.mirror_states import without_images
 from cmopt.job.requirements.base import Requirement, Residuals, Target
-from cmopt.job.requirements.motion import PathError
 from cmopt.job.requirements.shape import Clearance
 from cmopt.job.response import Jacobians, Response
 from cmopt.job.states import plan_for
+from cmopt.problem.point import Z
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.corrections import Correction, MountDeflection
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout
-from cmopt.sizing.margins import MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
+from cmopt.sizing.margins import DISTURBED, MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
 from cmopt.sizing.preferences import indentation_residuals, probe_gain, probe_loads, stiffness_residuals
 from cmopt.sizing.tuning import TUNING, Fidelity
 
@@ -64,6 +64,9 @@ class Objective:
         self.edges = (0.0, -error, error) if error else (0.0,)
         """How far out the cut edges lie in each part that must meet the job."""
         self.needs_modes = fidelity.is_complete and bool(spec.out_of_plane_stiffness or spec.frequency)
+        self.limits_sag = any(axis == Z for _, axis in spec.tolerances)
+        """Whether the job limits a point's displacement along z."""
+        self._is_disturbed = bool(spec.gravity or spec.coupling.friction or spec.coupling.misalignment)
         self._probe_gain = probe_gain(job)
 
         steps = np.diff(np.eye(WIDTHS), axis=0)
@@ -83,21 +86,27 @@ class Objective:
         """Those that must hold with the cut edges this far out."""
         return [it for it in self.domain.job.requirements if it.holds_with_edge_errors or not edge]
 
+    def condition_at(self, edge: float) -> str:
+        """The row of the table of margins that applies with the cut edges this far out."""
+        return WITH_EDGE_ERRORS if edge else DISTURBED if self._is_disturbed else ""
+
     def residuals(self, response: Response, mount: MountDeflection | None) -> Iterator[Residuals]:
         jacobians = response.jacobians
         assert jacobians is not None
-        for requirement in self.requirements_at(response.edge):
-            target = self._target(requirement.name, WITH_EDGE_ERRORS if response.edge else "")
-            yield from requirement.residuals(response, jacobians, target)
-            if mount and requirement.name == PathError.name:
-                yield from self._mounted_path(requirement, response, jacobians, mount)
+        for requirement, half in product(self.requirements_at(response.edge), response.halves):
+            assert half.jacobians is not None
+            target = self._target(requirement.name, self.condition_at(response.edge))
+            yield from requirement.residuals(half, half.jacobians, target)
+            if mount and self.margins.covers(requirement.name, MOUNTED):
+                yield from self._mounted(requirement, half, half.jacobians, mount)
         yield from indentation_residuals(self.domain.job, response, jacobians, self.fidelity.loosest)
         if not response.edge:
-            yield from stiffness_residuals(response, jacobians, self._probe_gain)
+            yield from stiffness_residuals(self.domain.job, response, jacobians, self._probe_gain)
 
     def usage(self, responses: Sequence[Response]) -> float:
         """The largest share of any limit that the beam model uses. It is over 1 too if members crowd."""
-        found = [(it, it.value(each)) for each in responses for it in self.requirements_at(each.edge)]
+        halves = [half for response in responses for half in response.halves]
+        found = [(it, it.value(half)) for half in halves for it in self.requirements_at(half.edge)]
         jacobians = responses[0].jacobians
         crowding = jacobians.near_limits[Clearance.name][0].max(initial=0.0) if jacobians else 0.0
         shares = [it.usage(value) for it, value in found if value is not None]
@@ -107,19 +116,22 @@ class Objective:
         fidelity, aim = self.fidelity, self.margins.of(name, condition).aim
         return Target(aim, fidelity.limit_weight, fidelity.tolerance_weight, fidelity.loosest)
 
-    def _mounted_path(
-        self, path: Requirement, response: Response, jacobians: Jacobians, mount: MountDeflection
+    def _mounted(
+        self, requirement: Requirement, response: Response, jacobians: Jacobians, mount: MountDeflection
     ) -> Iterator[Residuals]:
-        """The corrected path lies halfway between that at the supports and that on the bolts. Limit both."""
-        target = replace(self._target(path.name, MOUNTED), tolerance_weight=self.fidelity.limit_weight)
-        for side in (-0.5, 0.5):
-            # The first term is the preference for a small error, which the corrected path has already.
-            _, *limits = path.residuals(
-                replace(response, displacement=response.displacement + side * mount.of(response.force)),
-                replace(jacobians, displacement=jacobians.displacement + side * mount.of(jacobians.force)),
+        """The corrected motion lies between that at the supports and that on the bolts. Limit both."""
+        target = replace(self._target(requirement.name, MOUNTED), tolerance_weight=self.fidelity.limit_weight)
+        change, change_jacobian = mount.of(response.force) + mount.remainder, mount.of(jacobians.force)
+        for share in (-mount.shares, 1 - mount.shares):
+            # The first term is the preference for a small error, which the corrected motion has already.
+            terms = requirement.residuals(
+                replace(response, displacement=response.displacement + share[:, None] * change),
+                replace(
+                    jacobians, displacement=jacobians.displacement + share[:, None, None] * change_jacobian
+                ),
                 target,
             )
-            yield from limits
+            yield from islice(terms, 1, None)
 
 
 class LayoutCost:
@@ -151,6 +163,7 @@ class LayoutCost:
                 edge,
                 objective.needs_modes and not edge,
                 objective.margins,
+                objective.fidelity.is_complete and (objective.limits_sag or not edge),
             )
             for edge, correction in zip_longest(objective.edges, corrections)
         ]

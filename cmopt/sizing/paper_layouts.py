@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from cmopt.errors import SolverError
+from cmopt.errors import InputError, SolverError
 from cmopt.problem.advice import suggested_limit
+from cmopt.problem.motion import checked_motion
 from cmopt.problem.schema import Optimization
 from cmopt.problem.setup import Setup
 from cmopt.sizing.domain import DesignDomain
@@ -53,11 +54,11 @@ PROPOSALS = (
 def paper_layouts(domain: DesignDomain, proposal: Proposal, stopped: Callable[[], bool]) -> list[BeamLayout]:
     """Run one synthesis on this rank alone, and return a layout for each density threshold that gives one.
 
-    The list is empty if the synthesis fails, or if the job has one active direction and so no path to shape.
+    The list is empty if the synthesis fails, or if the job has too few active x and y to give it a path.
     The synthesis ends early once `stopped` returns True.
     """
-    setup = _coarse_setup(domain.setup, proposal) if len(domain.setup.dofs) > 1 else None
-    if setup is None:
+    nodal = _with_nodal_directions(domain.setup)
+    if nodal is None or (setup := _coarse_setup(nodal, proposal)) is None:
         return []
     try:
         with Synthesis(setup, MPI.COMM_SELF) as synthesis:
@@ -70,6 +71,23 @@ def paper_layouts(domain: DesignDomain, proposal: Proposal, stopped: Callable[[]
     image = ndimage.gaussian_filter((density[cells] * inside).reshape(places.shape[:2]), _BLUR)
     layouts = (layout_of_image(domain, image >= threshold, ORIGIN) for threshold in _THRESHOLDS)
     return [layout for layout in layouts if layout]
+
+
+def _with_nodal_directions(setup: Setup) -> Setup | None:
+    """The set-up without its angles and carried points, which no single node of a density field has.
+
+    None if the directions that are left do not make the job's motions.
+    """
+    assert setup.job is not None
+    kept = [n for n, dof in enumerate(setup.dofs) if not dof.is_angle and dof.point not in setup.job.carried]
+    if len(kept) <= setup.motions:
+        return None
+    curves = {setup.dofs[number].label: setup.motion.curves[number] for number in kept}
+    try:
+        motion = checked_motion(curves, setup.stationary, setup.stationary_b, setup.mesh.extent)
+    except InputError:
+        return None
+    return replace(setup, dofs=tuple(setup.dofs[number] for number in kept), motion=motion, load_cases=())
 
 
 def _coarse_setup(setup: Setup, proposal: Proposal) -> Setup | None:

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import null_space
 
 from cmopt.arrays import Floats
 from cmopt.job.job import Job
-from cmopt.job.loads import case_forces
 from cmopt.job.requirements.base import Residuals
-from cmopt.job.requirements.motion import USUAL_DEFLECTION
+from cmopt.job.requirements.motion import USUAL_DEFLECTION, path_directions
 from cmopt.job.response import Jacobians, Response
 
 _PROBE = 1e-3
 """A probe load over the force that would bend the thinnest leaf through the stroke. It changes nothing."""
+_COVERED = 0.1
+"""A direction needs no probe if at least this share of some load case acts along it."""
 _MOST_PROBES = 4
 """Each probe adds states to every analysis."""
 _USUAL_STIFFNESS = 100
@@ -28,16 +28,17 @@ _INDENTATION = 1.5
 
 
 def probe_loads(job: Job) -> list[Floats]:
-    """Tiny loads on the active directions, across the drives and across all load cases.
+    """Tiny forces on the active x and y, across all that the actuators impose and across all load cases.
 
-    Without them, a part would be stiff only against the loads that its job names.
+    Without them, a part would be stiff only against the loads that its job names. Each probe has an entry for
+    each of `Setup.directions`.
     """
-    forces = case_forces(job.setup)
-    covered = [
-        *np.eye(len(job.setup.dofs))[job.spec.driven],
-        *(forces / np.linalg.norm(forces, axis=1, keepdims=True)),
-    ]
-    return [_probe_size(job) * way for way in null_space(np.array(covered), rcond=0.1).T[:_MOST_PROBES]]
+    units = np.eye(len(job.setup.directions))[path_directions(job.setup)]
+    forces = _case_forces(job)
+    covered = forces[:, path_directions(job.setup)] / np.linalg.norm(forces, axis=1, keepdims=True)
+    strengths, ways = np.linalg.eigh(covered.T @ covered)
+    ways = ways[:, strengths < _COVERED**2].T @ units
+    return [_probe_size(job) * way for way in ways[:_MOST_PROBES]]
 
 
 def probe_gain(job: Job) -> float:
@@ -46,11 +47,18 @@ def probe_gain(job: Job) -> float:
     A usual part deflects by its load tolerance under a force as large as its largest load. If the job has no
     load, it is `_USUAL_STIFFNESS` times as stiff as the thinnest leaf.
     """
-    spec = job.spec
-    if not job.setup.load_cases:
+    spec, forces = job.spec, _case_forces(job)
+    if not len(forces):
         return _USUAL_STIFFNESS / _PROBE / spec.stroke
-    largest = float(np.linalg.norm(case_forces(job.setup), axis=1).max())
+    largest = float(np.linalg.norm(forces, axis=1).max())
     return largest / _probe_size(job) / (spec.load_tolerance or USUAL_DEFLECTION * spec.stroke)
+
+
+def _case_forces(job: Job) -> Floats:
+    """Cases × active directions: the forces of each load case that has any on an active x or y."""
+    is_length = [not dof.is_angle for dof in job.setup.dofs]
+    forces = np.reshape([case.forces * is_length for case in job.setup.load_cases], (-1, len(is_length)))
+    return np.asarray(forces[forces.any(axis=1)])
 
 
 def _probe_size(job: Job) -> float:
@@ -59,17 +67,19 @@ def _probe_size(job: Job) -> float:
     return _PROBE * membrane * (2 * job.min_width / job.setup.mesh.extent) ** 3 * job.spec.stroke
 
 
-def stiffness_residuals(response: Response, jacobians: Jacobians, gain: float) -> Iterator[Residuals]:
+def stiffness_residuals(
+    job: Job, response: Response, jacobians: Jacobians, gain: float
+) -> Iterator[Residuals]:
     """The preference for small deflections under the probe loads. `gain` is the job's `probe_gain`.
 
     Their squares add up to a logarithm, so that this never outweighs what the job does ask for.
     """
-    probed = response.plan.probed
+    probed, columns = response.plan.probed, job.setup.lengths
     if not len(probed):
         return
     under = response.plan.source[probed, 0]
-    deflection = gain * (response.displacement[probed] - response.displacement[under])
-    jacobian = gain * (jacobians.displacement[probed] - jacobians.displacement[under]).reshape(
+    deflection = gain * (response.displacement[probed] - response.displacement[under])[:, columns]
+    jacobian = gain * (jacobians.displacement[probed] - jacobians.displacement[under])[:, columns].reshape(
         deflection.size, -1
     )
     size = (deflection * deflection).mean(axis=0).sum()
@@ -93,12 +103,13 @@ def indentation_residuals(
     """
     spec, problem, states = job.spec, job.setup.problem, response.plan.unloaded
     desired = response.plan.desired[states]
-    outputs = np.delete(desired, spec.driven, axis=1)
-    if not outputs.size:
+    outputs = desired[:, path_directions(job.setup)]
+    if not outputs.size or any(job.setup.dofs[number].is_angle for number in spec.driven):
         return
     ratio = np.linalg.norm(outputs, axis=1) / np.linalg.norm(desired[:, spec.driven], axis=1)
     membrane = problem.material.youngs_modulus * problem.domain.thickness
     tolerance = max(spec.path_tolerance, loosest * spec.stroke)
     scale = _INDENTATION * ratio / (membrane * tolerance * np.sqrt(len(states)))
-    error, jacobian = scale[:, None] * response.force[states], scale[:, None, None] * jacobians.force[states]
+    error = scale[:, None] * response.drive_force[states]
+    jacobian = scale[:, None, None] * jacobians.force[states, : job.setup.motions]
     yield Residuals(error.ravel(), jacobian.reshape(error.size, -1), is_one_sided=False)

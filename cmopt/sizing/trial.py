@@ -7,15 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from shapely import Polygon
 
-from cmopt.mechanics.extruded import Mode
 from cmopt.mount.make import with_pin_holes
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.comparison import correction_from
 from cmopt.sizing.corrections import Correction
-from cmopt.sizing.lateral_buckling import LateralBuckling
 from cmopt.sizing.layout import BeamLayout
-from cmopt.sizing.margins import WITH_EDGE_ERRORS
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.outline import outline_of
 from cmopt.verification.piece import OutlineError
@@ -24,6 +21,8 @@ from cmopt.verification.verify import verify
 
 NO_PART = "its outline misses a point or a support"
 _NO_EQUILIBRIUM = "its beam model has no equilibrium"
+_LEAST_SCALE = 0.1
+"""The beam model overrates the factor against buckling out of the plane by far less than ten times."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,19 +81,21 @@ class Trial:
         """From the beam model to the real part, for the drawn edges and for each error in them."""
         analyses = self.verdict.analyses if self.verdict else ()
         return [
-            calibration.added_to(correction, analysis.response, objective.plan)
+            calibration.added_to(correction, analysis.responses[0], objective.domain.job, objective.plan)
             for correction, analysis in zip(self.corrections, analyses, strict=True)
         ]
 
-    def lateral_buckling(
-        self, objective: Objective, calibration: Calibration, mode: Mode
-    ) -> LateralBuckling | None:
-        """The estimate with which the beam model has the factor of this buckling mode out of the plane."""
-        unscaled = replace(calibration, lateral_buckling=LateralBuckling(mode.opposed))
-        cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, unscaled))
-        cost = cost_of(cost_of.variables.start)
-        estimate = cost.responses[0].out_of_plane_buckling if cost else None
-        return LateralBuckling(mode.opposed, mode.value / estimate) if estimate else None
+    def out_of_plane_scale(self, objective: Objective, factor: float) -> float:
+        """The scale with which the beam model has this factor against buckling out of the plane."""
+        domain, plan, hinges = objective.domain, objective.plan, objective.fidelity.hinges
+        # The beam model looks only for factors near its aim, so it is told that they count for little.
+        wide_range = replace(
+            Correction.none(plan, len(self.layout.ends), hinges), out_of_plane_scale=_LEAST_SCALE
+        )
+        model = BeamModel(domain, self.layout, plan, hinges, wide_range, out_of_plane=True)
+        beams = model.analyse(model.variables.start)
+        estimate = (beams and beams.out_of_plane_buckling) or np.inf
+        return _LEAST_SCALE * max(1.0, factor / estimate)
 
     def rated(self, objective: Objective, calibration: Calibration) -> Trial:
         """The trial with its cost and usage, under this calibration and the objective's margins."""
@@ -103,21 +104,22 @@ class Trial:
         cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, calibration))
         if (cost := cost_of(cost_of.variables.start)) is None:
             return Trial(self.layout, self.outline, self.verdict, failure=_NO_EQUILIBRIUM)
-        beams, usages, margin_usages = cost.responses[0], [], []
-        for analysis in self.verdict.analyses:
+        usages, margin_usages = [], []
+        for analysis, beams in zip(self.verdict.analyses, cost.responses, strict=True):
             edge = analysis.condition.edge
-            for forecast in calibration.forecasts(analysis.response):
+            for forecast in (it for side in analysis.responses for it in calibration.forecasts(side)):
                 forecast = replace(
                     forecast,
                     stiffness=beams.stiffness,
                     frequencies=beams.frequencies,
                     out_of_plane_buckling=beams.out_of_plane_buckling,
+                    along_z=None if beams.along_z is None else beams.along_z[: len(forecast.plan)],
                 )
                 for requirement in objective.requirements_at(edge):
                     value = requirement.value(forecast)
                     # Most parts are as thin somewhere as they may be, which says nothing of their quality.
                     if value is not None and not (requirement.is_geometric and requirement.usage(value) <= 1):
-                        margin = objective.margins.of(requirement.name, WITH_EDGE_ERRORS if edge else "")
+                        margin = objective.margins.of(requirement.name, objective.condition_at(edge))
                         usages.append(requirement.usage(value) * margin.tightening)
                         margin_usages.append(requirement.usage(value) / margin.accepted)
         return replace(self, cost=cost.total, usage=max(usages), margin_usage=max(margin_usages))

@@ -28,7 +28,7 @@ class Fidelity:
     """The penalty weight on the error of the path or of a force curve. It can be lower than `limit_weight`,
     because the sizing aims far within those tolerances."""
     is_complete: bool = True
-    """Whether edge errors, out-of-plane stiffness and natural frequencies are analysed. They are slow."""
+    """Whether edge errors, motion out of the plane and natural frequencies are analysed. They are slow."""
 
 
 @dataclass(frozen=True)

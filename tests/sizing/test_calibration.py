@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cmopt.mechanics.extruded import Mode
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.corrections import Correction
@@ -57,7 +56,7 @@ def test_a_calibration_scales_stress_and_fatigue_each_by_its_own_factor(leaf):
 def test_the_mounts_deflection_grows_with_the_force_and_the_beam_model_gets_half_of_it(leaf):
     objective, trial = leaf
     plane = trial.verdict.nominal.response
-    on_bolts = Increment(plane.plan, plane.force * [2e-3, 0, 0])
+    on_bolts = Increment(plane.plan, plane.force * [2e-3, 0, 0, 0])
     calibration = replace(PLAIN, on_bolts=on_bolts, reference_force=plane.force)
     held, bolted = calibration.forecasts(replace(plane, force=1.5 * plane.force))
     assert (bolted.displacement - held.displacement)[:, 0] == pytest.approx(3e-3 * plane.force[:, 0])
@@ -89,16 +88,11 @@ def test_tightened_margins_rate_a_trial_as_the_final_verdict_found_it(leaf):
     assert trial.rated(tight, PLAIN).usage == pytest.approx(2 * trial.usage)
 
 
-def test_the_estimate_of_buckling_out_of_the_plane_has_the_solids_factor_and_exact_derivatives(leaf):
-    objective, trial = leaf
-    estimate = trial.lateral_buckling(objective, PLAIN, Mode(0.9, np.empty((0, 3)), False, 0))
-    calibration = replace(PLAIN, lateral_buckling=estimate)
-    cost_of = LayoutCost(objective, trial.layout, trial.calibrated_corrections(objective, calibration))
-    start, step = (
-        cost_of.variables.start,
-        1e-4 * np.random.default_rng(0).normal(size=cost_of.variables.count),
-    )
-    at_start, ahead, behind = (cost_of(start + times * step).responses[0] for times in (0, 1, -1))
-    assert at_start.out_of_plane_buckling == pytest.approx(0.9)
-    change = np.log(ahead.out_of_plane_buckling / behind.out_of_plane_buckling) / 2
-    assert at_start.jacobians.log_out_of_plane_buckling @ step == pytest.approx([change], rel=1e-2)
+def test_the_beam_model_can_be_scaled_to_the_solids_buckling_out_of_the_plane(
+    job_domain, straight_layout, cantilever
+):
+    push = 'load_case=[{name = "push", forces = {tip.x = -0.05}}]'
+    objective = Objective(job_domain(cantilever, *LEAF, push, "domain.thickness=1"), TUNING.draft)
+    trial = Trial.of(objective, straight_layout(objective.domain, ((0, 50), (40, 50), 1.0)), PLAIN)
+    calibration = replace(PLAIN, out_of_plane_scale=trial.out_of_plane_scale(objective, 0.9))
+    assert corrected(objective, trial, calibration).out_of_plane_buckling == pytest.approx(0.9, rel=1e-3)

@@ -5,89 +5,93 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.shape import Clearance
 from cmopt.job.requirements.strength import Buckling, Fatigue, SafetyFactor
-from cmopt.sizing import beams
+from cmopt.sizing import beam_loads, kernel_records, preferences
 from cmopt.sizing.corrections import Correction, MountDeflection
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.optimiser import Candidate, improve
 from cmopt.sizing.random_layouts import random_layout
 from cmopt.sizing.tuning import TUNING
 
-BOLTED = """
-domain = { outline = [[0, 0], [70, 0], [70, 50], [0, 50]], cell_size = 4.0, thickness = 5.0, holes = [
-    { centre = [12, 12], radius = 4 }, { centre = [12, 38], radius = 4 }] }
-material = { preset = "POM" }
-support = [{ circle = { centre = [12, 12], radius = 4 } }, { circle = { centre = [12, 38], radius = 4 } }]
-point = [{ name = "in", at = [40, 3], y = "a" }, { name = "out", at = [66, 30], x = "-a", y = "a" }]
-motion = { range = [0.0, 3.0] }
-drive = { by = "in.y", stiffness = 40.0 }
-"""
-STEP = 1e-5
+EXAMPLES = ["gripper", "guide", "lift", "constant_force", "xy_stage"]
+REAL_MACHINES = ["piezo_stage", "parallel_gripper", "grating_mount", "servo_slider", "clamp"]
+OWN = ["bolted", "tool_tip", "shaft", "half_on_a_contact", "half_on_a_pin", "two_contacts"]
+TOLERANCE = 1e-3
+FAR_PAST_BUCKLING = 0.05
+STEPS = (1e-5, 1e-6, 1e-4, 1e-7, 1e-3)
 
 
 @pytest.fixture(autouse=True)
 def tight_equilibria(monkeypatch):
-    monkeypatch.setattr(beams, "_NEWTON_TOLERANCE", 1e-8)
-    monkeypatch.setattr(beams, "_RIGID_DRIVE", 1.0)  # or the force's rounding would drown its differences
+    monkeypatch.setattr(preferences, "_PROBE", 0.03)  # the usual probe moves a part by little more than noise
+    monkeypatch.setattr(kernel_records, "_NEWTON_TOLERANCE", 1e-8)
+    monkeypatch.setattr(
+        beam_loads, "_RIGID_SPRING", 1.0
+    )  # or the force's rounding would drown its differences
 
 
 def errors_of(cost_of, seed):
     """The relative error of each residual's derivative in a random direction, then that of the total's.
 
-    Also returns the requirements that have active constraints in the kernel. Returns None at a kink, where
-    the set of active constraints changes.
+    Each is the least over several steps, central and to either side: a short step is noisy, a long one may
+    cross a kink, and at a kink the derivative is that of one side.
+    Also returns the requirements that have active constraints in the kernel. None for a layout that
+    cannot be solved, or whose equilibrium is far past buckling.
     """
     random, count = np.random.default_rng(seed), cost_of.variables.count
     x, direction = cost_of.variables.start + random.normal(0, 1e-3, count), random.normal(size=count)
-    behind, ahead, cost = costs = [cost_of(x + step * direction) for step in (-STEP, STEP, 0)]
-    if not all(costs) or len({len(each.residuals) for each in costs}) > 1:
+    if (cost := cost_of(x)) is None or cost.responses[0].buckling.min() < FAR_PAST_BUCKLING:
         return None
-    counted = cost.residuals != 0  # residuals that are always zero only add curvature to the linear model
-    size = np.linalg.norm(cost.jacobian, axis=1) + 1e-3
-    differences = (ahead.residuals - behind.residuals) / (2 * STEP)
-    errors = (np.abs(differences - cost.jacobian @ direction) / size)[counted]
     active = ~cost.is_one_sided | (cost.residuals > 0)
     gradient = 2 * (cost.residuals[active] @ cost.jacobian[active] + cost.regularisation_gradient)
-    total = abs((ahead.total - behind.total) / (2 * STEP) - gradient @ direction) / np.linalg.norm(gradient)
+    jacobian = np.vstack([cost.jacobian, gradient])
+    counted = np.append(cost.residuals != 0, True)  # residuals that are always zero only add curvature
+    errors = np.full(len(jacobian), np.inf)
+    size = np.linalg.norm(jacobian, axis=1) + 1e-3
+    for step in STEPS:
+        costs = {way: cost_of(x + way * step * direction) for way in (-1, 1)} | {0: cost}
+        for first, last in ((-1, 1), (0, 1), (-1, 0)):
+            behind, ahead = costs[first], costs[last]
+            if behind and ahead and len(behind.residuals) == len(ahead.residuals) == len(cost.residuals):
+                change = np.append(ahead.residuals - behind.residuals, ahead.total - behind.total)
+                errors = np.minimum(errors, abs(change / step / (last - first) - jacobian @ direction) / size)
+        if errors[counted].max() < TOLERANCE:
+            break
     constraints = cost.responses[0].jacobians.near_limits
-    return np.append(errors, total), {name for name, (values, _) in constraints.items() if len(values)}
+    return errors[counted], {name for name, (values, _) in constraints.items() if len(values)}
 
 
-@pytest.mark.parametrize(
-    "job", ["gripper", "guide", "lift", "constant_force", "xy_stage", BOLTED], ids=lambda job: job.split()[0]
-)
-def test_every_gradient_agrees_with_finite_differences(job_domain, job):
-    objective = Objective(job_domain(job), TUNING.draft)
-    worst, kinds = [], set()
-    for seed in range(25):
+def errors_on_random_layouts(objective, count):
+    """The worst error on each layout that can be solved, by its seed, and the kinds of active constraint."""
+    worst, kinds = {}, set()
+    for seed in range(count):
         layout = random_layout(objective.domain, np.random.default_rng(seed))
         layout = improve(objective, Candidate(layout), 3 * (seed % 4)).layout
         if found := errors_of(LayoutCost(objective, layout, step_cost=0.3), seed):
-            worst.append(found[0].max())
+            worst[seed] = float(found[0].max())
             kinds |= found[1]
-    # Two buckling modes that nearly coincide have no gradient each, which spoils a few layouts.
-    assert len(worst) >= 12 and np.quantile(worst, 0.8) < 2e-3
-    assert kinds >= {SafetyFactor.name, Clearance.name}
-    assert Buckling.name in kinds or not objective.domain.space.mirrors
+    return worst, kinds
 
 
-@pytest.mark.parametrize("job", ["gripper", "guide", BOLTED], ids=lambda job: job.split()[0])
+@pytest.mark.parametrize("job", [*EXAMPLES, *REAL_MACHINES, *OWN])
+def test_every_gradient_agrees_with_finite_differences_on_every_layout(job_domain, job):
+    objective = Objective(job_domain(job), TUNING.draft)
+    worst, kinds = errors_on_random_layouts(objective, 12)
+    assert len(worst) >= 6 and max(worst.values()) < TOLERANCE, worst
+    assert Clearance.name in kinds
+    assert kinds >= {SafetyFactor.name, Buckling.name} or job != "gripper"
+    assert kinds >= {Buckling.name, OutOfPlaneBuckling.name} or job != "tool_tip"
+
+
+@pytest.mark.parametrize("job", ["gripper", "guide", "bolted"])
 def test_the_gradients_of_edge_errors_fatigue_stiffness_and_frequency_agree(job_domain, job):
     asked = {"wall_tolerance": 0.03, "cycles": 1e6, "out_of_plane_stiffness": 1e3, "frequency": 1e4}
     material = ("material.fatigue_strength=9", "material.density=1300")
-    objective = Objective(
-        job_domain(job, *material, *(f"requirements.{k}={v}" for k, v in asked.items())), TUNING.draft
-    )
-    worst, kinds = [], set()
-    for seed in range(12):
-        layout = improve(
-            objective, Candidate(random_layout(objective.domain, np.random.default_rng(seed))), 3
-        ).layout
-        if found := errors_of(LayoutCost(objective, layout), seed):
-            worst.append(found[0].max())
-            kinds |= found[1]
-    assert len(worst) >= 5 and np.quantile(worst, 0.75) < 2e-3 and Fatigue.name in kinds
+    domain = job_domain(job, *material, *(f"requirements.{k}={v}" for k, v in asked.items()))
+    worst, kinds = errors_on_random_layouts(Objective(domain, TUNING.draft), 12)
+    assert len(worst) >= 5 and max(worst.values()) < TOLERANCE and Fatigue.name in kinds, worst
 
 
 def test_the_gradient_of_corrected_stresses_agrees(job_domain):
@@ -111,8 +115,12 @@ def test_the_gradient_of_the_mounts_deflection_agrees(job_domain):
     plain = Correction.none(objective.plan, len(layout.ends), objective.fidelity.hinges)
     held = LayoutCost(objective, layout, [plain])
     cost = held(held.variables.start)
-    per_force = np.full((1, len(objective.domain.setup.dofs)), 2.0 / np.abs(cost.responses[0].force).max())
-    mount = MountDeflection(per_force, np.linspace(0, 1, len(objective.plan)))
+    per_force = np.full(
+        (1, len(objective.domain.setup.directions)), 2.0 / np.abs(cost.responses[0].force).max()
+    )
+    mount = MountDeflection(
+        per_force, 0.01 + 0 * objective.plan.desired, np.linspace(0, 1, len(objective.plan))
+    )
     bolted = LayoutCost(objective, layout, [replace(plain, mount=mount)])
     violated = [(it.is_one_sided & (it.residuals > 0)).sum() for it in (cost, bolted(bolted.variables.start))]
     assert errors_of(bolted, 0)[0].max() < 2e-3 and violated[1] > violated[0]

@@ -28,7 +28,7 @@ def test_a_leaf_on_an_arm_is_as_stiff_and_as_stressed_as_by_finite_elements(
 
     outline = outline_of(domain, layout, model.buried)
     plane = verify(domain.job, outline, in_three_dimensions=False, coarse_plan=model.plan).nominal.response
-    position = plane.displacement[-1]
+    position = plane.displacement[-1, :2]
     assert beams.force[-1] == pytest.approx(plane.force[-1], rel=0.05)
-    assert beams.displacement[-1] == pytest.approx(position, abs=0.03 * np.linalg.norm(position))
+    assert beams.displacement[-1, :2] == pytest.approx(position, abs=0.03 * np.linalg.norm(position))
     assert beams.stress[-1] == pytest.approx(plane.stress[-1], rel=0.25)

@@ -150,9 +150,10 @@ class Requirement(ABC):
         """The terms that this requirement adds to an optimiser's cost. Some are met by construction."""
         yield from ()
 
-    def _near_limit_residuals(self, jacobians: Jacobians, weight: float) -> Residuals:
-        excess, jacobian = jacobians.near_limits[self.name]
-        return Residuals(weight * excess, weight * jacobian, is_one_sided=True)
+    def _near_limit_residuals(self, jacobians: Jacobians, weight: float) -> Iterator[Residuals]:
+        if self.name in jacobians.near_limits:
+            excess, jacobian = jacobians.near_limits[self.name]
+            yield Residuals(weight * excess, weight * jacobian, is_one_sided=True)
 
 
 def tolerance_residuals(

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from cmopt.arrays import Floats, Ints
 from cmopt.job.requirements.base import FAR_MISS, Requirement, Residuals, Target, tolerance_residuals
 from cmopt.job.response import Jacobians, Response
+from cmopt.problem.mirror import mirror_lines
 from cmopt.problem.point import ANGLE, AXES, Z
+from cmopt.problem.selection import tolerance as node_tolerance
 from cmopt.problem.setup import Setup
 from cmopt.wording import shown
 
@@ -20,10 +22,30 @@ _ANOTHER_MOTION = 0.25
 """Of the stroke. A tolerance as wide as this would no longer say which motion is wanted."""
 
 
+@lru_cache(maxsize=4)
 def path_directions(setup: Setup) -> Ints:
     """The numbers of the active x and y that no actuator imposes. The path error is measured in these."""
     assert setup.job is not None
     return np.setdiff1d(setup.lengths, [*setup.job.driven, *setup.job.coupling.held]).astype(np.int64)
+
+
+def drifting_directions(setup: Setup) -> Ints:
+    """The directions in which unsymmetric loads move a half model's points off its line of symmetry.
+
+    They have no formula, but count in the path error. There are none if the job has no such loads.
+    """
+    spec = setup.job
+    assert spec is not None
+    if not (spec.gravity or spec.coupling.friction or spec.coupling.misalignment):
+        return np.zeros(0, dtype=np.int64)
+    lines = mirror_lines(setup, is_half=any(setup.fixed[node].any() for node in setup.point_nodes.values()))
+    across = [
+        setup.direction(name, line.axis)
+        for line in lines
+        for name, place in spec.all_places.items()
+        if abs(line.clearance(place)) <= node_tolerance(setup.mesh)
+    ]
+    return np.setdiff1d(across, [*range(len(setup.dofs)), *spec.coupling.held]).astype(np.int64)
 
 
 class _PositionError(Requirement):
@@ -43,10 +65,15 @@ class _PositionError(Requirement):
     def _distances(self, response: Response, states: Ints) -> Floats:
         distances = np.full(len(response.force), np.nan)
         distances[states] = np.linalg.norm(self._errors(response, states), axis=1)
-        return np.asarray(np.hypot(distances, response.drift))
+        has_drift = len(self._measured) > len(self.outputs)
+        return distances if has_drift else np.asarray(np.hypot(distances, response.drift))
 
     def _errors(self, response: Response, states: Ints) -> Floats:
-        return np.asarray((response.displacement - response.plan.desired)[states[:, None], self.outputs])
+        return np.asarray((response.displacement - response.plan.desired)[states[:, None], self._measured])
+
+    @cached_property
+    def _measured(self) -> Ints:
+        return np.append(self.outputs, drifting_directions(self.setup))
 
 
 class PathError(_PositionError):
@@ -69,7 +96,7 @@ class PathError(_PositionError):
         tolerance = max(self.limit, target.loosest * self.spec.stroke)
         errors, jacobian = (
             self._errors(response, states),
-            jacobians.displacement[states[:, None], self.outputs],
+            jacobians.displacement[states[:, None], self._measured],
         )
         return tolerance_residuals(errors, jacobian, tolerance, target.aim, target.tolerance_weight)
 
@@ -94,7 +121,7 @@ class LoadError(_PositionError):
         tolerance = max(self.limit or USUAL_DEFLECTION * stroke, target.loosest * stroke)
         errors, jacobian = (
             self._errors(response, states),
-            jacobians.displacement[states[:, None], self.outputs],
+            jacobians.displacement[states[:, None], self._measured],
         )
         aim = target.aim if self.limit else None
         return tolerance_residuals(errors, jacobian, tolerance, aim, target.limit_weight)

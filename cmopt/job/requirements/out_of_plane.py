@@ -36,10 +36,7 @@ class OutOfPlaneBuckling(_OutOfPlane):
         return response.out_of_plane_buckling
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        factor = (
-            None if response.out_of_plane_buckling is None else np.array([response.out_of_plane_buckling])
-        )
-        return self._shortfalls(factor, jacobians.log_out_of_plane_buckling, target)
+        return self._near_limit_residuals(jacobians, target.limit_weight)
 
     def remedy(self, found: float) -> str:
         return "Raise domain.thickness, lighten the loads, or shorten the stroke."

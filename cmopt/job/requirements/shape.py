@@ -39,7 +39,7 @@ class Clearance(Requirement):
         return "Contact is not modelled, so no figure holds past it. Shorten the stroke."
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        yield self._near_limit_residuals(jacobians, _CLEARANCE_WEIGHT * target.limit_weight)
+        return self._near_limit_residuals(jacobians, _CLEARANCE_WEIGHT * target.limit_weight)
 
 
 class StayInside(Requirement):

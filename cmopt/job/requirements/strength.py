@@ -41,7 +41,7 @@ class SafetyFactor(Requirement):
         return f"This part needs a material as stiff with a yield strength of {1.01 * needed:.3g}."
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        yield self._near_limit_residuals(jacobians, target.limit_weight / _PLACES_AT_ONCE**0.5)
+        return self._near_limit_residuals(jacobians, target.limit_weight / _PLACES_AT_ONCE**0.5)
 
 
 class Fatigue(SafetyFactor):
@@ -80,4 +80,4 @@ class Buckling(Requirement):
         )
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        yield self._near_limit_residuals(jacobians, target.limit_weight)
+        return self._near_limit_residuals(jacobians, target.limit_weight)

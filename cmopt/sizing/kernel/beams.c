@@ -24,11 +24,17 @@ enum { GUARD_BYTES = 0 };
 
 #include "interface.h"
 #include "dual.h"
+#include "matrices.h"
 #include "members.h"
+#include "points.h"
 #include "equilibrium.h"
 #include "derivatives.h"
 #include "stress.h"
+#include "lowest_modes.h"
 #include "buckling.h"
+#include "sway.h"
+#include "out_of_plane.h"
+#include "lateral_limits.h"
 #include "clearance.h"
 #include "contact.h"
 #include "proportions.h"
@@ -56,13 +62,48 @@ typedef struct {
     State *states;           /* the same states as in `solutions`, as an array of their own */
     System trial;            /* the buckling matrix at a trial load factor */
     Centreline *centrelines; /* one for each member */
+    SwayWork sway;
+    LateralWork lateral;
     Sensitivity sensitivity;
     double *scratch_row; /* one number for each design variable */
 } Workspace;
 
-static State new_state(Arena *arena, const Layout *layout) {
-    double *joints = reserve(arena, 3 * layout->joints, sizeof(double));
-    return (State){joints, reserve(arena, layout->members, sizeof(Chain))};
+static State new_state(Arena *arena, const Model *model) {
+    State state;
+    state.joints = reserve(arena, 3 * model->layout->joints, sizeof(double));
+    state.chains = reserve(arena, model->layout->members, sizeof(Chain));
+    state.springs = reserve(arena, model->load_path->springs, sizeof(double));
+    return state;
+}
+
+static void clear_state(const Model *model, const State *state) {
+    memset(state->joints, 0, sizeof(double) * 3 * model->layout->joints);
+    memset(state->chains, 0, sizeof(Chain) * model->layout->members);
+    memset(state->springs, 0, sizeof(double) * model->load_path->springs);
+}
+
+static Loading new_loading(Arena *arena, const LoadPath *load_path) {
+    Loading loading = {0};
+    loading.load = reserve(arena, load_path->outputs, sizeof(double));
+    loading.imposed = reserve(arena, load_path->springs, sizeof(double));
+    loading.friction = reserve(arena, load_path->springs, sizeof(double));
+    return loading;
+}
+
+static LateralWork new_lateral_work(Arena *arena, const Model *model) {
+    size_t members = model->layout->members, count = 3 * model->layout->joints,
+           n = lateral_unknowns(model->hinges->count);
+    LateralWork work = {0};
+    work.springs = reserve(arena, members, sizeof(LateralSprings));
+    work.member_matrices = reserve(arena, members * n * n, sizeof(double));
+    work.matrix = reserve(arena, count * count, sizeof(double));
+    work.row = reserve(arena, count, sizeof(int));
+    Lateral *fields[] = {&work.sag, &work.adjoint, &work.field};
+    for (int i = 0; i < 3; i++) {
+        fields[i]->joints = reserve(arena, count, sizeof(double));
+        fields[i]->members = reserve(arena, members * n, sizeof(double));
+    }
+    return work;
 }
 
 static System new_system(Arena *arena, const Layout *layout) {
@@ -70,6 +111,10 @@ static System new_system(Arena *arena, const Layout *layout) {
     system.row = reserve(arena, 3 * layout->joints, sizeof(int));
     system.matrix = reserve(arena, (size_t)9 * layout->joints * layout->joints, sizeof(double));
     system.factors = reserve(arena, layout->members, sizeof(Factor));
+    for (int c = 0; c < MAX_CONTACTS; c++) {
+        system.left[c] = reserve(arena, 3 * layout->joints, sizeof(double));
+        system.right[c] = reserve(arena, 3 * layout->joints, sizeof(double));
+    }
     return system;
 }
 
@@ -78,7 +123,12 @@ static void partition(Arena *arena, Workspace *work) {
     const Layout *layout = work->model.layout;
     int states = work->model.load_path->states;
     work->model.members = reserve(arena, layout->members, sizeof(Member));
-    work->model.step = new_state(arena, layout);
+    work->model.step = new_state(arena, &work->model);
+    work->model.unstrained = new_state(arena, &work->model);
+    work->sway.sway = new_state(arena, &work->model);
+    work->sway.adjoint = new_state(arena, &work->model);
+    work->sway.loading = new_loading(arena, work->model.load_path);
+    work->lateral = new_lateral_work(arena, &work->model);
     work->model.work = reserve(arena, 3 * layout->joints, sizeof(double));
     work->trial = new_system(arena, layout);
     work->centrelines = reserve(arena, layout->members, sizeof(Centreline));
@@ -89,7 +139,8 @@ static void partition(Arena *arena, Workspace *work) {
     work->states = reserve(arena, states, sizeof(State));
     for (int s = 0; s < states; s++) {
         Solution solution;
-        solution.state = new_state(arena, layout);
+        solution.state = new_state(arena, &work->model);
+        solution.loading = new_loading(arena, work->model.load_path);
         solution.system = new_system(arena, layout);
         solution.derivatives = reserve(arena, layout->members, sizeof(ChainDerivatives));
         if (arena->block) work->solutions[s] = solution, work->states[s] = solution.state;
@@ -130,27 +181,51 @@ static void write_shape(const Model *model, Result *result) {
     }
 }
 
-/* Writes the displacements and the drive forces of state s, with their Jacobians. */
+/* Writes the displacements and the springs' forces of state s, with their Jacobians. */
 static void write_motion(const Model *model, const Solution *solution, int s, Constraints *constraints) {
     const LoadPath *load_path = model->load_path;
     Result *result = constraints->result;
     size_t P = model->layout->variables;
     for (int o = 0; o < load_path->outputs; o++) {
-        result->displacement[s * load_path->outputs + o] = solution->state.joints[load_path->output[o]];
-        if (!constraints->with_derivatives) continue;
+        int index = s * load_path->outputs + o;
+        result->displacement[index] = output_of(load_path, o, solution->state.joints).value;
+        if (!constraints->with_derivatives || !load_path->is_differentiated[o]) continue;
         clear_sensitivity(model, &constraints->sensitivity);
-        constraints->sensitivity.joints[load_path->output[o]] = 1;
-        write_gradient(model, solution, &constraints->sensitivity,
-                       result->displacement_jacobian + (s * load_path->outputs + o) * P);
+        add_output_term(model, solution, o, 1, &constraints->sensitivity);
+        write_gradient(model, solution, &constraints->sensitivity, result->displacement_jacobian + index * P);
     }
-    for (int d = 0; d < load_path->drives; d++) {
-        int index = s * load_path->drives + d, driven = s * load_path->outputs + load_path->drive[d];
-        result->force[index] =
-            load_path->drive_stiffness * (load_path->stroke[index] - result->displacement[driven]);
+    for (int c = 0; c < load_path->springs; c++) {
+        int index = s * load_path->springs + c, output = s * load_path->outputs + load_path->spring_output[c];
+        result->force[index] = solution->state.springs[c];
         for (size_t p = 0; p < P && constraints->with_derivatives; p++)
             result->force_jacobian[index * P + p] =
-                -load_path->drive_stiffness * result->displacement_jacobian[driven * P + p];
+                -solution->loading.stiffness[c] * result->displacement_jacobian[output * P + p];
     }
+}
+
+/* Writes all results of the solved state s, but for its stresses. */
+static void write_state(Workspace *work, int s, Constraints *constraints) {
+    const Model *model = &work->model;
+    Solution *solution = &work->solutions[s];
+    Result *result = constraints->result;
+    for (int m = 0; m < model->layout->members; m++) {
+        Factor *factor = &solution->system.factors[m];
+        rotate_links(&model->members[m], &solution->state.chains[m], model->hinges->count, factor);
+        if (constraints->with_derivatives)
+            differentiate_chain(&model->members[m], &solution->state.chains[m], factor, model->hinges->count,
+                                &solution->derivatives[m]);
+    }
+    write_motion(model, solution, s, constraints);
+    write_sway(model, solution, s, &work->trial, &work->sway, work->scratch_row, constraints);
+    if (model->load_path->min_out_of_plane_factor) write_sag(model, solution, s, &work->lateral, constraints);
+    result->buckling[s] = INFINITY;
+    if (!model->load_path->is_critical[s]) return;
+    result->buckling[s] = constrain_buckling(model, solution, &work->trial, constraints);
+    constrain_clearance(model, solution, work->centrelines, constraints);
+    if (model->load_path->min_out_of_plane_factor)
+        result->out_of_plane_buckling =
+            fmin(result->out_of_plane_buckling,
+                 constrain_lateral_buckling(model, solution, &work->lateral, constraints));
 }
 
 int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *layout,
@@ -159,7 +234,7 @@ int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *la
     if (!allocate(&work)) return NO_MEMORY;
     const Model *model = &work.model;
     Constraints constraints = {result, work.sensitivity, with_derivatives, SOLVED};
-    result->rows = 0, result->fatigue = 0;
+    result->rows = 0, result->fatigue = 0, result->out_of_plane_buckling = INFINITY;
 
     shape_members(parameters, hinges, layout, model->members);
     write_shape(model, result);
@@ -171,27 +246,18 @@ int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *la
     for (int m = 0; m < layout->members; m++)
         if (!layout->solid_region[m]) constrain_proportions(model, m, &constraints);
 
-    memset(work.states[0].joints, 0, sizeof(double) * 3 * layout->joints);
-    memset(work.states[0].chains, 0, sizeof(Chain) * layout->members);
-    for (int s = 1; s < load_path->states; s++) {
-        number_rows(layout, 0, &work.solutions[s].system);
-        if (!find_equilibrium(model, work.states, s, &work.solutions[s].system)) return NO_EQUILIBRIUM;
-    }
-    for (int s = 1; s < load_path->states; s++) {
+    clear_state(model, &model->unstrained), clear_state(model, &model->step),
+        clear_state(model, &work.states[0]);
+    int first = !load_path->is_strained_at_rest;
+    for (int s = first; s < load_path->states; s++) {
         Solution *solution = &work.solutions[s];
-        for (int m = 0; m < layout->members; m++) {
-            rotate_links(&model->members[m], &solution->state.chains[m], hinges->count,
-                         &solution->system.factors[m]);
-            if (with_derivatives)
-                differentiate_chain(&model->members[m], &solution->state.chains[m],
-                                    &solution->system.factors[m], hinges->count, &solution->derivatives[m]);
-        }
-        write_motion(model, solution, s, &constraints);
-        result->buckling[s] = load_path->is_critical[s]
-                                  ? constrain_buckling(model, solution, &work.trial, &constraints)
-                                  : INFINITY;
-        if (load_path->is_critical[s]) constrain_clearance(model, solution, work.centrelines, &constraints);
+        number_rows(layout, 0, &solution->system);
+        if (!find_equilibrium(model, work.states, s, &solution->loading, &solution->system))
+            return NO_EQUILIBRIUM;
     }
+    for (int m = 0; m < layout->members && load_path->min_out_of_plane_factor; m++)
+        shape_lateral_springs(model, &model->members[m], &work.lateral.springs[m]);
+    for (int s = first; s < load_path->states; s++) write_state(&work, s, &constraints);
     constrain_stress(model, work.solutions, work.scratch_row, &constraints);
     return constraints.status;
 }

@@ -1,10 +1,5 @@
-/* Linear buckling about an equilibrium: the factor λ on all members' forces at which the state becomes
-   unstable, with the drives held.
-
-   Bisection on the number of negative pivots (a Sturm sequence) brackets each factor. Inverse iteration
-   then gives its mode, and the mode's Rayleigh quotient gives the factor. */
-
-enum { MAX_MODES = 3, BISECTIONS = 7, INVERSE_ITERATIONS = 3 };
+/* Linear buckling in the plane: the factor λ on all members' forces at which an equilibrium becomes unstable,
+   with the actuators and workpieces holding their points. lowest_modes.h says how the modes are found. */
 
 /* Twice the energy of the mode in `model->step` is elastic + λ geometric, which is 0 at its buckling
    factor. */
@@ -24,31 +19,53 @@ static void mode_energy(const Model *model, const Solution *solution, double *el
             *geometric += dot(solution->state.chains[m].force, r) * mode->rotation[i] * mode->rotation[i];
         }
     }
-    for (int d = 0; d < model->load_path->drives; d++) {
-        double deflection = model->step.joints[model->load_path->output[model->load_path->drive[d]]];
-        *elastic += model->load_path->drive_stiffness * deflection * deflection;
+    const LoadPath *load_path = model->load_path;
+    for (int c = 0; c < load_path->springs; c++) {
+        Output output = output_of(load_path, load_path->spring_output[c], solution->state.joints);
+        *elastic += solution->loading.stiffness[c] * pow(change_of(output, model->step.joints), 2);
+    }
+    for (int o = 0; o < load_path->outputs; o++) {
+        Output output = output_of(load_path, o, solution->state.joints);
+        *geometric -= force_on(load_path, &solution->loading, solution->state.springs, o) * output.curvature *
+                      pow(model->step.joints[3 * output.joint + 2], 2);
     }
 }
 
-/* Writes to `model->step` the mode whose buckling factor is nearest to that at which `trial` is
-   factorised. The first guess is irregular, so that it is orthogonal to no mode. */
-static void find_mode(const Model *model, const Solution *solution, System *trial) {
+static int factor_in_plane(const Model *model, const Solution *solution, void *work, int support_set,
+                           double load_factor) {
+    number_rows(model->layout, support_set, work);
+    return factor_system(model, &solution->state, &solution->loading, load_factor, work);
+}
+
+/* One step of inverse iteration on the mode in `model->step`. `work` is the factorised system. */
+static double iterate_in_plane(const Model *model, const Solution *solution, void *work, double shift,
+                               int is_first, double *geometric) {
+    (void)shift;
+    const LoadPath *load_path = model->load_path;
     const State *mode = &model->step;
+    System *trial = work;
     int H = model->hinges->count;
-    for (int iteration = 0; iteration < INVERSE_ITERATIONS; iteration++) {
-        for (int m = 0; m < model->layout->members; m++) {
-            Factor *factor = &trial->factors[m];
-            factor->residual.force = (Vector){0, 0};
-            for (int i = 0; i <= H; i++) {
-                double rotation =
-                    iteration ? mode->chains[m].rotation[i] : (i * 7 + m * 5) % 11 - 4.0 + 0.3 * i;
-                factor->residual.rotation[i] =
-                    dot(solution->state.chains[m].force, factor->link[i]) * rotation;
-            }
+    /* Dividing by the last energy keeps the mode's size within the range of a double. */
+    double scale = is_first ? 1 : 1 / sqrt(fabs(*geometric)), elastic;
+    for (int m = 0; m < model->layout->members; m++) {
+        Factor *factor = &trial->factors[m];
+        factor->residual.force = (Vector){0, 0};
+        for (int i = 0; i <= H; i++) {
+            double rotation = is_first ? irregular(m * (H + 1) + i) : scale * mode->chains[m].rotation[i];
+            factor->residual.rotation[i] = dot(solution->state.chains[m].force, factor->link[i]) * rotation;
         }
-        memset(mode->joints, 0, sizeof(double) * 3 * model->layout->joints);
-        solve_system(model, trial, mode);
     }
+    memset(model->work, 0, sizeof(double) * 3 * model->layout->joints);
+    for (int o = 0; o < load_path->outputs && !is_first; o++) {
+        Output output = output_of(load_path, o, solution->state.joints);
+        model->work[3 * output.joint + 2] -=
+            force_on(load_path, &solution->loading, solution->state.springs, o) * output.curvature * scale *
+            mode->joints[3 * output.joint + 2];
+    }
+    memcpy(mode->joints, model->work, sizeof(double) * 3 * model->layout->joints);
+    solve_system(model, trial, mode);
+    mode_energy(model, solution, &elastic, geometric);
+    return -elastic / *geometric;
 }
 
 /* Adds the term `scale` times (elastic + load_factor geometric) to a sensitivity, at a fixed mode. */
@@ -79,39 +96,45 @@ static void add_mode_energy_term(const Model *model, const Solution *solution, d
         sensitivity->direct[m] += direct * scale;
         add_force_term(model, solution, m, by_force, sensitivity);
     }
+    /* The springs and the loads on a carried point act through its arm, which turns with the state. */
+    const LoadPath *load_path = model->load_path;
+    for (int o = 0; o < load_path->outputs; o++) {
+        Output output = output_of(load_path, o, solution->state.joints);
+        if (load_path->output_axis[o] == 2 || (output.curvature == 0 && output.slope[2] == 0)) continue;
+        double turn = model->step.joints[3 * output.joint + 2], squared = scale * load_factor * turn * turn;
+        double *by_rotation = sensitivity->joints + 3 * output.joint + 2;
+        *by_rotation +=
+            squared * force_on(load_path, &solution->loading, solution->state.springs, o) * output.slope[2];
+        add_output_force_term(model, solution, o, -squared * output.curvature, sensitivity);
+        for (int c = 0; c < load_path->springs; c++)
+            if (load_path->spring_output[c] == o)
+                *by_rotation += 2 * scale * solution->loading.stiffness[c] *
+                                change_of(output, model->step.joints) * output.curvature * turn;
+    }
 }
 
-/* Constrains the lowest modes in the active range, under each set of supports, with the violation
-   log(required / factor). Returns the lowest factor, or infinity if there is none in that range. */
-static double constrain_buckling(const Model *model, const Solution *solution, System *trial,
-                                 Constraints *constraints) {
-    double required = model->load_path->min_buckling_factor,
-           highest = required * exp(model->load_path->active_range), lowest = INFINITY;
+/* Gives a system the rotated links of a solved state, so that it can be factorised about that state. */
+static void copy_links(const Model *model, const Solution *solution, System *trial) {
     for (int m = 0; m < model->layout->members; m++)
         memcpy(trial->factors[m].link, solution->system.factors[m].link,
                sizeof(Vector) * (model->hinges->count + 1));
-    for (int support_set = 0; support_set < model->layout->support_sets; support_set++) {
-        number_rows(model->layout, support_set, trial);
-        int modes = factor_system(model, &solution->state, highest, trial);
-        double low = 0;
-        for (int k = 0; k < modes && k < MAX_MODES; k++) {
-            double high = highest, middle = 0, elastic, geometric;
-            for (int step = 0; step < BISECTIONS; step++) {
-                middle = (low + high) / 2;
-                if (factor_system(model, &solution->state, middle, trial) > k) high = middle;
-                else low = middle;
-            }
-            find_mode(model, solution, trial);
-            mode_energy(model, solution, &elastic, &geometric);
-            double factor = -elastic / geometric;
-            /* The inverse iteration may have converged to a neighbouring mode. */
-            if (!(factor > 0 && factor < 2 * high)) factor = high;
-            if (factor < lowest) lowest = factor;
-            if (!begin_row(model, constraints, ROW_BUCKLING, log(required / factor))) continue;
-            add_mode_energy_term(model, solution, factor, 1 / (factor * geometric),
-                                 &constraints->sensitivity);
-            end_row(model, constraints, solution);
-        }
-    }
-    return lowest;
+}
+
+static void add_in_plane_mode_term(const Model *model, const Solution *solution, void *work,
+                                   double load_factor, double scale, Sensitivity *sensitivity) {
+    (void)work;
+    add_mode_energy_term(model, solution, load_factor, scale, sensitivity);
+}
+
+/* Returns the lowest factor, or infinity if none is in the active range. `trial` is working memory. */
+static double constrain_buckling(const Model *model, const Solution *solution, System *trial,
+                                 Constraints *constraints) {
+    Buckling kind = {ROW_BUCKLING,
+                     model->load_path->min_buckling_factor,
+                     trial,
+                     factor_in_plane,
+                     iterate_in_plane,
+                     add_in_plane_mode_term};
+    copy_links(model, solution, trial);
+    return constrain_lowest_modes(model, solution, &kind, constraints);
 }

@@ -192,8 +192,9 @@ static void constrain_link_distance(const Model *model, const Solution *solution
     end_row(model, constraints, solution);
 }
 
-/* Keeps member m clear of the supports and the lines of symmetry and, when undeformed, inside the domain.
-   A joint whose position the job prescribes is exempt, as the optimiser cannot move it. */
+/* Keeps member m clear of the supports and the lines of symmetry and inside the domain: when undeformed,
+   and in motion if the job asks for that. A joint whose position the job prescribes is exempt, as the
+   optimiser cannot move it. */
 static void constrain_to_surroundings(const Model *model, const Solution *solution,
                                       const Centreline *centrelines, int m, Constraints *constraints) {
     const Parameters *parameters = model->parameters;
@@ -201,6 +202,8 @@ static void constrain_to_surroundings(const Model *model, const Solution *soluti
     int H = model->hinges->count;
     const int *ends = layout->ends + 2 * m;
     double gap = solution ? parameters->moving_gap : parameters->rest_gap;
+    double boundary_gap = solution ? parameters->moving_gap : BOUNDARY_GAP * parameters->fillet_radius;
+    int is_confined = !solution || parameters->stays_inside;
     for (int k = 0; k <= H + 1; k++) {
         Vector position = centrelines[m].position[k], slope;
         double t = station_of(model->hinges, k), ramp = 1;
@@ -208,16 +211,16 @@ static void constrain_to_surroundings(const Model *model, const Solution *soluti
             prescribed = at_joint && layout->is_prescribed[ends[nearer]];
         for (int end = 0; end < 2; end++)
             if (layout->on_boundary[ends[end]]) ramp *= clip((end ? 1 - t : t) / BOUNDARY_RAMP, 0, 1);
-        if (!solution && !prescribed && ramp > 0) {
+        if (is_confined && !prescribed && ramp > 0) {
             double distance = distance_in(&parameters->boundary_distance, position, &slope);
             constrain_station_distance(model, solution, centrelines, m, k, distance, slope, ramp,
-                                       ramp * BOUNDARY_GAP * parameters->fillet_radius, -1, 0, constraints);
+                                       ramp * boundary_gap, -1, 0, constraints);
         }
         int beside_prescribed =
             (k == 0 && layout->is_prescribed[ends[0]]) || (k == H && layout->is_prescribed[ends[1]]);
-        if (k <= H && !beside_prescribed && !layout->on_boundary[ends[nearer]] && !solution)
+        if (k <= H && !beside_prescribed && !layout->on_boundary[ends[nearer]] && is_confined)
             constrain_link_distance(model, solution, centrelines, m, k, &parameters->boundary_distance,
-                                    BOUNDARY_GAP * parameters->fillet_radius, constraints);
+                                    boundary_gap, constraints);
         if (k <= H && !beside_prescribed && !layout->foot_height[ends[0]] && !layout->foot_height[ends[1]])
             constrain_link_distance(model, solution, centrelines, m, k, &parameters->obstacle_distance,
                                     parameters->foot_height + gap, constraints);

@@ -13,6 +13,7 @@ typedef struct {
 /* A converged state, with its factorised tangent matrix and the derivatives of each chain. */
 typedef struct {
     State state;
+    Loading loading;
     System system;
     ChainDerivatives *derivatives;
 } Solution;
@@ -80,6 +81,35 @@ static inline void add_force_term(const Model *model, const Solution *solution, 
                      sensitivity->joints);
 }
 
+/* Adds the term `derivative` times output o. */
+static inline void add_output_term(const Model *model, const Solution *solution, int o, double derivative,
+                                   Sensitivity *sensitivity) {
+    add_output_force(output_of(model->load_path, o, solution->state.joints), derivative, sensitivity->joints);
+}
+
+/* Adds the term `derivative` times the force of spring c. */
+static inline void add_spring_term(const Model *model, const Solution *solution, int c, double derivative,
+                                   Sensitivity *sensitivity) {
+    add_output_term(model, solution, model->load_path->spring_output[c],
+                    -derivative * solution->loading.stiffness[c], sensitivity);
+}
+
+/* Adds the term `derivative` times the whole force on output o. */
+static void add_output_force_term(const Model *model, const Solution *solution, int o, double derivative,
+                                  Sensitivity *sensitivity) {
+    for (int c = 0; c < model->load_path->springs; c++)
+        add_spring_term(model, solution, c, derivative * share_on(model->load_path, &solution->loading, c, o),
+                        sensitivity);
+}
+
+/* Adds the work that `scale` times the members' weight does along `axis` of these joint displacements. */
+static void add_weight_term(const Model *model, int axis, double scale, const double *joints,
+                            Sensitivity *sensitivity) {
+    for (int k = 0; k < 2 * model->layout->members && scale; k++)
+        sensitivity->direct[k / 2] +=
+            model->members[k / 2].mass[k % 2].d * (scale * joints[3 * model->layout->ends[k] + axis]);
+}
+
 /* Adds a derivative with respect to `layout->value[value]` to the entry of its design variable in `row`. */
 static inline void add_value_derivative(const Layout *layout, int value, double derivative, double *row) {
     if (layout->variable[value] >= 0) row[layout->variable[value]] += derivative * layout->slope[value];
@@ -91,7 +121,10 @@ static void write_gradient(const Model *model, const Solution *solution, Sensiti
                            double *row) {
     const Layout *layout = model->layout;
     memset(row, 0, sizeof(double) * layout->variables);
-    if (solution) solve_joints(model, &solution->system, sensitivity->joints);
+    if (solution) solve_joints(model, &solution->system, 1, sensitivity->joints);
+    for (int axis = 0; axis < 2 && solution; axis++)
+        add_weight_term(model, axis, component(solution->loading.gravity, axis), sensitivity->joints,
+                        sensitivity);
     for (int m = 0; m < layout->members; m++) {
         const Member *member = &model->members[m];
         if (solution) {

@@ -11,7 +11,7 @@
    condensation removes them in a few dozen operations. Because F is an unknown of its own, a long Newton
    step does not produce large spurious axial forces. */
 
-enum { MAX_NEWTON_STEPS = 12, SUBSTEPS = 4 };
+enum { MAX_NEWTON_STEPS = 12, SUBSTEPS = 4, MAX_CONTACTS = 2 };
 /* In radians. A Newton step that rotates a link further may land on another branch of the load path. */
 static const double MAX_ROTATION_STEP = 0.8;
 
@@ -37,6 +37,9 @@ typedef struct {
 typedef struct {
     double *joints; /* joints x 3: the displacements in x and y, and the rotation */
     Chain *chains;
+    /* springs: their forces. As unknowns of their own, they stay moderate while a stiff spring is still
+       stretched by the error of a Newton step. */
+    double *springs;
 } State;
 
 /* The condensed stiffness matrix of the joints' free degrees of freedom, and each chain's factor. */
@@ -44,6 +47,10 @@ typedef struct {
     int size, *row; /* the matrix row of each degree of freedom, or -1 if it is fixed */
     double *matrix;
     Factor *factors;
+    /* Friction makes the tangent unsymmetric. By the Sherman–Morrison formula, each contact that rubs takes
+       an outer product of two vectors (joints x 3) off the inverse of the symmetric part. */
+    int rubbing;
+    double *left[MAX_CONTACTS], *right[MAX_CONTACTS];
 } System;
 
 /* The inputs of one analysis, with the members that are built from them. */
@@ -53,7 +60,8 @@ typedef struct {
     const Layout *layout;
     const LoadPath *load_path;
     Member *members;
-    State step;   /* the last Newton step or buckling mode */
+    State step; /* the last Newton step or buckling mode */
+    State unstrained;
     double *work; /* joints x 3, for `solve_joints` */
 } Model;
 
@@ -184,14 +192,68 @@ static int factor_chain(const Member *member, Vector F, int H, double load_facto
 
 /* Numbers the degrees of freedom that this set of supports leaves free. */
 static void number_rows(const Layout *layout, int support_set, System *system) {
-    const int *is_fixed = layout->is_fixed + 3 * layout->joints * support_set;
-    system->size = 0;
-    for (int i = 0; i < 3 * layout->joints; i++) system->row[i] = is_fixed[i] ? -1 : system->size++;
+    int count = 3 * layout->joints;
+    system->size = number_free(layout->is_fixed + count * support_set, count, system->row);
 }
 
-/* Assembles the condensed matrix and factorises it as L D Lᵀ, with `load_factor` as in `factor_chain`. The
-   links must be rotated already. Returns the number of negative pivots, which is that of unstable modes. */
-static int factor_system(const Model *model, const State *state, double load_factor, System *system) {
+/* Replaces forces on the joints by the displacements that they cause, or solves with the transpose. */
+static void solve_joints(const Model *model, const System *system, int transposed, double *joints) {
+    int count = 3 * model->layout->joints;
+    double along[MAX_CONTACTS];
+    for (int c = 0; c < system->rubbing; c++)
+        along[c] = inner_product((transposed ? system->left : system->right)[c], joints, count);
+    solve_free(system->matrix, system->size, system->row, count, model->work, joints);
+    for (int c = 0; c < system->rubbing; c++)
+        for (int i = 0; i < count; i++)
+            joints[i] -= along[c] * (transposed ? system->right : system->left)[c][i];
+}
+
+/* Adds the springs to the matrix, and `load_factor` times the stiffness of the forces on turning arms. */
+static void add_point_stiffness(const Model *model, const State *state, const Loading *loading,
+                                double load_factor, System *system) {
+    const LoadPath *load_path = model->load_path;
+    int n = system->size;
+    for (int c = 0; c < load_path->springs; c++) {
+        Output output = output_of(load_path, load_path->spring_output[c], state->joints);
+        const int *row = system->row + 3 * output.joint;
+        for (int i = 0; i < 3; i++)
+            for (int j = i; j < 3 && row[i] >= 0; j++)
+                if (row[j] >= 0)
+                    system->matrix[row[i] * n + row[j]] +=
+                        loading->stiffness[c] * output.slope[i] * output.slope[j];
+    }
+    for (int o = 0; o < load_path->outputs; o++) {
+        Output output = output_of(load_path, o, state->joints);
+        int row = system->row[3 * output.joint + 2];
+        if (row >= 0 && output.curvature)
+            system->matrix[row * n + row] -=
+                load_factor * force_on(load_path, loading, state->springs, o) * output.curvature;
+    }
+}
+
+/* Adds the friction of each contact to the factorised tangent. */
+static void add_friction(const Model *model, const State *state, const Loading *loading, System *system) {
+    const LoadPath *load_path = model->load_path;
+    int count = 3 * model->layout->joints;
+    for (int c = 0; c < load_path->springs && system->rubbing < MAX_CONTACTS; c++) {
+        if (load_path->rubs_along[c] < 0 || loading->friction[c] == 0) continue;
+        double *left = system->left[system->rubbing], *right = system->right[system->rubbing];
+        Output pushed = output_of(load_path, load_path->spring_output[c], state->joints);
+        memset(left, 0, sizeof(double) * count), memset(right, 0, sizeof(double) * count);
+        add_output_force(output_of(load_path, load_path->rubs_along[c], state->joints),
+                         loading->friction[c] * loading->stiffness[c], left);
+        add_output_force(pushed, 1, right);
+        solve_joints(model, system, 0, left), solve_joints(model, system, 1, right);
+        double scale = 1 / (1 + change_of(pushed, left));
+        for (int i = 0; i < count; i++) left[i] *= scale;
+        system->rubbing++;
+    }
+}
+
+/* Assembles the condensed matrix and factorises it, with `load_factor` as in `factor_chain`. The links must
+   be rotated already. Returns the number of negative pivots, which is that of unstable modes. */
+static int factor_system(const Model *model, const State *state, const Loading *loading, double load_factor,
+                         System *system) {
     const Layout *layout = model->layout;
     static const int outer_unknown[6] = {2, 3, 0, 2, 3, 1}, sign[6] = {-1, -1, 1, 1, 1, 1};
     int n = system->size, negative = 0;
@@ -208,40 +270,11 @@ static int factor_system(const Model *model, const State *state, double load_fac
                 if (row[j] >= row[i])
                     K[row[i] * n + row[j]] += sign[i] * sign[j] * outer[outer_unknown[i]][outer_unknown[j]];
     }
-    for (int d = 0; d < model->load_path->drives; d++) {
-        int row = system->row[model->load_path->output[model->load_path->drive[d]]];
-        if (row >= 0) K[row * n + row] += model->load_path->drive_stiffness;
-    }
-    for (int i = 0; i < n; i++) {
-        double *restrict top = K + i * n;
-        negative += top[i] < 0;
-        top[i] = 1 / top[i];
-        for (int j = i + 1; j < n; j++) {
-            if (top[j] == 0) continue;
-            double share = top[j] * top[i], *restrict below = K + j * n;
-            for (int k = j; k < n; k++) below[k] -= share * top[k];
-        }
-    }
+    add_point_stiffness(model, state, loading, load_factor < 0 ? 1 : load_factor, system);
+    negative += eliminate(K, n, n);
+    system->rubbing = 0;
+    if (load_factor < 0) add_friction(model, state, loading, system);
     return negative;
-}
-
-/* Replaces forces on the joints by the displacements that they cause. */
-static void solve_joints(const Model *model, const System *system, double *joints) {
-    int n = system->size, all = 3 * model->layout->joints;
-    double *restrict v = model->work;
-    const double *K = system->matrix;
-    for (int i = 0; i < all; i++)
-        if (system->row[i] >= 0) v[system->row[i]] = joints[i];
-    for (int i = 0; i < n; i++) {
-        double share = v[i] * K[i * n + i];
-        if (share != 0)
-            for (int j = i + 1; j < n; j++) v[j] -= share * K[i * n + j];
-    }
-    for (int i = n - 1; i >= 0; i--) {
-        v[i] *= K[i * n + i];
-        for (int j = 0; j < i; j++) v[j] -= K[j * n + i] * v[i];
-    }
-    for (int i = 0; i < all; i++) joints[i] = system->row[i] >= 0 ? v[system->row[i]] : 0;
 }
 
 /* Solves for all unknowns, inner ones too. The right-hand side is `step->joints` together with the
@@ -259,7 +292,7 @@ static void solve_system(const Model *model, const System *system, const State *
         OUTER_FORCES(outer, &model->members[m], factor, H, inner->rotation, inner->force.x, inner->force.y);
         add_outer_forces(layout, m, -outer, step->joints);
     }
-    solve_joints(model, system, step->joints);
+    solve_joints(model, system, 0, step->joints);
     for (int m = 0; m < layout->members; m++) {
         const Factor *factor = &system->factors[m];
         Chain *inner = &step->chains[m];
@@ -276,6 +309,8 @@ static void combine(const Model *model, const State *to, const State *base, doub
                     const State *second) {
     for (int i = 0; i < 3 * model->layout->joints; i++)
         to->joints[i] = base->joints[i] + scale * (first->joints[i] - second->joints[i]);
+    for (int c = 0; c < model->load_path->springs; c++)
+        to->springs[c] = base->springs[c] + scale * (first->springs[c] - second->springs[c]);
     for (int m = 0; m < model->layout->members; m++) {
         const Chain *c = &base->chains[m], *a = &first->chains[m], *b = &second->chains[m];
         for (int i = 0; i <= model->hinges->count; i++)
@@ -285,56 +320,74 @@ static void combine(const Model *model, const State *to, const State *base, doub
     }
 }
 
-/* Iterates on `states[to]`, for the stroke and loads that lie `share` of the way from those of state
-   `from` to its own. Returns whether the iteration converged. */
-static int newton_solve(const Model *model, const State *states, int from, int to, double share,
-                        System *system) {
+/* Sets `step->joints`, and the residuals in the system's factors, to the unbalanced forces of a state. */
+static void find_residual(const Model *model, const State *state, const Loading *loading, System *system) {
     const Layout *layout = model->layout;
     const LoadPath *load_path = model->load_path;
-    const State *state = &states[to], *step = &model->step;
+    const State *step = &model->step;
     int H = model->hinges->count;
+    memset(step->joints, 0, sizeof(double) * 3 * layout->joints);
+    for (int m = 0; m < layout->members; m++) {
+        const Chain *chain = &state->chains[m];
+        rotate_links(&model->members[m], chain, H, &system->factors[m]);
+        chain_residual(&model->members[m], chain, outer_unknowns(layout, m, state->joints), H,
+                       &system->factors[m]);
+        add_outer_forces(layout, m, (EndVector){0, 0, chain->force.x, chain->force.y}, step->joints);
+    }
+    for (int c = 0; c < load_path->springs; c++) {
+        double value = output_of(load_path, load_path->spring_output[c], state->joints).value;
+        step->springs[c] = loading->stiffness[c] * (loading->imposed[c] - value);
+    }
+    for (int o = 0; o < load_path->outputs; o++)
+        add_output_force(output_of(load_path, o, state->joints),
+                         -force_on(load_path, loading, step->springs, o), step->joints);
+    for (int axis = 0; axis < 2; axis++)
+        add_weight(layout, model->members, axis, -component(loading->gravity, axis), step->joints);
+}
+
+/* Iterates on a state until it is in equilibrium with the loading. Returns whether that converged. */
+static int newton_solve(const Model *model, const State *state, const Loading *loading, System *system) {
+    const LoadPath *load_path = model->load_path;
+    const State *step = &model->step;
     for (int iteration = 0; iteration < MAX_NEWTON_STEPS; iteration++) {
-        memset(step->joints, 0, sizeof(double) * 3 * layout->joints);
-        for (int m = 0; m < layout->members; m++) {
-            const Chain *chain = &state->chains[m];
-            rotate_links(&model->members[m], chain, H, &system->factors[m]);
-            chain_residual(&model->members[m], chain, outer_unknowns(layout, m, state->joints), H,
-                           &system->factors[m]);
-            add_outer_forces(layout, m, (EndVector){0, 0, chain->force.x, chain->force.y}, step->joints);
-        }
-        for (int o = 0; o < load_path->outputs; o++)
-            step->joints[load_path->output[o]] -=
-                (1 - share) * load_path->load[from * load_path->outputs + o] +
-                share * load_path->load[to * load_path->outputs + o];
-        for (int d = 0; d < load_path->drives; d++) {
-            int row = load_path->output[load_path->drive[d]];
-            double stroke = (1 - share) * load_path->stroke[from * load_path->drives + d] +
-                            share * load_path->stroke[to * load_path->drives + d];
-            step->joints[row] += load_path->drive_stiffness * (state->joints[row] - stroke);
-        }
-        factor_system(model, state, -1, system);
+        find_residual(model, state, loading, system);
+        factor_system(model, state, loading, -1, system);
         solve_system(model, system, step);
+        /* `find_residual` has left the springs' forces before the step in `step->springs`. */
+        for (int c = 0; c < load_path->springs; c++) {
+            Output output = output_of(load_path, load_path->spring_output[c], state->joints);
+            step->springs[c] = state->springs[c] - step->springs[c] -
+                               loading->stiffness[c] * change_of(output, step->joints);
+        }
         double largest = 0, total = 0;
-        for (int m = 0; m < layout->members; m++)
-            for (int i = 0; i <= H; i++)
+        for (int m = 0; m < model->layout->members; m++)
+            for (int i = 0; i <= model->hinges->count; i++)
                 largest = larger(largest, fabs(step->chains[m].rotation[i])),
                 total += step->chains[m].rotation[i];
         if (!isfinite(total) || largest > MAX_ROTATION_STEP) return 0;
-        combine(model, state, state, 1, &states[0], step);
+        combine(model, state, state, 1, &model->unstrained, step);
         if (iteration && largest < load_path->tolerance) return 1;
     }
     return 0;
 }
 
 /* Solves state s from its predictor or, if that fails, in substeps from an earlier state. Returns whether
-   it converged. */
-static int find_equilibrium(const Model *model, const State *states, int s, System *system) {
-    const int *predictor_states = model->load_path->predictor_states + 3 * s;
-    combine(model, &states[s], &states[predictor_states[0]], model->load_path->predictor_scale[s],
-            &states[predictor_states[1]], &states[predictor_states[2]]);
-    if (newton_solve(model, states, predictor_states[0], s, 1, system)) return 1;
-    combine(model, &states[s], &states[predictor_states[0]], 0, states, states);
-    for (int part = 1; part <= SUBSTEPS; part++)
-        if (!newton_solve(model, states, predictor_states[0], s, (double)part / SUBSTEPS, system)) return 0;
+   it converged, and leaves the state's own loads in `loading`. */
+static int find_equilibrium(const Model *model, const State *states, int s, Loading *loading,
+                            System *system) {
+    const LoadPath *load_path = model->load_path;
+    const int *predictor_states = load_path->predictor_states + 3 * s;
+    int from = s ? predictor_states[0] : -1;
+    const State *start = s ? &states[from] : &model->unstrained;
+    if (s)
+        combine(model, &states[s], start, load_path->predictor_scale[s], &states[predictor_states[1]],
+                &states[predictor_states[2]]);
+    blend_loading(load_path, &load_path->loads, from, s, 1, start->joints, loading);
+    if (newton_solve(model, &states[s], loading, system)) return 1;
+    combine(model, &states[s], start, 0, start, start);
+    for (int part = 1; part <= SUBSTEPS; part++) {
+        blend_loading(load_path, &load_path->loads, from, s, (double)part / SUBSTEPS, start->joints, loading);
+        if (!newton_solve(model, &states[s], loading, system)) return 0;
+    }
     return 1;
 }

@@ -13,7 +13,7 @@ enum {
 };
 
 /* The kinds of constraint. Each constraint is one row of the Jacobian in `Result`. */
-enum { ROW_STRESS, ROW_BUCKLING, ROW_SHAPE, ROW_FATIGUE };
+enum { ROW_STRESS, ROW_BUCKLING, ROW_SHAPE, ROW_FATIGUE, ROW_OUT_OF_PLANE };
 
 /* What `analyse` returns. */
 enum {
@@ -35,13 +35,16 @@ typedef struct {
 typedef struct {
     double modulus;     /* Young's modulus E */
     double shear_ratio; /* E / (k G), with the shear modulus G and Timoshenko's coefficient k */
-    double thickness;   /* along z */
+    double shear_modulus;
+    double density;   /* 0 if no state has gravity */
+    double thickness; /* along z */
     double min_width;
     double edge_offset; /* how far every cut edge lies outside its drawn position */
     double fillet_radius;
     double foot_height; /* a foot is the strip of material along a support, which members are filleted to */
 
     double rest_gap, moving_gap; /* the clearances that members keep when undeformed, and when deformed */
+    int stays_inside;            /* whether members must keep within the design domain as they move */
     double max_taper;            /* change of width over length */
     double min_slenderness;      /* flexible length over mean width */
     double max_rigid_share;      /* of a member's span, for its two rigid end zones together */
@@ -81,10 +84,12 @@ typedef struct {
     const int *on_boundary;    /* joints: whether that position is at the edge of the design domain */
     const double *pad_radius;  /* joints: the radius of the disc of material round the joint, or 0 */
     const double *foot_height; /* joints: 0 unless the joint stands on a support */
+    const double *joint_mass;  /* joints: their shares of the solid regions, whose members have no mass */
 
     /* support_sets x joints x 3: whether x, y and the rotation are fixed. Set 0 holds the real supports. The
        others are antisymmetric about lines of symmetry, to find the buckling modes that are. */
     const int *is_fixed;
+    const int *is_fixed_out_of_plane; /* the same for z and for the rotations about x and y */
 
     /* JOINT_VALUES for each joint, and then for each member its bows and the logarithms of its widths. */
     const double *value;
@@ -92,15 +97,39 @@ typedef struct {
     const double *slope; /* the derivative of each value with respect to that variable */
 } Layout;
 
-/* The equilibrium states to solve, in order, and the limits that hold in them. State 0 is undeformed. */
+/* What acts in the plane, in each state. */
 typedef struct {
-    int states, outputs, drives;
-    const int *output;      /* outputs: degrees of freedom, numbered 3 joint + axis */
-    const int *drive;       /* drives: which outputs are driven */
-    double drive_stiffness; /* each drive acts through a spring, which is very stiff for a rigid drive */
-    double tolerance;       /* Newton's method ends when a step rotates no link by as much as this */
-    const double *stroke;   /* states x drives */
-    const double *load;     /* states x outputs */
+    const double *load;     /* states x outputs: dead loads, with the payloads' weight */
+    const double *imposed;  /* states x springs: the displacement of each spring's far end */
+    const double *friction; /* states x springs: the force along `rubs_along`, over the spring's own */
+    const double *gravity;  /* states x 2 */
+} Loads;
+
+/* The equilibrium states to solve, in order, and the limits that hold in them. State 0 is at rest.
+
+   An output is x, y or the angle of a point, which is fixed to a joint by a rigid arm. Actuators and
+   workpieces impose outputs through springs, which are very stiff unless an actuator is soft. */
+typedef struct {
+    int states, points, outputs, springs;
+    const int *point_joint;       /* points */
+    const double *point_arm;      /* points x 2: from the joint to the point, undeformed */
+    const int *output_point;      /* outputs */
+    const int *output_axis;       /* outputs: 0 for x, 1 for y and 2 for the angle */
+    const int *is_differentiated; /* outputs: whether the Jacobian is needed. It is for each spring's. */
+    const int *spring_output;     /* springs */
+    const int *rubs_along;        /* springs: the output on which friction acts, or -1 */
+    const double *stiffness;      /* states x springs: 0 where a spring is not engaged */
+    int is_strained_at_rest;      /* whether anything acts in state 0 */
+    double tolerance;             /* Newton's method ends when a step rotates no link by as much as this */
+
+    Loads loads;
+    /* For each line of symmetry, the loads that are antisymmetric about it. All NULL if there are none. */
+    Loads sway[2];
+
+    const double *load_along_z;     /* states x points, with the payloads' weight */
+    const double *gravity_along_z;  /* states */
+    const int *needs_z;             /* points: whether the displacement along z is to be found */
+    double min_out_of_plane_factor; /* against buckling, or 0 if nothing is analysed out of the plane */
 
     /* Newton's method starts from u[a] + predictor_scale (u[b] - u[c]), for earlier states a, b and c. */
     const int *predictor_states;   /* states x 3 */
@@ -122,10 +151,14 @@ typedef struct {
 /* The caller allocates every array. A Jacobian has one more axis, for the design variables. */
 typedef struct {
     double *displacement, *displacement_jacobian; /* states x outputs */
-    double *force, *force_jacobian;               /* states x drives */
-    double *stress;                               /* states x members x hinges, without scale and shift */
+    double *force, *force_jacobian;               /* states x springs */
+    double *sway, *sway_jacobian; /* states x outputs: what the antisymmetric loads add to the displacement */
+    double *sway_force, *sway_force_jacobian; /* states x springs: and to the forces */
+    double *along_z, *along_z_jacobian;       /* states x points */
+    double *stress;                           /* states x members x hinges, without scale and shift */
     double *buckling; /* states: the lowest buckling factor, or infinity if none is in the active range */
-    double fatigue;   /* the largest left-hand side of Goodman's criterion */
+    double out_of_plane_buckling; /* the same out of the plane, over all states */
+    double fatigue;               /* the largest left-hand side of Goodman's criterion */
     double *stations; /* members x (hinges + 2) x 3: x, y and the width at the ends and hinges, undeformed */
     double *rigid_share; /* members x 2: the rigid end zones, as shares of the span */
 

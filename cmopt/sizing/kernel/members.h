@@ -20,6 +20,7 @@ typedef struct {
        less its axial one, over its length squared. `spring[j]` is the bending stiffness at station j + 1. */
     Dual dx[MAX_STATIONS], dy[MAX_STATIONS], stretch[MAX_STATIONS], shear[MAX_STATIONS], spring[MAX_STATIONS];
     Dual free_length; /* the span less both rigid end zones */
+    Dual mass[2];     /* lumped at the joints, so that the centre of mass keeps its place along the span */
     /* The derivatives of each rigid length with respect to the dimensions of the members at that joint
        (this member first), and to the angle of the support that the joint stands on. */
     int neighbours[2], neighbour[2][MAX_NEIGHBOURS];
@@ -199,6 +200,18 @@ static void shape_chain(const Parameters *parameters, const Hinges *hinges, cons
     }
 }
 
+/* Sets the masses at both ends of a member whose chain has been shaped. */
+static void weigh_member(double density, int H, Member *member) {
+    Dual area = constant(0), moment = constant(0);
+    for (int i = 0; i <= H && density; i++) {
+        Dual strip = mul(length(member->dx[i], member->dy[i]), add(member->width[i], member->width[i + 1]));
+        area = add(area, times(0.5, strip));
+        moment = add(moment, times(0.25, mul(strip, add(member->along[i], member->along[i + 1]))));
+    }
+    member->mass[1] = times(density * member->thickness, divide(moment, member->span));
+    member->mass[0] = sub(times(density * member->thickness, area), member->mass[1]);
+}
+
 /* Builds every member. The ends come first, because a rigid length depends on the neighbours' ends. */
 static void shape_members(const Parameters *parameters, const Hinges *hinges, const Layout *layout,
                           Member *members) {
@@ -206,5 +219,6 @@ static void shape_members(const Parameters *parameters, const Hinges *hinges, co
     for (int m = 0; m < layout->members; m++) {
         for (int end = 0; end < 2; end++) find_rigid_length(parameters, layout, members, m, end);
         shape_chain(parameters, hinges, layout, m, &members[m]);
+        weigh_member(layout->solid_region[m] ? 0 : parameters->density, hinges->count, &members[m]);
     }
 }

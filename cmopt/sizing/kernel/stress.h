@@ -50,7 +50,7 @@ static void add_stress_term(const Model *model, const Solution *solution, int m,
 }
 
 /* Goodman's criterion at one hinge. For each sense of bending, `worst` is the highest stress, `state` is
-   where it occurs (0 if nowhere), and `scale` is its correction factor. A fibre is taken to cycle between
+   where it occurs (-1 if nowhere), and `scale` is its correction factor. A fibre is taken to cycle between
    the higher of the two in tension and the lower in compression. */
 static void constrain_fatigue(const Model *model, const Solution *solutions, int m, int j,
                               const double worst[2], const double scale[2], const int state[2],
@@ -63,12 +63,13 @@ static void constrain_fatigue(const Model *model, const Solution *solutions, int
     double share = weight[0] * worst[0] + weight[1] * worst[1],
            violation = share / load_path->allowed_fatigue - 1;
     constraints->result->fatigue = larger(constraints->result->fatigue, share);
-    if (violation < -load_path->active_range || !begin_row(model, constraints, ROW_FATIGUE, violation))
+    if (state[high] < 0 || violation < -load_path->active_range ||
+        !begin_row(model, constraints, ROW_FATIGUE, violation))
         return;
     add_stress_term(model, &solutions[state[high]], m, j,
                     scale[high] * weight[high] / load_path->allowed_fatigue, &constraints->sensitivity);
     double *row = end_row(model, constraints, &solutions[state[high]]);
-    if (!state[!high]) return;
+    if (state[!high] < 0) return;
     clear_sensitivity(model, &constraints->sensitivity);
     add_stress_term(model, &solutions[state[!high]], m, j,
                     scale[!high] * weight[!high] / load_path->allowed_fatigue, &constraints->sensitivity);
@@ -85,9 +86,9 @@ static void constrain_stress(const Model *model, const Solution *solutions, doub
     for (int m = 0; m < M; m++)
         for (int j = 0; j < H; j++) {
             double worst[2] = {0, 0}, scale[2] = {1, 1};
-            int state[2] = {0, 0};
+            int state[2] = {-1, -1};
             constraints->result->stress[m * H + j] = 0;
-            for (int s = 1; s < load_path->states; s++) {
+            for (int s = !load_path->is_strained_at_rest; s < load_path->states; s++) {
                 int index = (s * M + m) * H + j;
                 const double *rotation = solutions[s].state.chains[m].rotation;
                 double stress = constraints->result->stress[index] = fibre_stress(model, &solutions[s], m, j);
@@ -100,7 +101,7 @@ static void constrain_stress(const Model *model, const Solution *solutions, doub
                 constrain_fatigue(model, solutions, m, j, worst, scale, state, scratch_row, constraints);
             for (int sense = 0; sense < 2; sense++) {
                 double violation = worst[sense] / load_path->allowed_stress - 1;
-                if (!state[sense] || violation < -load_path->active_range ||
+                if (state[sense] < 0 || violation < -load_path->active_range ||
                     !begin_row(model, constraints, ROW_STRESS, violation))
                     continue;
                 add_stress_term(model, &solutions[state[sense]], m, j,
