@@ -9,7 +9,6 @@ from shapely import Geometry, affinity
 from cmopt.arrays import Mask
 from cmopt.errors import InputError
 from cmopt.limits import MAX_CASES
-from cmopt.problem.contact import ALLOWED_LIFT_OFF as ALLOWED_LIFT_OFF
 from cmopt.problem.contact import require_only_pushing
 from cmopt.problem.job import JobSpec
 from cmopt.problem.mirror import MirrorLine, mirror_lines

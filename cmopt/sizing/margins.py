@@ -68,8 +68,8 @@ class Margins:
     def of(self, name: str, condition: str = "") -> Margin:
         """For a requirement's name, and for a condition such as `MOUNTED` if the table has such a row."""
         margin = _TABLE.get((kind_of(name), condition)) or _TABLE.get((kind_of(name), ""), _NONE)
-        factor = self.tightening.get(name, 1.0)
-        return Margin(margin.aim / factor, margin.accepted / factor, factor)
+        factor = self.tightening.get(name)
+        return Margin(margin.aim / factor, margin.accepted / factor, factor) if factor else margin
 
     def covers(self, name: str, condition: str = "") -> bool:
         """Whether the requirement has a margin, and so can be met by aiming further within its limit."""

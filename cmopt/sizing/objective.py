@@ -60,8 +60,8 @@ class Objective:
         self.domain, self.fidelity, self.margins = domain, fidelity, MARGINS
         plan = plan_for(job.setup, fidelity.positions, fidelity.loaded_positions, probe_loads(job))
         self.plan = without_images(job, plan) if domain.core.is_symmetric else plan
-        error = spec.wall_tolerance if fidelity.is_complete else None
-        self.edges = (0.0, -error, error) if error else (0.0,)
+        error = spec.wall_tolerance
+        self.edges = (0.0, *(share * error for share in fidelity.edge_errors)) if error else (0.0,)
         """How far out the cut edges lie in each part that must meet the job."""
         self.needs_modes = fidelity.is_complete and bool(spec.out_of_plane_stiffness or spec.frequency)
         self.limits_sag = any(axis == Z for _, axis in spec.tolerances)

@@ -27,8 +27,10 @@ class Fidelity:
     tolerance_weight: float
     """The penalty weight on the error of the path or of a force curve. It can be lower than `limit_weight`,
     because the sizing aims far within those tolerances."""
+    edge_errors: tuple[float, ...]
+    """The places of the cut edges that are analysed beside the drawn one, outwards and in wall tolerances."""
     is_complete: bool = True
-    """Whether edge errors, motion out of the plane and natural frequencies are analysed. They are slow."""
+    """Whether motion out of the plane and natural frequencies are analysed. They are slow."""
 
 
 @dataclass(frozen=True)
@@ -106,15 +108,29 @@ class Tuning:
         loosest=0.025,
         limit_weight=1.0,
         tolerance_weight=1.0,
+        edge_errors=(),
         is_complete=False,
     )
     """The coarsest fidelity, which is fast enough to rank hundreds of random layouts."""
     draft: Fidelity = Fidelity(
-        hinges=9, positions=5, loaded_positions=1, loosest=0.002, limit_weight=3.0, tolerance_weight=2.0
+        hinges=9,
+        positions=5,
+        loaded_positions=1,
+        loosest=0.002,
+        limit_weight=3.0,
+        tolerance_weight=2.0,
+        edge_errors=(-1.0,),
     )
-    """The middle fidelity, at which the search compares and edits its better layouts."""
+    """The middle fidelity, at which the search compares and edits its better layouts. Edges that lie out move
+    a path about as far as those that lie in, so only the weaker part is analysed."""
     final: Fidelity = Fidelity(
-        hinges=13, positions=10, loaded_positions=2, loosest=0.0, limit_weight=10.0, tolerance_weight=4.0
+        hinges=13,
+        positions=10,
+        loaded_positions=2,
+        loosest=0.0,
+        limit_weight=10.0,
+        tolerance_weight=4.0,
+        edge_errors=(-1.0, 1.0),
     )
     """The finest fidelity, with the job's own tolerances, for the layouts that may become the part."""
 

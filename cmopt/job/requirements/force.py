@@ -14,7 +14,7 @@ from cmopt.job.requirements.base import Requirement, Residuals, Target, toleranc
 from cmopt.job.requirements.motion import path_directions
 from cmopt.job.response import Jacobians, Response
 from cmopt.job.states import UNLOADED, StatePlan
-from cmopt.problem.contradictions import ALLOWED_LIFT_OFF
+from cmopt.problem.contact import ALLOWED_LIFT_OFF, LIFT_OFF_OF_A_SPRING
 from cmopt.problem.job import ForceCurve
 from cmopt.problem.setup import Setup
 
@@ -22,8 +22,6 @@ _NEAR_THE_AIM = -0.45
 """A force enters the optimiser's terms once the logarithm of its ratio to the aim is above this."""
 _HARDER_THAN_A_PATH = 4
 """A force is this much harder to size than a path, since it goes with the cube of every width."""
-_LIFT_OFF_OF_A_SPRING = 0.01
-"""Of the drive's travel: how far a part may leave its contact if it has no path that this would spoil."""
 _NEAR_LIFT_OFF = 5.0
 """A contact enters the optimiser's terms once it presses by less than so many times the allowed lift-off."""
 
@@ -152,7 +150,7 @@ class LiftOff(Requirement):
     @cached_property
     def limit(self) -> float:
         if not len(path_directions(self.setup)):
-            return _LIFT_OFF_OF_A_SPRING * float(self._travels.min())
+            return LIFT_OFF_OF_A_SPRING * float(self._travels.min())
         return ALLOWED_LIFT_OFF * self.spec.path_tolerance / self.spec.stroke * float(self._travels.min())
 
     def values(self, response: Response) -> Floats:
