@@ -30,6 +30,8 @@ class Body:
     heaviside_threshold: float = 0.01
     curved: Subdivision | None = None
     """The mesh cut in four. If it is given, biquadratic cells curve through its nodes."""
+    density: float = 0.0
+    """The mass of a unit volume, for a driven part's weight and frequencies."""
 
     @staticmethod
     def of(setup: Setup) -> Body:

@@ -13,11 +13,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from cmopt.arrays import Floats, Ints
+from cmopt.arrays import Floats
 from cmopt.errors import SolverError
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.eigenpairs import cholesky, largest_eigenpairs
 from cmopt.mechanics.extrusion import Extrusion
+from cmopt.mechanics.restrained import RestrainedStiffness, Restraint
 from cmopt.mechanics.tangent import AMD
 from cmopt.stack import PETSc, dolfinx
 
@@ -30,46 +31,42 @@ ones, and it needs hundreds. It is then enough to know that the factor is above 
 
 
 class Buckling:
-    """Serial. `springs` act on the `driven` rows. Each `held` lists the fixed rows of one kind of mode."""
+    """Serial. Each `Restraint` stands for one kind of mode."""
 
-    def __init__(self, of: Discretisation | Extrusion, driven: Ints, springs: Floats) -> None:
-        self._of, self._springs = of, list(zip(driven.tolist(), springs.tolist(), strict=True))
+    def __init__(self, of: Discretisation | Extrusion) -> None:
+        self._of = of
         self._matrices: list[PETSc.Mat] = []
         self._solver = cholesky(of.dimension)
 
-    def factor(self, kinds: Sequence[Ints], below: float) -> float:
+    def factor(self, kinds: Sequence[Restraint], below: float) -> float:
         """At the discretisation's present displacement. Infinity if it is not below `below`."""
         self.assemble()
         lowest = math.inf
-        for held in kinds:
-            if self._buckles_below(_CLEARLY_BELOW * min(below, lowest), held):
-                lowest = min(lowest, self.lowest(held)[0])
+        for kind in kinds:
+            if not self.stiffness(_CLEARLY_BELOW * min(below, lowest), kind).is_definite:
+                lowest = min(lowest, self.lowest(kind)[0])
         return lowest
 
-    def lowest(self, held: Ints) -> tuple[float, Floats]:
+    def lowest(self, kind: Restraint) -> tuple[float, Floats]:
         """The factor and its mode, as last assembled. A body that is mostly in tension may get infinity."""
         with suppress(SolverError):
-            return self._lowest(held, _USUAL_RESTARTS)
-        if self._buckles_below(_NO_BUCKLING, held):
-            return self._lowest(held, None)
+            return self._lowest(kind, _USUAL_RESTARTS)
+        if not self.stiffness(_NO_BUCKLING, kind).is_definite:
+            return self._lowest(kind, None)
         return math.inf, np.zeros(self._of.size)
 
-    def _buckles_below(self, factor: float, held: Ints) -> bool:
-        self._factorise(factor, held)
-        return bool(self._solver.pc.getFailedReason() or self._solver.pc.getFactorMatrix().getInertia()[0])
-
-    def _lowest(self, held: Ints, most_restarts: int | None) -> tuple[float, Floats]:
-        material = self._factorise(0.0, held)
+    def _lowest(self, kind: Restraint, most_restarts: int | None) -> tuple[float, Floats]:
+        softening, material = self._matrices[1], self.stiffness(0.0, kind)
         ((largest, mode),) = largest_eigenpairs(
-            self._matrices[1], material, held, self._solver, 1, _TOLERANCE, most_restarts
+            softening, kind.tilts, -kind.tilt_stiffness, material, 1, _TOLERANCE, most_restarts
         )
         return 1 / largest if largest > 0 else math.inf, mode
 
-    def unstressed(self, held: Ints) -> tuple[PETSc.Mat, PETSc.KSP]:
-        """M with its factorisation, for a body that is at rest."""
+    def unstressed(self, kind: Restraint) -> RestrainedStiffness:
+        """M, for a body that is at rest."""
         if not self._matrices or self._matrices[1].norm():
             self.assemble(stressed=False)
-        return self._factorise(0.0, held), self._solver
+        return self.stiffness(0.0, kind)
 
     def assemble(self, stressed: bool = True) -> None:
         """M and −G, at the discretisation's present displacement."""
@@ -79,8 +76,6 @@ class Buckling:
         )
         material.zeroEntries()
         dolfinx.fem.petsc.assemble_matrix(material, self._of.form("tangent"))
-        for row, spring in self._springs:
-            material.setValue(row, row, spring, PETSc.InsertMode.ADD_VALUES)
         material.assemble()
         if is_first:
             self._matrices = [material, material.duplicate(), material.duplicate()]
@@ -94,12 +89,16 @@ class Buckling:
             softening.scale(-1.0)
             material.axpy(1.0, softening, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
 
-    def _factorise(self, factor: float, held: Ints) -> PETSc.Mat:
+    def stiffness(self, factor: float, kind: Restraint) -> RestrainedStiffness:
+        """M + λG for this factor λ, as last assembled. It is valid until the next one is asked for."""
         material, softening, trial = self._matrices
         material.copy(trial, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
         trial.axpy(-factor, softening, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+        for row in np.flatnonzero(kind.springs).tolist():
+            trial.setValue(row, row, kind.springs[row], PETSc.InsertMode.ADD_VALUES)
+        trial.assemble()
         body = self._of.body
-        trial.zeroRowsColumns(np.asarray(held, dtype=PETSc.IntType), body.youngs_modulus * body.thickness)
+        trial.zeroRowsColumns(kind.held.astype(PETSc.IntType), body.youngs_modulus * body.thickness)
         self._solver.setOperators(trial)
         if self._solver.pc.getFactorSolverType() == "mumps":
             # Its own choice of ordering draws lots, and the figures would depend on the ranks.
@@ -107,7 +106,7 @@ class Buckling:
             self._solver.pc.getFactorMatrix().setMumpsIcntl(7, AMD)
             self._solver.pc.getFactorMatrix().setMumpsIcntl(24, 1)  # PETSc gives the inertia only with this
         self._solver.setUp()
-        return trial
+        return RestrainedStiffness(trial, self._solver, kind, factor)
 
     def destroy(self) -> None:
         for item in (self._solver, *self._matrices):

@@ -1,8 +1,8 @@
 """The tangent stiffness of a body whose actuators each impose a weighted mean of many displacements.
 
 With the weights as the columns of W, a Newton step solves K x + W λ = r and Wᵀx = g. The sparse factorisation
-is that of K_cc, in which one *reference* degree of freedom near each constraint is held, since K itself may
-be singular. With the condensed stiffness K̄ and the shapes Φ of those, and with Z = K_cc⁻¹ W,
+is that of K_cc, in which some *reference* degrees of freedom near the constraints are held, since K itself
+may be singular. With the condensed stiffness K̄ and the shapes Φ of those, and with Z = K_cc⁻¹ W,
 
     x = K_cc⁻¹ r + Φ y − Z λ,   where   ⎡ K̄     ΦᵀW  ⎤ ⎡ y ⎤ = ⎡ Φᵀ r              ⎤
                                         ⎣ WᵀΦ  −WᵀZ  ⎦ ⎣ λ ⎦   ⎣ g − Wᵀ K_cc⁻¹ r   ⎦.
@@ -23,30 +23,42 @@ from cmopt.stack import PETSc
 
 
 class ConstrainedTangent(Tangent):
-    """Serial. `weights` is W (rows × m). The discretisation's active rows are the m references.
+    """Serial. The discretisation's active rows are the references. `constrain` gives W (rows × m).
 
     Every solve of `ksp` keeps the weighted means where they are.
     """
 
-    def __init__(self, discretisation: Discretisation | Extrusion, ksp: PETSc.KSP, weights: Floats) -> None:
+    def __init__(self, discretisation: Discretisation | Extrusion, ksp: PETSc.KSP) -> None:
         super().__init__(discretisation, ksp)
         self.fixed_rows = np.setdiff1d(discretisation.held_rows, discretisation.active_rows)
-        self._weights = weights
-        self._basis = np.zeros((len(weights), 2 * weights.shape[1]))
+        self.weights = np.zeros((discretisation.size, 0))
+        self._references = len(discretisation.body.active_nodes)
+        self._basis = self.weights
         """The columns of Φ, and then those of −Z."""
         self._inverse: Floats | None = None
-        """That of the small matrix above. None if the factorisation failed."""
+        """That of the small matrix above. None if the factorisation failed, or was for other weights."""
         ksp.setPostSolve(self._impose)
+
+    def constrain(self, weights: Floats) -> None:
+        """Take other weights. They hold from the next `assemble` or `border` on."""
+        if not np.array_equal(weights, self.weights):
+            self.weights, self._inverse = weights, None
 
     def assemble(self) -> None:
         super().assemble()
         self._inverse = None
+        self.border()
+
+    def border(self) -> None:
+        """Find the small matrix for the present weights and factorisation, unless it is known."""
+        if self._inverse is not None:
+            return
         with suppress(SolverError, np.linalg.LinAlgError):  # `condense` and `require_room` report the cause
             stiffness, shapes = super().condense()
-            self._basis = np.hstack([shapes, -self._solve_columns(self._weights)])
-            lower = self._weights.T @ self._basis
+            self._basis = np.hstack([shapes, -self._solve_columns(self.weights)])
+            lower = self.weights.T @ self._basis
             self._inverse = np.linalg.inv(
-                np.vstack([np.hstack([stiffness, lower[:, : len(lower)].T]), lower])
+                np.vstack([np.hstack([stiffness, lower[:, : self._references].T]), lower])
             )
 
     def condense(self) -> tuple[Floats, Floats]:
@@ -54,7 +66,7 @@ class ConstrainedTangent(Tangent):
         self.require_room()
         if self._inverse is None:
             raise SolverError(SINGULAR)
-        count = self._weights.shape[1]
+        count = self._references
         stiffness = -self._inverse[count:, count:]
         return (stiffness + stiffness.T) / 2, self._basis @ self._inverse[:, count:]
 
@@ -63,7 +75,7 @@ class ConstrainedTangent(Tangent):
         if self._inverse is None:
             return super().negative_pivots()
         small = int((np.linalg.eigvalsh(self._inverse) < 0).sum())
-        return super().negative_pivots() + small - self._weights.shape[1]
+        return super().negative_pivots() + small - self.weights.shape[1]
 
     def destroy(self) -> None:
         self._ksp.setPostSolve(None)
@@ -76,5 +88,5 @@ class ConstrainedTangent(Tangent):
             step[:] = np.nan
             return
         step[self._of.active_rows] = 0.0
-        shapes = self._basis[:, : self._weights.shape[1]]
-        step += self._basis @ (self._inverse @ np.append(load.array_r @ shapes, -step @ self._weights))
+        shapes = self._basis[:, : self._references]
+        step += self._basis @ (self._inverse @ np.append(load.array_r @ shapes, -step @ self.weights))

@@ -90,6 +90,7 @@ class Discretisation:
                 "pair_load": vector,
                 "nodal_stress": vector,
                 "other_law": vector,
+                "body_force": vector,
                 "tangent": matrix,
                 "stress_stiffness": matrix,
             }

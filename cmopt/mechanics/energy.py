@@ -54,3 +54,9 @@ def von_mises(gradient: Expr, lame: Expr, shear: Expr) -> Expr:
     mean = ufl.tr(stress) / 3
     deviator = stress - mean * ufl.Identity(size)
     return ufl.sqrt(1.5 * (ufl.inner(deviator, deviator) + (3 - size) * mean**2))
+
+
+def added_von_mises(gradient: Expr, further: Expr, shear: Expr) -> Expr:
+    """The von Mises measure of the stress that a small `further` gradient adds to a solid at small strain."""
+    strain = ufl.sym(further * ufl.inv(ufl.Identity(3) + gradient))
+    return 2 * shear * ufl.sqrt(1.5 * ufl.inner(ufl.dev(strain), ufl.dev(strain)))

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cmopt.arrays import Floats, Ints, Mask
+from cmopt.errors import SolverError
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel, DrivenState, PointDirection, with_references
+from cmopt.mechanics.driven import DrivenModel, with_references
 from cmopt.mechanics.eigenpairs import largest_eigenpairs
 from cmopt.mechanics.extrusion import Extrusion
+from cmopt.mechanics.loading import DrivenState, Loading
+from cmopt.mechanics.points import ANGLE, Pad, PointDirection
 from cmopt.mechanics.quasi_newton import QuasiNewton
+from cmopt.mechanics.restrained import RestrainedStiffness, Restraint
 from cmopt.stack import dolfinx
 
 _FREQUENCY_TOLERANCE = 1e-4
+_QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +45,32 @@ class Mode:
     opposed: int
 
 
+@dataclass(frozen=True, eq=False)
+class Bending:
+    """The linear response to loads along z."""
+
+    deflection: Floats
+    """Q: how far the point of each direction moves along z."""
+    stress: Floats
+    """At each node of the plane: the largest von Mises stress through the thickness that the loads add."""
+
+
 class ExtrudedModel(DrivenModel):
     """Serial. Its states move in the plane, and their nodes are those of `Extrusion`.
 
-    An actuator holds its point along its own axis only, so it does not keep the part from tilting.
+    A constraint holds its point in the plane only, so it keeps the part neither from tilting nor from moving
+    along z. A real coupling holds more than that, by an amount that no job states.
     """
+
+    _last_step = 0.05
+    """The quasi-Newton method leaves a tangent that is not quite that of its solution."""
 
     def __init__(
         self, body: Body, directions: Sequence[PointDirection], layers: Sequence[float], anchored: Mask
     ) -> None:
         self._solid = Extrusion(with_references(body, directions), layers, anchored)
-        self._start(self._solid, directions, QuasiNewton)
+        self._start(self._solid, directions, QuasiNewton(self._solid))
+        self._assembled: DrivenState | None = None
 
     def _nodal(self, nodes: Ints, axis: int, values: Floats) -> Floats:
         """Each value is shared among the levels of its node, as in a mean through the thickness."""
@@ -69,41 +89,124 @@ class ExtrudedModel(DrivenModel):
 
     def buckling_mode(self, state: DrivenState, kinds: Sequence[Symmetry]) -> Mode | None:
         """The lowest of these kinds. None if no multiple of the stresses would buckle it."""
-        self._put(state)
-        self._buckling.assemble()
-        found = [self._mode(*self._buckling.lowest(self._held(kind)), kind) for kind in kinds]
+        self._assemble(state)
+        found = [self._mode(*self._buckling.lowest(self._restraint_of(state, kind)), kind) for kind in kinds]
         lowest = min(found, key=lambda mode: mode.value)
         return lowest if math.isfinite(lowest.value) else None
 
-    def at_rest_in(
-        self, kind: Symmetry, density: float, count: int, points: Sequence[PointDirection]
-    ) -> tuple[list[Mode], Floats]:
-        """The lowest natural modes of one kind, and the compliance along z of each point's pad."""
-        of, held = self._solid, self._held(kind)
-        of.put(of.displacement, np.zeros(of.size))
-        stiffness, solver = self._buckling.unstressed(held)
-        mass = dolfinx.fem.petsc.assemble_matrix(of.form("mass"))
-        load, response = stiffness.createVecs()
-        try:
-            compliance = np.zeros(len(points))
-            for number, point in enumerate(() if kind.in_plane else points):
-                load.array[:] = self._nodal(point.nodes, 2, point.weights)
-                load.array[held] = 0.0
-                solver.solve(load, response)
-                compliance[number] = load.dot(response)
-            mass.assemble()
-            pairs = largest_eigenpairs(mass, stiffness, held, solver, count, _FREQUENCY_TOLERANCE)
-        finally:
-            for item in (mass, load, response):
-                item.destroy()
-        return [
-            self._mode(1 / (2 * math.pi * math.sqrt(density * value)), shape, kind) for value, shape in pairs
-        ], compliance
+    def bending(self, state: DrivenState, kind: Symmetry, forces: Floats, gravity: float) -> Bending:
+        """The response of a state to forces along z on the directions' points (Q), and to gravity along z.
 
-    def _held(self, kind: Symmetry) -> Ints:
+        `kind` is the symmetric one out of the plane. The state's stresses stiffen or soften the response.
+        """
+        self._assemble(state)
+        stiffness = self._buckling.stiffness(1.0, self._restraint_of(state, kind))
+        field, deflection = self._bent(stiffness, kind, forces, gravity)
+        if not np.isfinite(field).all():
+            raise SolverError("it has no stiffness out of its plane")
+        self._put(state)
+        self._solid.put(self._solid.mode, field)
+        return Bending(
+            deflection, self._at_nodes("added_stress")[:, 0].reshape(-1, self._solid.levels).max(axis=1)
+        )
+
+    def at_rest_in(self, kind: Symmetry, count: int, is_engaged: Mask) -> tuple[list[Mode], Floats, Floats]:
+        """The lowest natural modes of one kind, with the payloads and with some constraints engaged.
+
+        Then, for the point of each direction (Q): its compliance along z, and how far a unit of gravity
+        along z moves it. Both are 0 for a kind in the plane.
+        """
+        of, points, state = self._solid, self._points, self._unstrained(is_engaged)
+        self._put(state)
+        self._assembled = None
+        stiffness = self._buckling.unstressed(self._restraint_of(state, kind))
+        compliance, sag = np.zeros((2, len(points.axes)))
+        if kind.in_plane:
+            columns, masses = points.at(np.zeros(of.size), kind.opposed).gradients, points.masses
+        else:
+            columns, masses = self._along_z(kind.opposed), self._payloads
+            for number in np.flatnonzero(points.axes == 0):
+                compliance[number] = stiffness.solve(columns[:, number]) @ columns[:, number]
+            sag = self._bent(stiffness, kind, 0 * masses, 1.0)[1]
+        mass = dolfinx.fem.petsc.assemble_matrix(of.form("mass"))
+        try:
+            mass.assemble()
+            mass.scale(of.body.density)
+            pairs = largest_eigenpairs(
+                mass, columns[:, masses > 0], masses[masses > 0], stiffness, count, _FREQUENCY_TOLERANCE
+            )
+        finally:
+            mass.destroy()
+        modes = [self._mode(1 / (2 * math.pi * math.sqrt(value)), shape, kind) for value, shape in pairs]
+        return modes, compliance, sag
+
+    def _unstrained(self, is_engaged: Mask) -> DrivenState:
+        """The state at rest without its slopes, which would take a tangent."""
+        none, rest = np.zeros(len(self._points.axes)), np.zeros((len(self._order), 3))
+        loading = replace(Loading.of(none[self._imposed], none), is_engaged=is_engaged)
+        return DrivenState(loading, none, loading.stroke, none, True, rest, np.empty(0), np.empty(0))
+
+    @property
+    def _payloads(self) -> Floats:
+        """Q: each point's mass, given once, with its x."""
+        return np.asarray(self._points.masses * (self._points.axes == 0))
+
+    def _assemble(self, state: DrivenState) -> None:
+        if state is not self._assembled:
+            self._put(state)
+            self._buckling.assemble()
+            self._assembled = state
+
+    def _bent(
+        self, stiffness: RestrainedStiffness, kind: Symmetry, forces: Floats, gravity: float
+    ) -> tuple[Floats, Floats]:
+        """The displacements of all rows, and those of the directions' points along z."""
+        columns, weight = self._along_z(kind.opposed), self._weight(np.array([0.0, 0.0, gravity]))
+        field = stiffness.solve(columns @ (forces + gravity * self._payloads) + weight)
+        return field, field @ columns
+
+    def _slopes(self, pad: Pad, opposed: int) -> Floats:
+        """Rows × 2: the weights of a pad's slopes out of the plane, along the axes that it has at rest."""
+        return np.column_stack(
+            [self._nodal(pad.nodes, 2, pad.slopes[:, axis]) * pad.shows([axis], opposed) for axis in (0, 1)]
+        )
+
+    def _along_z(self, opposed: int) -> Floats:
+        """Rows × Q: the weights of the displacement along z of each direction's point."""
+        return np.column_stack(
+            [
+                self._nodal(it.pad.nodes, 2, it.pad.weights) * it.pad.shows([], opposed)
+                + self._slopes(it.pad, opposed) @ it.arm
+                for it in self._points.directions
+            ]
+        )
+
+    def _restraint_of(self, state: DrivenState, kind: Symmetry) -> Restraint:
         held = self._solid.held(kind.fixed, kind.in_plane)
-        return np.union1d(held, self._rigid_rows) if kind.in_plane else held
+        if kind.in_plane:
+            return self._restraint(state, held, kind.opposed)
+        none = np.zeros((self._solid.size, 0))
+        tilts = [(none, np.zeros(0)), *self._tilts(state, kind.opposed)]
+        columns, stiffness = (np.concatenate(part, axis=-1) for part in zip(*tilts, strict=True))
+        return Restraint(held, np.zeros(len(none)), none, np.zeros(0), columns, stiffness)
+
+    def _tilts(self, state: DrivenState, opposed: int) -> Iterator[tuple[Floats, Floats]]:
+        """For each pad under a moment or a force on an arm: two tilts, and the stiffness against each.
+
+        A force F on an arm a has the energy gᵀ sym(F aᵀ) g / 2 at the slopes g. The nodal forces that spread
+        its moment over the pad have such an energy of their own, through the stresses, which is taken off.
+        """
+        points, motion = self._points, self._motion(state)
+        moments = motion.levers @ state.point_forces
+        for number, (pad, angle) in enumerate(zip(points.pads, motion.angles.tolist(), strict=True)):
+            own = (points.pad_of == number) & (points.axes != ANGLE)
+            turned_axes = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+            forces = state.point_forces[own, None] * turned_axes[points.axes[own]]
+            couple = moments[number] * pad.shows([0, 1], 0) * _QUARTER_TURN @ pad.spread
+            if (matrix := forces.T @ points.arms[own] - couple).any():
+                stiffness, ways = np.linalg.eigh((matrix + matrix.T) / 2)
+                yield self._slopes(pad, opposed) @ ways, stiffness
 
     def _mode(self, value: float, field: Floats, kind: Symmetry) -> Mode:
-        shape = field.reshape(-1, 3)[self._order][:: self._solid.levels]
+        shape = self._by_node(field)[:: self._solid.levels]
         return Mode(value, shape / (np.linalg.norm(shape, axis=1).max() or 1.0), kind.in_plane, kind.opposed)

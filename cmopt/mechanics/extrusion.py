@@ -20,8 +20,8 @@ from cmopt.arrays import Floats, Ints, Mask
 from cmopt.geometry.biquadratic import held_between, nine_nodes
 from cmopt.mechanics.body import Body
 from cmopt.mechanics.compiler import compile_form
-from cmopt.mechanics.energy import neo_hookean
-from cmopt.mechanics.forms import of_a_solid
+from cmopt.mechanics.energy import added_von_mises, neo_hookean
+from cmopt.mechanics.forms import of_a_solid, summed_at_nodes
 
 _BOTH_HALVES = 2.0
 
@@ -50,7 +50,7 @@ class Extrusion:
         self.cell_count = len(cells)
         self.mesh = dolfinx.mesh.create_mesh(self.comm, cells, _element(), self.places)
         self.space = dolfinx.fem.functionspace(self.mesh, _element())
-        self.displacement = dolfinx.fem.Function(self.space)
+        self.displacement, self.mode = (dolfinx.fem.Function(self.space) for _ in range(2))
         self.size = 3 * len(self.places)
         self.nodes: Ints = np.empty(len(self.places), dtype=np.int64)
         self.nodes[self.space.dofmap.list] = cells[self.mesh.topology.original_cell_index]
@@ -80,13 +80,13 @@ class Extrusion:
 
     def form(self, name: str) -> Any:
         if name not in self._bound:
-            displacement, material, forms = _forms()
+            (displacement, mode), material, forms = _forms()
             self._bound[name] = dolfinx.fem.create_form(
                 _compiled(name),
                 [self.space] * len(forms[name].arguments()),
                 self.mesh,
                 {},
-                {displacement: self.displacement},
+                {displacement: self.displacement, mode: self.mode},
                 {material: self._material},
             )
         return self._bound[name]
@@ -109,17 +109,19 @@ def _hexahedra(quadrilaterals: Ints, layers: int) -> Ints:
 def _forms() -> tuple[Any, Any, dict[str, Any]]:
     domain = ufl.Mesh(_element())
     space = ufl.FunctionSpace(domain, _element())
-    u, material = ufl.Coefficient(space), ufl.Constant(domain, shape=(2,))
+    u, mode, material = ufl.Coefficient(space), ufl.Coefficient(space), ufl.Constant(domain, shape=(2,))
     lame, shear, dx = material[0], material[1], ufl.dx(domain, degree=4)  # 3 × 3 × 3 Gauss points
     energy = _BOTH_HALVES * neo_hookean(ufl.grad(u), lame, shear) * dx
     residual = ufl.derivative(energy, u)
+    added = added_von_mises(ufl.grad(u), ufl.grad(mode), shear)
     forms = {
         "energy": energy,
         "residual": residual,
         "tangent": ufl.derivative(residual, u),
         "mass": _BOTH_HALVES * ufl.inner(ufl.TrialFunction(space), ufl.TestFunction(space)) * dx,
+        "added_stress": summed_at_nodes(added * ufl.TestFunction(space)[0], domain, 3),
     }
-    return u, material, forms | of_a_solid(u, _BOTH_HALVES, lame, shear, dx)
+    return (u, mode), material, forms | of_a_solid(u, _BOTH_HALVES, lame, shear, dx)
 
 
 @cache

@@ -87,6 +87,18 @@ def of_a_solid(u: Any, thickness: Any, lame: Any, shear: Any, dx: Any) -> dict[s
     trial, test = ufl.TrialFunction(space), ufl.TestFunction(space)
     deformation = ufl.Identity(size) + gradient
     second_piola = ufl.inv(deformation) * ufl.diff(neo_hookean(gradient, lame, shear), gradient)
+    at_nodes = von_mises(ufl.grad(u), lame, shear) * test[0] + (ufl.det(deformation) - 1) * test[1]
+    return {
+        "stress_stiffness": thickness * ufl.inner(ufl.grad(trial) * second_piola, ufl.grad(test)) * dx,
+        # The nodal forces of a unit body force along every axis.
+        "body_force": thickness * ufl.dot(ufl.as_vector([1.0] * size), test) * dx,
+        # At each node: the sum of its cells' stresses there, and of their gains in size.
+        "nodal_stress": summed_at_nodes(at_nodes, space.ufl_domain(), size),
+    }
+
+
+def summed_at_nodes(integrand: Any, domain: Any, size: int) -> Any:
+    """The form that adds up, at each node, the values of its quadratic cells. `size` is their dimension."""
     # Not the corners: where a curved cell's is nearly flat, its stress means nothing.
     flat = [(0.5, 0.0), (0.0, 0.5), (1.0, 0.5), (0.5, 1.0), (0.5, 0.5)]
     nodes = np.array(flat if size == 2 else [(*place, z) for place in flat for z in (0.0, 0.5, 1.0)])
@@ -95,13 +107,7 @@ def of_a_solid(u: Any, thickness: Any, lame: Any, shear: Any, dx: Any) -> dict[s
         "quadrature_points": nodes,
         "quadrature_weights": np.ones(len(nodes)),
     }
-    at_nodes = von_mises(ufl.grad(u), lame, shear) * test[0] + (ufl.det(deformation) - 1) * test[1]
-    measure = ufl.algebra.Abs(ufl.JacobianDeterminant(space.ufl_domain()))
-    return {
-        "stress_stiffness": thickness * ufl.inner(ufl.grad(trial) * second_piola, ufl.grad(test)) * dx,
-        # At each node: the sum of its cells' stresses there, and of their gains in size.
-        "nodal_stress": at_nodes / measure * ufl.dx(space.ufl_domain(), metadata=rule),
-    }
+    return integrand / ufl.algebra.Abs(ufl.JacobianDeterminant(domain)) * ufl.dx(domain, metadata=rule)
 
 
 @cache

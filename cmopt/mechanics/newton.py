@@ -40,23 +40,23 @@ class Newton:
     A tolerance above `_SMALL_STEP` asks only for a sketch, such as an optimiser needs. Its last step is taken
     on trust, and its energy and reactions are the linear prediction.
 
-    With `constraints` (rows × m), the weighted means that its columns give are prescribed, in place of the
-    active displacements themselves.
+    With `holds_means`, the weighted means of a `ConstrainedTangent` are prescribed, in place of the active
+    displacements themselves.
     """
 
     def __init__(
         self,
         discretisation: Discretisation | Extrusion,
         in_blocks: bool = False,
-        constraints: Floats | None = None,
+        holds_means: bool = False,
     ) -> None:
         require_sound_options()
         self._of = discretisation
         self._snes = PETSc.SNES().create(discretisation.mesh.comm)
         self.tangent: Tangent | BlockTangent
         self._fixed_rows = discretisation.held_rows
-        if constraints is not None:
-            self.tangent = ConstrainedTangent(discretisation, self._snes.ksp, constraints)
+        if holds_means:
+            self.tangent = ConstrainedTangent(discretisation, self._snes.ksp)
             self._fixed_rows = self.tangent.fixed_rows
         elif in_blocks and isinstance(discretisation, Discretisation) and suits_blocks(discretisation):
             self.tangent = BlockTangent(discretisation, self._snes.ksp)
@@ -75,6 +75,8 @@ class Newton:
         self.tangent.tune()
         self.load: Floats | float = 0.0
         """Dead forces on this rank's rows. A guess must hold their linear response already."""
+        self.least_energy = -math.inf
+        """A lower energy is lost in rounding, and counts as this one."""
         self._tolerance = 0.0
         self._predicted = np.zeros(len(discretisation.body.active_nodes))
         self._energies: list[float] = []
@@ -112,7 +114,8 @@ class Newton:
 
     def _energy(self, displacement: Floats) -> float:
         self._of.put(self._of.displacement, displacement)
-        return float(self._of.comm.allreduce(dolfinx.fem.assemble_scalar(self._of.form("energy"))))
+        energy = self._of.comm.allreduce(dolfinx.fem.assemble_scalar(self._of.form("energy")))
+        return float(np.maximum(energy, self.least_energy))
 
     def _assemble_residual(self, snes: PETSc.SNES, solution: PETSc.Vec, residual: PETSc.Vec) -> None:
         of = self._of

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from cmopt.arrays import Floats
+from cmopt.mechanics.constrained_tangent import ConstrainedTangent
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.newton import Newton
 from cmopt.stack import PETSc
@@ -27,13 +28,15 @@ class QuasiNewton(Newton):
     It converges only linearly, so it goes on until the step is the square of Newton's tolerance.
     """
 
-    def __init__(self, extrusion: Extrusion, constraints: Floats) -> None:
-        super().__init__(extrusion, constraints=constraints)
+    tangent: ConstrainedTangent
+
+    def __init__(self, extrusion: Extrusion) -> None:
+        super().__init__(extrusion, holds_means=True)
         self.is_near = False
         """Whether the tangent that is factorised is near enough to the next solution to start from."""
         self._small, self._scale, self._last = 0.0, 1.0, math.inf
-        self._constraints, self._means = constraints, np.zeros(constraints.shape[1])
-        """The weights of the imposed means (rows × m), and the values of those means in the last solve."""
+        self._constraints, self._means = self.tangent.weights, np.zeros(0)
+        """The weights of the imposed means (rows × m), and the values of those means, in the last solve."""
         self._secant = PETSc.SNES().create(extrusion.comm)
         self._secant.setOptionsPrefix(_PREFIX)
         self._configure_secant()
@@ -58,17 +61,18 @@ class QuasiNewton(Newton):
     def solve(self, guess: Floats, tolerance: float) -> tuple[Floats, float] | None:
         start, self._sketched = guess, False
         self._small, self._scale = tolerance**2, 2 * max(self._energy(guess), np.finfo(float).tiny)
-        means, rounding = guess @ self._constraints, _ROUNDING * np.abs(guess).max()
-        if np.abs(means - self._means).max() > rounding:
+        means, rounding = guess @ self.tangent.weights, _ROUNDING * np.abs(guess).max()
+        if self._constraints is not self.tangent.weights or np.abs(means - self._means).max() > rounding:
             # SNES keeps its secants from one solve to the next. One between two strokes would move the means.
             # A change of type is the one way to clear them that keeps the factorisation.
             self._secant.setType("ksponly")
             self._configure_secant()
-            self._means = means
+            self._constraints, self._means = self.tangent.weights, means
         for _ in range(_TANGENTS):
             if not self.is_near:
                 self._of.put(self._of.displacement, start)
                 self.tangent.assemble()
+            self.tangent.border()
             self._solution.array[:], self._last = start, math.inf
             try:
                 self._secant.solve(None, self._solution)

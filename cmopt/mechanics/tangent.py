@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from cmopt.arrays import Floats
@@ -68,10 +70,8 @@ class Tangent:
         self._unit, self._product = self.matrix.createVecs()
         self._held = (self._unit.getOwnershipRange()[0] + discretisation.held_rows).astype(PETSc.IntType)
         count = len(discretisation.body.active_nodes)
-        sizes = ((discretisation.size, None), (None, count))
-        self._loads = PETSc.Mat().createDense(sizes, comm=discretisation.mesh.comm).setUp()
-        self._loads.assemble()
-        self._responses = self._loads.duplicate()
+        self._dense: dict[int, tuple[PETSc.Mat, PETSc.Mat]] = {}
+        """Loads and their responses, by the number of columns."""
         self.active_columns = np.zeros((discretisation.size, count), order="F")
         ksp.setOperators(self.matrix)
         ksp.setType("preonly")
@@ -134,17 +134,23 @@ class Tangent:
         return condensed(self._of, self.active_columns, self._solve_columns(-self.active_columns))
 
     def _solve_columns(self, columns: Floats) -> Floats:
-        """K_cc⁻¹ times the passive part of q loads."""
+        """K_cc⁻¹ times the passive part of some loads."""
         self.require_room()
         if self._mumps_error() < 0:
             raise SolverError(SINGULAR)
-        loads = self._loads.getDenseArray()
-        loads[:] = columns
-        loads[self._of.held_rows] = 0.0
-        self._ksp.matSolve(self._loads, self._responses)
+        if (count := columns.shape[1]) not in self._dense:
+            sizes = ((self._of.size, None), (None, count))
+            new = PETSc.Mat().createDense(sizes, comm=self._of.mesh.comm).setUp()
+            new.assemble()
+            self._dense[count] = new, new.duplicate()
+        loads, responses = self._dense[count]
+        entries = loads.getDenseArray()
+        entries[:] = columns
+        entries[self._of.held_rows] = 0.0
+        self._ksp.matSolve(loads, responses)
         if self._ksp.getConvergedReason() < 0:
             raise SolverError(SINGULAR)
-        return np.asarray(self._responses.getDenseArray().copy())
+        return np.asarray(responses.getDenseArray().copy())
 
     def solve(self, load: Floats) -> Floats:
         """K_cc⁻¹ times the passive part of `load`."""
@@ -161,5 +167,5 @@ class Tangent:
         return int(factor.getMumpsInfog(12) if self._uses_mumps else factor.getInertia()[0])
 
     def destroy(self) -> None:
-        for item in (self._loads, self._responses, self._unit, self._product, self.matrix):
+        for item in (*chain(*self._dense.values()), self._unit, self._product, self.matrix):
             item.destroy()

@@ -1,7 +1,7 @@
 """The result of solving a piece (the whole outline that is made) in one condition.
 
 A *condition* says how the piece is held, and how far its edges lie off their drawn places. A *side* is one
-mirror half of a piece that is less symmetric than its job, and must meet the job too. Any other has one side.
+mirror half of a half model that is solved whole, and must meet the job too. Any other piece has one side.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from cmopt.errors import MemoryShortage, SolverError
 from cmopt.job.job import Job
 from cmopt.job.response import Response
 from cmopt.job.states import StatePlan
-from cmopt.mechanics.driven import DrivenState
+from cmopt.mechanics.loading import DrivenState
 from cmopt.verification.meshed_piece import Condition, MeshedPiece
 from cmopt.verification.surroundings import Located
 
@@ -35,7 +35,7 @@ class SolvedState:
     void_entry: Located | None = None
     """How far material has moved into a void region. Its place is the displaced one."""
     tangent: Floats | None = None
-    """The paper's K̄, over the job's active directions."""
+    """The paper's K̄, over the job's active directions. Only a job without angles or carried points has it."""
 
     @property
     def stress(self) -> Floats:
@@ -60,12 +60,8 @@ class Analysis:
     """The same with what three dimensions add, if that was measured. The verdict rests on these."""
     refined: tuple[Response, ...] = ()
     """`responses`, with each requirement's worst state solved again on cells of half the size."""
-
-    @property
-    def side(self) -> int:
-        """The side that is furthest from the desired motion, which is the one to show."""
-        errors = [np.nan_to_num(np.abs(it.displacement - self.plan.desired)).max() for it in self.responses]
-        return int(np.argmax(errors))
+    side: int = 0
+    """The side to show: the one that is furthest from the desired motion."""
 
     @property
     def response(self) -> Response:
@@ -86,7 +82,7 @@ def plane_responses(
 ) -> tuple[Response, ...]:
     """The figures of each side. They are NaN in the states that were not reached."""
     count, outputs = len(meshed.unfolding.sides) if meshed else 1, plan.desired.shape[1]
-    figures = np.full((count, len(plan), outputs + job.setup.motions), np.nan)
+    figures = np.full((count, len(plan), outputs + len(job.constraints)), np.nan)
     stress, buckling, drift, clearance, excursion = np.full((5, len(plan)), np.nan)
     for number, solved in states.items():
         assert meshed is not None
@@ -95,14 +91,15 @@ def plane_responses(
         stress[number], buckling[number] = solved.stress.max(), solved.buckling
         clearance[number] = solved.clearance.distance if solved.clearance else np.nan
         excursion[number] = solved.excursion.distance if solved.excursion else np.nan
+    fatigue = fatigue_of(job, np.array([solved.signed_stress for solved in states.values()]))
     return tuple(
         Response(
             plan,
             side[:, :outputs],
-            job.spec.direction * side[:, outputs:],
+            side[:, outputs:],
             stress,
             buckling,
-            _fatigue(job, states),
+            fatigue,
             condition.edge,
             drift,
             clearance,
@@ -112,11 +109,13 @@ def plane_responses(
     )
 
 
-def _fatigue(job: Job, states: dict[int, SolvedState]) -> float:
-    """The share of the way to Goodman's line at the worst node. A compressive mean counts as none."""
-    if (line := job.spec.fatigue) is None or not states:
+def fatigue_of(job: Job, stress: Floats) -> float:
+    """The share of the way to Goodman's line at the worst node, for signed stresses (states × nodes).
+
+    A compressive mean counts as none.
+    """
+    if (line := job.spec.fatigue) is None or not len(stress):
         return 0.0
-    stress = np.array([solved.signed_stress for solved in states.values()])
     high, low = stress.max(axis=0, initial=0.0), stress.min(axis=0, initial=0.0)
     return float(((high - low) / 2 / line.strength + (high + low).clip(0) / 2 / line.tensile).max())
 

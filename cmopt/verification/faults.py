@@ -10,16 +10,15 @@ import shapely
 
 from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
-from cmopt.job.requirements.base import FAR_MISS, Requirement
+from cmopt.job.requirements.base import FAR_MISS, Requirement, kind_of
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.shape import Clearance, MinimumGap, MinimumWidth, StayInside
 from cmopt.job.requirements.strength import SafetyFactor
-from cmopt.job.states import UNLOADED
+from cmopt.verification.bending import acts_along_z
 from cmopt.verification.checks import Check, Status
 from cmopt.verification.piece import Piece
 from cmopt.verification.safe_stroke import ranges_within_limits
 from cmopt.verification.verdict import Verdict
-from cmopt.wording import shown
 
 _MOST_STEP_CHANGE = 0.1
 """Of the path's tolerance. Steps of another length that end further off have found another equilibrium."""
@@ -59,9 +58,13 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
             remedy = (
                 _thicker_sheet(job, *stable) if stable and check.name == OutOfPlaneBuckling.name else remedy
             )
-            yield f"{_miss(job, verdict, requirement, check)} {remedy}"
+            yield f"{_miss(verdict, requirement, check)} {remedy}"
         elif not check.met and verdict.is_final and not verdict.failure:
-            yield f"{check.label}: {check.name} is only checked in three dimensions. {without_quick(job)}"
+            cause = "" if requirement.needs_solid_model else ", since loads act along z"
+            yield (
+                f"{check.label}: {_key(requirement)} is only checked in three dimensions{cause}. "
+                f"{without_quick(job)}"
+            )
     if not verdict.is_final:
         yield "The part has had only a coarse analysis, so it is not shown to meet its requirements."
     if (verdict.step_change or 0) > _MOST_STEP_CHANGE * job.spec.path_tolerance:
@@ -83,18 +86,27 @@ def shape_faults_of(job: Job, piece: Piece) -> Iterator[str]:
 
 def _no_mechanism(job: Job, verdict: Verdict) -> Iterator[str]:
     """For a design that misses by far: the demand to relax, and the limits that hold the design back."""
-    relaxations = {requirement.name: requirement.relaxation for requirement in job.requirements}
-    usages = {it.name: it.usage for it in verdict.checks if it.usage and relaxations[it.name]}
+    requirements = {requirement.name: requirement for requirement in job.requirements}
+    usages = {
+        requirements[it.name]: it.usage
+        for it in verdict.checks
+        if it.usage and requirements[it.name].relaxation
+    }
     worst = max(usages, key=usages.__getitem__, default=None)
     if worst is None or usages[worst] <= FAR_MISS:
         return
-    binding = [name for name, usage in usages.items() if name != worst and usage > _BINDING]
+    binding = [_key(it) for it, usage in usages.items() if it is not worst and usage > _BINDING]
     yield (
-        f"No mechanism was found for this job: the best part misses {worst} by a factor of "
-        f"{usages[worst]:.3g}. Relax that demand: {relaxations[worst]}."
+        f"No mechanism was found for this job: the best part misses {_key(worst)} by a factor of "
+        f"{usages[worst]:.3g}. Relax that demand: {worst.relaxation}."
         + f" The part is also at or past its limit in {', '.join(binding)}."
         * bool(binding)
     )
+
+
+def _key(requirement: Requirement) -> str:
+    """Its name, or its whole key if a job can have several of its kind."""
+    return requirement.name if kind_of(requirement.name) == requirement.name else requirement.key
 
 
 def _thicker_sheet(job: Job, thickness: float, factor: float) -> str:
@@ -105,9 +117,14 @@ def _thicker_sheet(job: Job, thickness: float, factor: float) -> str:
 
 
 def _shorter_stroke(job: Job, verdict: Verdict) -> str | None:
+    """None for a job with a workpiece, whose grip a shorter stroke would lose."""
     setup = job.setup
     ranges = ranges_within_limits(setup, job.requirements, verdict.analyses)
-    if np.ptp(ranges[0]) < _USEFUL_STROKE * np.ptp(setup.range) or ranges == setup.ranges:
+    if (
+        np.ptp(ranges[0]) < _USEFUL_STROKE * np.ptp(setup.range)
+        or ranges == setup.ranges
+        or job.spec.workpieces
+    ):
         return None
     words = " and ".join(
         f"from {name} = {_rounded_down(low):g} to {_rounded_down(high):g}"
@@ -121,7 +138,7 @@ def _rounded_down(value: float) -> float:
     return float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(f"{value:.9g}"))
 
 
-def _miss(job: Job, verdict: Verdict, requirement: Requirement, check: Check) -> str:
+def _miss(verdict: Verdict, requirement: Requirement, check: Check) -> str:
     found, asked, unit = check.found, check.asked, f" {check.unit}".rstrip()
     assert found is not None and asked is not None
     if requirement.usage(found) <= 1:
@@ -132,13 +149,13 @@ def _miss(job: Job, verdict: Verdict, requirement: Requirement, check: Check) ->
     excess = abs(found / asked - 1)
     digits, share = (3, f"{excess:.0%}") if excess >= 0.01 else (5, "less than 1%")
     return (
-        f"{check.label}: {found:.{digits}g}{unit}{_where(job, verdict, check)}, which is {share} "
-        f"{'below' if check.is_minimum else 'over'} the {asked:.3g}{unit} of {check.name}."
+        f"{check.label}: {found:.{digits}g}{unit}{_where(verdict, check)}, which is {share} "
+        f"{'below' if check.is_minimum else 'over'} the {asked:.3g}{unit} of {_key(requirement)}."
     )
 
 
-def _where(job: Job, verdict: Verdict, check: Check) -> str:
-    """The place in the piece, the pose, the load case and the condition of a check's worst value."""
+def _where(verdict: Verdict, check: Check) -> str:
+    """The place in the piece, the pose, the case and the condition of a check's worst value."""
     analysis, piece = verdict.analysis_in(check.condition), verdict.piece
     places: dict[str, tuple[float, ...] | None] = {
         MinimumWidth.name: piece.neck.at,
@@ -146,12 +163,12 @@ def _where(job: Job, verdict: Verdict, check: Check) -> str:
     }
     when = ""
     if analysis and analysis.meshed and check.state in analysis.states:
-        solved, case = analysis.states[check.state], analysis.plan.case[check.state]
-        places[SafetyFactor.name] = tuple(analysis.meshed.nodes[solved.stress.argmax()])
+        solved, case = analysis.states[check.state], analysis.plan.cases[analysis.plan.case[check.state]]
+        if not acts_along_z(analysis.plan)[check.state]:  # or else the peak in the plane may not be the peak
+            places[SafetyFactor.name] = tuple(analysis.meshed.nodes[solved.stress.argmax()])
         places[Clearance.name] = solved.clearance.at if solved.clearance else None
         places[StayInside.name] = solved.excursion.at if solved.excursion else None
-        load = f" under {shown(job.setup.load_cases[case].name)}" if case != UNLOADED else ""
-        when = f" at {analysis.plan.pose(check.state):.3g}{load}"
+        when = f" at {analysis.plan.pose(check.state):.3g}" + f" {case}" * bool(case.phrases)
     at = places.get(check.name)
     return (f" near {near(at)}" if at else "") + when + str(check.condition)
 

@@ -11,8 +11,10 @@ from scipy.interpolate import CubicSpline
 
 from cmopt.arrays import Floats, Ints
 from cmopt.job.job import Job
+from cmopt.job.requirements.motion import path_directions
 from cmopt.job.response import Response
 from cmopt.job.states import UNLOADED, StatePlan
+from cmopt.problem.point import Z
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,7 @@ class Increment:
 
     plan: StatePlan
     change: Floats
-    """In each state of the plan: of the active displacements, and then of the drive forces."""
+    """In each state of the plan: of `Response.displacement`, and then of `Response.force`."""
     stress: float = 1.0
     """The factor on the peak stress."""
 
@@ -35,7 +37,8 @@ class Increment:
     def over(self, plan: StatePlan) -> Floats:
         """The change in the states of another plan.
 
-        Without a load it is a smooth curve. A load adds little to that, and its share is taken as linear.
+        In the nominal case it is a smooth curve. Another case adds little to that, and its share is taken as
+        linear over the poses at which that case applies.
         """
         values, cases, known = self._with_images()
         unloaded = _interpolant(values[cases == UNLOADED], known[cases == UNLOADED], is_smooth=True)
@@ -57,16 +60,17 @@ class Increment:
         )
 
     def share_of_tolerances(self, job: Job) -> float:
-        """What the change alone uses of the tolerance of the path or of the force, whichever is more."""
-        spec = job.spec
-        displacement, force = np.split(self.change[self.plan.unloaded], [-len(spec.driven)], axis=1)
-        path = (
-            np.linalg.norm(np.delete(displacement, spec.driven, axis=1), axis=1).max() / spec.path_tolerance
-        )
-        return float(max(path, np.abs(force).max() / spec.force.tolerance if spec.force else 0.0))
+        """The most that the change alone uses of a tolerance: of the path, of a direction or of the force."""
+        setup, spec = job.setup, job.spec
+        displacement, force = np.split(self.change[self.plan.on_path], [len(setup.directions)], axis=1)
+        shares = [np.linalg.norm(displacement[:, path_directions(setup)], axis=1) / spec.path_tolerance]
+        shares += [force[:, 0] / spec.force.tolerance] if spec.force else []
+        for (point, axis), tolerance in spec.tolerances.items():
+            shares += [] if axis == Z else [displacement[:, setup.direction(point, axis)] / tolerance]
+        return float(np.abs(shares).max())
 
     def _with_images(self) -> tuple[Floats, Ints, Floats]:
-        """The poses, load cases and changes, with those of the mirrored states that the plan leaves out."""
+        """The poses, cases and changes, with those of the mirrored states that the plan leaves out."""
         plan, images = self.plan, self.plan.images
         if images is None:
             return plan.values, plan.case, self.change
@@ -87,8 +91,10 @@ def _interpolant(values: Floats, figures: Floats, is_smooth: bool) -> Callable[[
             return lambda wanted: np.asarray(CubicSpline(a, figures)(wanted[:, 0]))
         return lambda wanted: np.column_stack([np.interp(wanted[:, 0], a, column) for column in figures.T])
 
+    scale = np.where(values.any(axis=0), abs(values).max(axis=0), 1.0)
+
     def terms(poses: Floats, powers: list[tuple[int, ...]]) -> Floats:
-        return np.asarray(((poses / abs(values).max(axis=0))[:, None] ** np.array(powers)).prod(axis=2))
+        return np.asarray(((poses / scale)[:, None] ** np.array(powers)).prod(axis=2))
 
     powers: list[tuple[int, ...]] = []
     distinct = (len(np.unique(column.astype(np.float32))) for column in values.T)

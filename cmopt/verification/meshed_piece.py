@@ -21,7 +21,8 @@ from cmopt.geometry.mesh import QuadMesh
 from cmopt.geometry.refine import Subdivision
 from cmopt.job.job import Job
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel, PointDirection
+from cmopt.mechanics.driven import DrivenModel
+from cmopt.mechanics.points import PointDirection
 from cmopt.meshing.fitted import curved_subdivision, support_vertices
 from cmopt.meshing.local_sizes import local_cell_sizes
 from cmopt.meshing.outline import mesh_outline
@@ -38,10 +39,8 @@ from cmopt.verification.supports import (
     relieved_at,
     singular_discs,
 )
-from cmopt.verification.unfolding import Unfolding
+from cmopt.verification.unfolding import Place, Unfolding
 from cmopt.wording import place
-
-type Place = tuple[float, float]
 
 _LARGEST_CELL = 1 / 16
 """Of the outline's size: the cells of its large blocks."""
@@ -108,10 +107,8 @@ class MeshedPiece:
         reach = tolerance + 2 * abs(condition.edge)
 
         def pads_and_material(shape: Geometry, holds: list[Held]) -> tuple[dict[Place, PadShape], Polygon]:
-            pads = {
-                it.place: PadShape.of(job, shape, it.point, np.array(it.place), reach)
-                for it in unfolding.directions
-            }
+            carriers = {it.place: job.spec.carrier_of(it.point) for it in unfolding.directions}
+            pads = {at: PadShape.of(job, shape, name, np.array(at), reach) for at, name in carriers.items()}
             loaded = shapely.union_all([pad.shape for pad in pads.values()]).buffer(tolerance)
             return pads, loaded_material(stated_side(shape, piece.mirrors), holds, loaded, tolerance)
 
@@ -187,20 +184,20 @@ class MeshedPiece:
     @cached_property
     def pads(self) -> dict[Place, PadNodes]:
         return {
-            at: PadNodes.of(pad, self.mesh, self.curved, self._axes_across(pad.centre), self.tolerance)
+            at: PadNodes.of(pad, self.mesh, self.curved, self._mirrors_through(pad.centre), self.tolerance)
             for at, pad in self.pad_shapes.items()
         }
 
-    def _axes_across(self, place: Floats) -> list[int]:
-        return [line.axis for line in self.mirrors if abs(line.clearance(place)) <= self.tolerance]
+    def _mirrors_through(self, place: Floats) -> list[tuple[int, int]]:
+        lines = enumerate(self.mirrors)
+        return [(number, line.axis) for number, line in lines if abs(line.clearance(place)) <= self.tolerance]
 
     @cached_property
     def directions(self) -> list[PointDirection]:
-        pairs = zip(self.unfolding.directions, self.unfolding.compliance, strict=True)
+        own = self.unfolding
         return [
-            PointDirection(pad.nodes, pad.weights, it.axis, pad.references[it.axis], compliance)
-            for it, compliance in pairs
-            for pad in [self.pads[it.place]]
+            PointDirection(self.pads[it.place], it.axis, compliance, it.arm, mass)
+            for it, compliance, mass in zip(own.directions, own.compliance, own.masses.tolist(), strict=True)
         ]
 
     def body(self, job: Job, thickness: float | None = None) -> Body:
@@ -214,34 +211,21 @@ class MeshedPiece:
             problem.material.poisson_ratio,
             thickness or problem.domain.thickness,
             curved=self.curved,
+            density=job.spec.density,
         )
 
     def model(self, job: Job, thickness: float | None = None) -> DrivenModel:
         """The plane stress model, whose buckling modes include those in which the halves move unlike."""
-        sways = [self.fixed(opposed) | self.guides for opposed in range(1, 2 ** len(self.mirrors))]
+        sways = [self.fixed(opposed) for opposed in range(1, 2 ** len(self.mirrors))]
         return DrivenModel(self.body(job, thickness), self.directions, sways)
-
-    @cached_property
-    def guides(self) -> Mask:
-        """N × 2: an actuator on a line of symmetry also keeps its point on that line."""
-        guides = np.zeros(self.nodes.shape, dtype=bool)
-        imposed = [
-            it
-            for it, own in zip(self.unfolding.directions, self.directions, strict=True)
-            if own.compliance is not None
-        ]
-        for direction, stroke in zip(imposed, self.unfolding.strokes, strict=True):
-            pad = self.pads[direction.place]
-            for axis in pad.mirrored_axes if stroke.any() else ():
-                guides[pad.references[axis], axis] = True
-        return guides
 
     def _require_held(self, job: Job, piece: Piece) -> None:
         """Raise if the supports, or a hand tool's holds, leave the piece a rigid motion."""
         fixed = self.fixed()
         imposed = [direction for direction in self.directions if direction.compliance is not None]
         for direction, stroke in zip(imposed, self.unfolding.strokes, strict=True):
-            fixed[direction.reference, direction.axis] |= not stroke.any()
+            if not stroke.any():
+                fixed[direction.reference, direction.axis] = True
         nodes, axes = np.nonzero(fixed)
         arms = (self.nodes[nodes] - self.nodes.mean(axis=0)) / np.ptp(self.nodes, axis=0).max()
         rigid = np.column_stack([axes == 0, axes == 1, np.where(axes == 0, -arms[:, 1], arms[:, 0])])

@@ -15,6 +15,7 @@ from cmopt.errors import SolverError
 from cmopt.job.job import Job
 from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR
 from cmopt.job.response import Response
+from cmopt.job.states import UNLOADED
 from cmopt.mechanics.extruded import Mode
 from cmopt.parallel import deal_out
 from cmopt.stack import MPI
@@ -39,15 +40,28 @@ class BucklingMode:
 
 
 @dataclass(frozen=True, eq=False)
+class _Stability:
+    """Of one state: its lowest mode if it has any, and its sag along z if that was asked for."""
+
+    buckled: BucklingMode | None
+    sag: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
 class Modes:
     solid: SolidPiece
     vibration: tuple[Mode, ...]
-    """The lowest natural modes at rest, with the drive still."""
+    """The lowest natural modes at rest, with the payloads, and with the drive and its coupling still."""
     stiffness: Floats
     """Of each of the job's points along z, at rest. Infinite where a support holds the point."""
     out_of_plane: BucklingMode | None = None
     in_plane: BucklingMode | None = None
     """The lowest of each. None if no multiple of the stresses would buckle the piece so."""
+    has_buckling: bool = False
+    """Whether the buckling out of the plane was looked for."""
+    sag: Floats | None = None
+    """The most that a unit of gravity along z moves each of `JobSpec.all_places`, at rest and in the nominal
+    states in which buckling was looked for. None without the modes at rest."""
 
     @property
     def frequencies(self) -> Floats:
@@ -62,26 +76,33 @@ class Modes:
         return min(_factor(self.in_plane), _factor(self.out_of_plane))
 
 
-def modes_of(job: Job, solid: SolidPiece, plane: Response | None, comm: MPI.Comm) -> Modes:
-    """Collective. Raises `SolverError`. Without `plane`, only the modes at rest are found.
+def modes_of(
+    job: Job, solid: SolidPiece, comm: MPI.Comm, with_buckling: bool, plane: Response | None
+) -> Modes:
+    """The modes at rest, and `with_buckling` the lowest buckling mode out of the plane.
 
-    The buckling mode in the plane is found where the response `plane` came nearest to buckling.
+    With a `plane` response, the buckling mode in the plane is found where that came nearest to buckling.
+    Collective. Raises `SolverError`.
     """
     tasks: list[Callable[[], Any]] = [partial(_at_rest, job, solid, in_plane) for in_plane in (False, True)]
-    in_plane: list[BucklingMode] = []
-    if plane is None:
-        out_of_plane, (across, along) = None, deal_out(comm, tasks)
-    else:
+    if plane is not None:
         tasks.append(partial(_buckling, job, solid, np.array([_nearest_to_buckling(solid, plane)]), True))
-        out_of_plane, (across, along, in_plane) = _lowest_out_of_plane(job, solid, comm, tasks)
-    vibration = sorted([*across[0], *along[0]], key=lambda mode: mode.value)[:_FREQUENCIES]
-    stiffness = np.array([1 / it if it > 0 else math.inf for it in across[1]])
-    return Modes(solid, tuple(vibration), stiffness, out_of_plane, next(iter(in_plane), None))
+    found, results = _out_of_plane(job, solid, comm, tasks) if with_buckling else ([], deal_out(comm, tasks))
+    (across, compliance, sag), (along, _, _), *in_plane = results
+    return Modes(
+        solid,
+        tuple(sorted([*across, *along], key=lambda mode: mode.value)[:_FREQUENCIES]),
+        np.array([1 / it if it > 0 else math.inf for it in compliance]),
+        _lowest(found),
+        _lowest(in_plane[0]) if in_plane else None,
+        with_buckling,
+        np.max([sag, *(it.sag for it in found if it.sag is not None)], axis=0),
+    )
 
 
 def buckling_of(job: Job, solid: SolidPiece, comm: MPI.Comm) -> Modes:
     """Only the lowest buckling mode out of the plane. Collective. Raises `SolverError`."""
-    return Modes(solid, (), np.empty(0), _lowest_out_of_plane(job, solid, comm, [])[0])
+    return Modes(solid, (), np.empty(0), _lowest(_out_of_plane(job, solid, comm)[0]), has_buckling=True)
 
 
 def stable_thickness(job: Job, modes: Modes, comm: MPI.Comm) -> tuple[float, float] | None:
@@ -95,7 +116,7 @@ def stable_thickness(job: Job, modes: Modes, comm: MPI.Comm) -> tuple[float, flo
             step = 10 ** math.floor(math.log10(growth * solid.thickness)) / 10
             thickness = round(math.ceil(growth * solid.thickness / step) * step, 12)
             (solid,) = deal_out(comm, [partial(SolidPiece.on, job, solid.meshed, thickness, solid.plan)])
-            factor = _factor(_lowest_out_of_plane(job, solid, comm, [])[0])
+            factor = buckling_of(job, solid, comm).out_of_plane_buckling
             if factor >= LEAST_BUCKLING_FACTOR:
                 return thickness, factor
         raise SolverError("a thicker sheet buckles too")
@@ -103,53 +124,65 @@ def stable_thickness(job: Job, modes: Modes, comm: MPI.Comm) -> tuple[float, flo
     return None if isinstance(found := result_or_reason(search), str) else found
 
 
-def _at_rest(job: Job, solid: SolidPiece, in_plane: bool) -> tuple[list[Mode], Floats]:
-    """The natural modes in the plane or out of it, and the compliance along z of each point. Serial."""
-    meshed, kinds = solid.meshed, solid.kinds_of_mode(job, in_plane)
-    directions, modes = meshed.unfolding.directions, []
-    compliance = np.zeros(len(directions))
+def _at_rest(job: Job, solid: SolidPiece, in_plane: bool) -> tuple[list[Mode], Floats, Floats]:
+    """The natural modes in the plane or out of it, and each point's compliance and sag along z. Serial."""
+    kinds, is_engaged = solid.kinds_of_mode(job, in_plane), solid.plane_states[0].loading.is_engaged
     with solid.model(job, ONE_LAYER) as model:
-        for kind in kinds:
-            found, own = model.at_rest_in(kind, job.spec.density, _FREQUENCIES, meshed.directions)
-            modes += found
-            # A force on one half is half of it on both alike, and half of it on both in opposite ways. A
-            # force on the line between them has no opposite share.
-            opposed = {line.axis for number, line in enumerate(meshed.mirrors) if kind.opposed >> number & 1}
-            compliance += own * [opposed.isdisjoint(meshed.pads[it.place].mirrored_axes) for it in directions]
+        modes, compliances, sags = zip(
+            *(model.at_rest_in(it, _FREQUENCIES, is_engaged) for it in kinds), strict=True
+        )
+    # A force on one half is half of it on both alike, and half of it on both in opposite ways.
+    softest = _of_points(solid, np.mean(compliances, axis=0))
     held = {hold.point for hold in job.setup.holds}
-    points = np.array([direction.point for direction in directions])
-    softest = [0.0 if name in held else compliance[points == name].max() for name in job.spec.places]
-    return modes, np.array(softest) / len(kinds)
+    compliance = np.array([softest[n] * (name not in held) for n, name in enumerate(job.spec.places)])
+    return [mode for own in modes for mode in own], compliance, _of_points(solid, sags[0])
 
 
-def _buckling(job: Job, solid: SolidPiece, states: Ints, in_plane: bool = False) -> list[BucklingMode]:
-    """The lowest mode in each of these states, which have one pose. Serial."""
-    kinds = solid.kinds_of_mode(job, in_plane)
+def _of_points(solid: SolidPiece, figures: Floats) -> Floats:
+    """The largest size over the sides for each of the job's points, from a figure along z of the model's."""
+    return np.asarray(np.abs(figures @ solid.meshed.unfolding.points).max(axis=0))
+
+
+def _buckling(
+    job: Job, solid: SolidPiece, states: Ints, in_plane: bool = False, with_sag: bool = False
+) -> list[_Stability]:
+    """In each of these states, which have one pose. Serial."""
+    kinds, found = solid.kinds_of_mode(job, in_plane), []
     with solid.model(job, ONE_LAYER) as model:
-        modes = [
-            (number, model.buckling_mode(state, kinds)) for number, state in solid.solve(job, model, states)
+        for number, state in solid.solve(job, model, states):
+            mode, sag = model.buckling_mode(state, kinds), None
+            if with_sag and solid.plan.case[number] == UNLOADED:
+                sag = _of_points(solid, model.bending(state, kinds[0], 0 * state.position, 1.0).deflection)
+            found.append(_Stability(BucklingMode(number, mode) if mode else None, sag))
+    return found
+
+
+def _out_of_plane(
+    job: Job, solid: SolidPiece, comm: MPI.Comm, alongside: Sequence[Callable[[], Any]] = ()
+) -> tuple[list[_Stability], list[Any]]:
+    """The stability of the critical states, or of all if buckling is near, and the results of `alongside`.
+
+    Those are the tasks for the modes at rest, so the sag is found only if there are any.
+    """
+
+    def solve(groups: list[Ints], others: Sequence[Callable[[], Any]]) -> tuple[list[_Stability], list[Any]]:
+        tasks: list[Callable[[], Any]] = [
+            partial(_buckling, job, solid, it, False, bool(others)) for it in groups
         ]
-    return [BucklingMode(number, mode) for number, mode in modes if mode]
-
-
-def _lowest_out_of_plane(
-    job: Job, solid: SolidPiece, comm: MPI.Comm, alongside: Sequence[Callable[[], Any]]
-) -> tuple[BucklingMode | None, list[Any]]:
-    """The lowest mode in the critical states, or in all if it is near, and the results of `alongside`."""
-
-    def solve(
-        groups: list[Ints], others: Sequence[Callable[[], Any]]
-    ) -> tuple[list[BucklingMode], list[Any]]:
-        tasks: list[Callable[[], Any]] = [partial(_buckling, job, solid, states) for states in groups]
         found = deal_out(comm, [*tasks, *others], [*map(cost_of, groups), *[1.0] * len(others)])
         return [it for part in found[: len(groups)] for it in part], found[len(groups) :]
 
     plan, groups = solid.plan, solid.states_by_pose()
     first = plan.critical & plan.moved & (plan.at_an_end | (job.spec.force is not None))
+    first |= plan.under_load & plan.where(lambda case: case.range is not None)
     found, results = solve([states for states in groups if first[states].any()], alongside)
-    if min(map(_factor, found), default=math.inf) < FAR_FROM_BUCKLING:
+    if _factor(_lowest(found)) < FAR_FROM_BUCKLING:
         found += solve([states for states in groups if not first[states].any()], [])[0]
-    return min(found, key=_factor, default=None), results
+    return found, results
+
+
+def _lowest(found: Sequence[_Stability]) -> BucklingMode | None:
+    return min((it.buckled for it in found), key=_factor, default=None)
 
 
 def _nearest_to_buckling(solid: SolidPiece, plane: Response) -> int:

@@ -2,6 +2,7 @@
 
 A point moves with the affine motion that best fits its pad or the rim of its hole. That is a weighted mean of
 nodal displacements. It is exact for a rigid pad, however far that turns and wherever the point lies in it.
+`mechanics/points.py` gives the pad's angle.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from cmopt.arrays import Floats, Ints
+from cmopt.arrays import Floats
 from cmopt.errors import SolverError
 from cmopt.geometry.biquadratic import nine_nodes, shape_functions
 from cmopt.geometry.cover import boundary_edges
@@ -21,6 +22,7 @@ from cmopt.geometry.curves import pieces
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.geometry.refine import Subdivision
 from cmopt.job.job import Job
+from cmopt.mechanics.points import Pad
 from cmopt.verification.piece import OutlineError
 from cmopt.wording import place, shown
 
@@ -89,36 +91,51 @@ class PadShape:
 
 
 @dataclass(frozen=True, eq=False)
-class PadNodes:
-    """A pad on a mesh."""
+class PadNodes(Pad):
+    """A pad on a mesh. Its references are nearest to the point, or for a hole to the axes through it."""
 
-    nodes: Ints
-    weights: Floats
-    """The point's displacement is the sum of these times the nodes'."""
-    references: tuple[int, int]
-    """For x and y: the corner node that is nearest to the point, or for a hole nearest to that axis."""
-    is_hole: bool
-    mirrored_axes: tuple[int, ...]
-    """The axes across the model's lines of symmetry that halve this pad."""
+    is_hole: bool = False
 
     @staticmethod
     def of(
-        pad: PadShape, mesh: QuadMesh, curved: Subdivision, mirrored_axes: Sequence[int], tolerance: float
+        pad: PadShape,
+        mesh: QuadMesh,
+        curved: Subdivision,
+        mirrors: Sequence[tuple[int, int]],
+        tolerance: float,
     ) -> PadNodes:
+        """`mirrors` has the number of each line of symmetry that halves the pad, and the axis across it."""
         shares = _rim_shares(pad, curved, tolerance) if pad.is_hole else _area_shares(pad, mesh, curved)
         nodes = np.flatnonzero(shares)
         if not len(nodes):
             raise SolverError(f"the material at {place(pad.centre)} is held still by a support")
-        # By symmetry, the halved pad's weights are even across a mirror line, and need no slope that way.
-        offsets = curved.nodes[nodes] - pad.centre
-        basis = np.column_stack([np.ones(len(nodes)), np.delete(offsets, list(mirrored_axes), axis=1)])
-        weighted = shares[nodes, None] * basis
-        weights = weighted @ np.linalg.solve(basis.T @ weighted, np.eye(basis.shape[1])[0])
+        offsets, shares = curved.nodes[nodes] - pad.centre, shares[nodes]
+        for _, axis in mirrors:
+            offsets, shares = np.vstack([offsets, offsets * (1 - 2 * np.eye(2)[axis])]), np.tile(shares, 2)
+        basis = np.column_stack([np.ones(len(offsets)), offsets])
+        fit = shares[:, None] * basis @ np.linalg.inv(basis.T * shares @ basis)
+        radial = offsets - np.average(offsets, axis=0, weights=shares)
+        turning = shares[:, None] * radial / (shares @ radial**2).sum()
+        own = 2 ** len(mirrors) * np.hstack([fit, turning])[: len(nodes)]
+
         corners = nodes[nodes < len(mesh.nodes)]
         away = np.abs(curved.nodes[corners] - pad.centre)
         nearest = away[:, ::-1].argmin(axis=0) if pad.is_hole else np.hypot(*away.T).argmin().repeat(2)
         first, second = corners[nearest].tolist()
-        return PadNodes(nodes, weights, (first, second), pad.is_hole, tuple(mirrored_axes))
+        return PadNodes(
+            nodes,
+            own[:, 0],
+            own[:, 1:3],
+            own[:, 3:],
+            turning.T @ radial,
+            (first, second),
+            tuple(mirrors),
+            pad.is_hole,
+        )
+
+    @property
+    def mirrored_axes(self) -> list[int]:
+        return [axis for _, axis in self.mirrors]
 
     def bearing_forces(self, places: Floats, force: Floats) -> Floats:
         """What turns a `force` that is spread round the hole into the pressure of a loose pin.
@@ -136,7 +153,7 @@ class PadNodes:
         ]
         forces = pressure * radial * np.hypot(*force) / (pressure * radial @ heading).sum()
         resultant = forces.sum(axis=0)
-        resultant[list(self.mirrored_axes)] = 0.0
+        resultant[self.mirrored_axes] = 0.0
         return np.asarray(forces - np.outer(self.weights, resultant))
 
 

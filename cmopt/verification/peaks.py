@@ -10,14 +10,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline, make_interp_spline
+from scipy.interpolate import make_interp_spline
 
 from cmopt.arrays import Floats, Ints
 from cmopt.evaluation.grid import Grid
 from cmopt.job.job import Job
 from cmopt.job.response import Response
-from cmopt.job.states import UNLOADED, StatePlan
-from cmopt.problem.motion import Pose
+from cmopt.job.states import StatePlan, actions_in
 from cmopt.problem.setup import Setup
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.load_paths import LoadPath
@@ -31,18 +30,14 @@ _PEAKS = 2
 
 
 def dense_plan(setup: Setup, plan: StatePlan) -> StatePlan:
-    """The poses at which figures are compared, under each of the plan's load cases. It is never solved."""
+    """The poses at which figures are compared, in each of the plan's cases. It is never solved."""
     axes = [np.linspace(*ends, _POSES[setup.motions - 1]) for ends in setup.ranges]
     even = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, setup.motions)
-    values, cases = np.vstack([np.zeros(setup.motions), even, setup.table_values]), np.unique(plan.case)
-    case = cases.repeat(len(values))
-    return replace(
-        plan,
-        values=np.tile(values, (len(cases), 1)),
-        case=case,
-        desired=np.tile(setup.desired(Pose(*row) for row in values.tolist()), (len(cases), 1)),
-        loaded=np.flatnonzero(case != UNLOADED),
-    )
+    poses, numbers = np.vstack([np.zeros(setup.motions), even, setup.table_values]), np.unique(plan.case)
+    ranges = (plan.cases[number].range or setup.range for number in numbers)
+    groups = [poses[(poses[:, 0] >= low) & (poses[:, 0] <= high)] for low, high in ranges]
+    values, case = np.vstack(groups), numbers.repeat([len(group) for group in groups])
+    return replace(plan, values=values, case=case, actions=actions_in(setup, plan.cases, values, case))
 
 
 def with_peaks(job: Job, analysis: Analysis, dense: StatePlan) -> tuple[Analysis, list[LoadPath]]:
@@ -55,7 +50,8 @@ def with_peaks(job: Job, analysis: Analysis, dense: StatePlan) -> tuple[Analysis
     peaks: set[int] = set()
     for response in analysis.responses:
         between = _interpolated(job, response, dense)
-        for requirement in (it for it in job.requirements if it.is_per_state):
+        asked = [it for it in job.requirements if it.holds_with_edge_errors or not analysis.condition.edge]
+        for requirement in (it for it in asked if it.is_per_state):
             if (values := requirement.values(between)) is not None:
                 worst = requirement.value(response) or np.finfo(float).tiny
                 with np.errstate(divide="ignore", over="ignore"):
@@ -82,18 +78,14 @@ def _interpolated(job: Job, response: Response, dense: StatePlan) -> Response:
     plan, outputs = response.plan, response.displacement.shape[1]
     known = np.column_stack([response.displacement, response.force, response.stress, response.drift])
     figures = np.empty((len(dense), known.shape[1]))
-    for case in np.unique(plan.case):
+    for case in np.unique(dense.case):
         states, wanted = np.flatnonzero(plan.case == case), dense.case == case
         if job.setup.motions == 1:
-            strokes = plan.desired[states, job.spec.driven[0]]
-            order = np.argsort(strokes)
-            spline = make_interp_spline(strokes[order], known[states[order]], k=min(3, len(states) - 1))
+            strokes, order = np.unique(plan.desired[states, job.spec.driven[0]], return_index=True)
+            spline = make_interp_spline(strokes, known[states[order]], k=min(3, len(strokes) - 1))
             figures[wanted] = spline(dense.desired[wanted, job.spec.driven[0]])
         else:
-            grid = Grid.of(plan.values[states])
-            degrees = {"kx": min(3, len(grid.a) - 1), "ky": min(3, len(grid.b) - 1)}
-            tables = np.moveaxis(known[states][grid.states], -1, 0)
-            splines = (RectBivariateSpline(grid.a, grid.b, table, **degrees) for table in tables)
-            figures[wanted] = np.column_stack([spline.ev(*dense.values[wanted].T) for spline in splines])
+            (a, rows), (b, columns) = (np.unique(it, return_inverse=True) for it in dense.values[wanted].T)
+            figures[wanted] = Grid.of(plan.values[states]).between(known[states], a, b)[rows, columns]
     displacement, force, (stress, drift) = figures[:, :outputs], figures[:, outputs:-2], figures[:, -2:].T
     return Response(dense, displacement, force, stress, np.full(len(dense), np.inf), drift=drift)

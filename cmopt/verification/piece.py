@@ -17,6 +17,7 @@ from cmopt.geometry.curves import pieces
 from cmopt.geometry.thickness import Neck, narrowest_chord, thinnest
 from cmopt.job.job import Job
 from cmopt.problem.mirror import MirrorLine, Reflection
+from cmopt.verification.unfolding import loads_are_symmetric
 from cmopt.wording import counted, place
 
 _NOISE = 1e-7
@@ -51,7 +52,9 @@ class Piece:
     """The whole piece in the job's coordinates. It is one polygon, unless a half misses its mirror line."""
     bolts: Bolts
     mirrors: tuple[MirrorLine, ...]
-    """Those of the job's lines of symmetry about which the outline is symmetric too."""
+    """Those of the job's lines of symmetry about which the outline and all loads are symmetric too."""
+    is_symmetric: bool
+    """Whether the outline is symmetric about all of the job's lines."""
     neck: Neck
     """The thinnest member."""
     gap: Neck | None
@@ -74,12 +77,12 @@ class Piece:
         neck = thinnest(whole, ignore_tips=True)
         reach = 2 * job.spec.min_gap
         around = whole.envelope.buffer(2 * reach, join_style="mitre").difference(whole)
+        lines = [it for it in job.space.mirrors if is_symmetric(whole, it, _SYMMETRIC * neck.thickness)]
         return Piece(
             whole,
             bolts,
-            tuple(
-                line for line in job.space.mirrors if is_symmetric(whole, line, _SYMMETRIC * neck.thickness)
-            ),
+            tuple(line for line in lines if loads_are_symmetric(job, line)),
+            len(lines) == len(job.space.mirrors),
             neck,
             narrowest_chord(around, reach, ignore_tips=True),
             max(_TOUCHING * min(neck.thickness, job.min_width), 5 * job.space.hair),

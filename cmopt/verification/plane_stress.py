@@ -15,11 +15,13 @@ from cmopt.arrays import Floats
 from cmopt.job.job import Job
 from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR
 from cmopt.job.states import UNLOADED, StatePlan
-from cmopt.mechanics.driven import DrivenModel, DrivenState
+from cmopt.mechanics.driven import DrivenModel
+from cmopt.mechanics.loading import DrivenState
 from cmopt.parallel import deal_out
+from cmopt.problem.point import ANGLE
 from cmopt.stack import MPI
 from cmopt.verification.analysis import Analysis, SolvedState, plane_responses, result_or_reason
-from cmopt.verification.load_paths import LoadPath, PathFollower
+from cmopt.verification.load_paths import LoadPath, PathFollower, twin_states
 from cmopt.verification.meshed_piece import Condition, MeshedPiece
 from cmopt.verification.piece import OutlineError, Piece
 from cmopt.verification.surroundings import Surroundings
@@ -74,8 +76,14 @@ def solved(job: Job, work: Sequence[Work], comm: MPI.Comm) -> list[Analysis]:
         for (owner, _), (its_states, its_failure) in zip(pairs, found, strict=True):
             if owner is analysis:
                 states, failure = states | its_states, failure or its_failure
+        twins = enumerate(twin_states(analysis.plan).tolist())
+        states = {number: states[twin] for number, twin in twins if twin in states} | states
         plane = plane_responses(job, analysis.condition, analysis.meshed, analysis.plan, states)
-        analyses.append(replace(analysis, states=states, failure=failure, plane=plane, responses=plane))
+        errors = [np.nan_to_num(abs(it.displacement - it.plan.desired))[:, job.setup.lengths] for it in plane]
+        side = int(np.argmax([it.max(initial=0.0) for it in errors]))
+        analyses.append(
+            replace(analysis, states=states, failure=failure, plane=plane, responses=plane, side=side)
+        )
     return analyses
 
 
@@ -88,7 +96,9 @@ def _solve_path(
 
     def follow(model: DrivenModel) -> None:
         follower = PathFollower(model, meshed.unfolding, job.setup, plan)
-        surroundings = Surroundings(job, meshed) if path or plan.critical.any() else None
+        # The clearance and the excursions are asked of the drawn edges only.
+        is_drawn = not analysis.condition.edge
+        surroundings = Surroundings(job, meshed) if is_drawn and (path or plan.critical.any()) else None
         for number, state in follower.follow(path) if path else follower.in_long_steps():
             found = SolvedState(state, signed_stress(model, meshed, state))
             if surroundings and (path or plan.critical[number]):
@@ -97,7 +107,7 @@ def _solve_path(
                     excursion, void_entry = surroundings.excursions(state.displacement)
                     found = replace(found, excursion=excursion, void_entry=void_entry)
             if path and path.case == UNLOADED and analysis.condition == Condition():
-                found = replace(found, tangent=meshed.unfolding.condensed(model.condensed(state)))
+                found = replace(found, tangent=_tangent(job, model, meshed, state))
             states[number] = found
 
     def add_buckling(model: DrivenModel) -> None:
@@ -115,25 +125,38 @@ def _solve_path(
 
 def signed_stress(model: DrivenModel, meshed: MeshedPiece, state: DrivenState) -> Floats:
     """The von Mises stress at each node, with the pressure of a loose pin in each loaded hole."""
-    forces = state.load + meshed.unfolding.spread(state.force)
     bearing = np.zeros(meshed.nodes.shape)
-    for at, pad in meshed.pads.items():
+    for pad in (pad for pad in meshed.pads.values() if pad.is_hole):
         force = np.zeros(2)
-        for direction, value in zip(meshed.unfolding.directions, forces, strict=True):
-            force[direction.axis] += value * (direction.place == at)
-        if pad.is_hole and force.any():
+        for direction, value in zip(meshed.directions, state.point_forces, strict=True):
+            if direction.pad is pad and direction.axis not in (ANGLE, *pad.mirrored_axes):
+                force[direction.axis] += value
+        if force.any():
             bearing[pad.nodes] += pad.bearing_forces((meshed.nodes + state.displacement)[pad.nodes], force)
     return np.asarray(model.stress(state, bearing if bearing.any() else None) * meshed.counted)
+
+
+def _tangent(job: Job, model: DrivenModel, meshed: MeshedPiece, state: DrivenState) -> Floats | None:
+    """The paper's K̄. None unless the active directions are independent displacements."""
+    count = len(job.setup.dofs)
+    active = meshed.unfolding.first_directions(count)
+    directions = [meshed.directions[number] for number in active.tolist()]
+    if not all(it.is_linear and it.pad.shows([it.axis], 0) for it in directions):
+        return None
+    if len({(it.pad, it.axis) for it in directions}) < len(directions):
+        return None
+    return meshed.unfolding.condensed(model.condensed(state, active), count)
 
 
 def _buckling_factors(
     model: DrivenModel, plan: StatePlan, states: dict[int, SolvedState], is_fine: bool
 ) -> Iterator[tuple[int, float]]:
     """From the ends inwards, as the lowest factor is mostly there and spares the search for it elsewhere."""
-    order = sorted(states.keys() - {0}, key=lambda number: (-abs(plan.values[number]).sum(), -number))
-    at_an_end = plan.at_an_end
-    likeliest = [n for n in order if plan.critical[n] and (at_an_end[n] or not len(plan.loaded))]
-    first = order[::_BUCKLING_STRIDE] if is_fine else likeliest
+    strained = (number for number, solved in states.items() if solved.state.loading.strains)
+    order = sorted(strained, key=lambda number: (-abs(plan.values[number]).sum(), -number))
+    within_a_range = plan.where(lambda case: case.range is not None)
+    likeliest = plan.critical & (plan.at_an_end | within_a_range | (not plan.under_load.any()))
+    first = order[::_BUCKLING_STRIDE] if is_fine else [number for number in order if likeliest[number]]
     first += [number for number in order if not states[number].state.stable and number not in first]
     lowest = HIGHEST_BUCKLING_FACTOR
     for number in [*first, *(number for number in order if is_fine and number not in first)]:

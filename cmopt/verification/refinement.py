@@ -51,7 +51,7 @@ def refined(job: Job, analyses: Sequence[Analysis], comm: MPI.Comm) -> list[Anal
 def _worst_states(job: Job, analysis: Analysis) -> list[int]:
     asked = [it for it in job.requirements if it.holds_with_edge_errors or not analysis.condition.edge]
     worst = {it.worst_state(response) for it in asked if it.is_refined for response in analysis.responses}
-    return sorted(state for state in worst if state)
+    return sorted(it for it in worst if it is not None and analysis.states[it].state.loading.strains)
 
 
 def _on_finer_mesh(job: Job, analysis: Analysis, numbers: list[int]) -> dict[int, SolvedState]:
@@ -61,7 +61,7 @@ def _on_finer_mesh(job: Job, analysis: Analysis, numbers: list[int]) -> dict[int
         for number in numbers:
             coarse = analysis.states[number]
             guess = interpolated(coarse.state.displacement, analysis.meshed.curved, fine.curved)
-            state = model.settle(guess, coarse.state.stroke, coarse.state.load, FINE_TOLERANCE)
+            state = model.settle(guess, coarse.state.loading, FINE_TOLERANCE, coarse.state.force)
             if state is None:
                 raise SolverError(f"no equilibrium was found at {analysis.plan.pose(number):.3g}")
             stress, buckling = signed_stress(model, fine, state), coarse.buckling

@@ -34,15 +34,20 @@ def ranges_within_limits(
 
 
 def safe_ranges(setup: Setup, plan: StatePlan, bad: Mask) -> Ranges:
-    """The ranges from rest that stay clear of the `bad` states under every load case.
+    """The ranges from rest that stay clear of the `bad` states in every case.
 
     Both ranges of two motions shrink by the same share.
     """
 
     def reach(along: Floats) -> float:
         first_bad = along[bad & (along >= 0)].min(initial=np.inf)
-        good = plan.is_regular & (along < first_bad)
-        return float(min(along[good & (plan.case == case)].max(initial=0.0) for case in np.unique(plan.case)))
+        reaches = []
+        for number in np.unique(plan.case).tolist():
+            own = along[plan.is_regular & (plan.case == number)]
+            # A case whose range ends before the first bad state, or starts beyond it, sets no bound.
+            if not plan.cases[number].range or own.min() < first_bad <= own.max():
+                reaches.append(own[own < first_bad].max(initial=0.0))
+        return float(min(reaches))
 
     if setup.motions == 1:
         return ((-reach(-plan.a) + 0.0, reach(plan.a)),)

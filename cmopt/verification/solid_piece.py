@@ -12,8 +12,8 @@ from cmopt.errors import SolverError
 from cmopt.job.job import Job
 from cmopt.job.mirror_states import without_images
 from cmopt.job.states import StatePlan, plan_for
-from cmopt.mechanics.driven import DrivenState
 from cmopt.mechanics.extruded import ExtrudedModel, Symmetry
+from cmopt.mechanics.loading import DrivenState
 from cmopt.mechanics.substeps import in_substeps
 from cmopt.verification.load_paths import COARSE_TOLERANCE, PathFollower
 from cmopt.verification.meshed_piece import Condition, MeshedPiece
@@ -31,7 +31,7 @@ _FIRST_STEPS, _SMALLEST_STEP = 3, 1 / 4
 
 
 def few_states(job: Job, piece: Piece, meshed: MeshedPiece, positions: int) -> StatePlan:
-    """A plan for a smooth, small effect: `positions` unloaded, and each load at rest and at the ends."""
+    """A plan for a small effect: `positions` nominal ones, and other cases at rest and at the ends."""
     plan, line = plan_for(job.setup, positions, 1), job.space.symmetry
     tolerance = _NEARLY_SYMMETRIC * piece.neck.thickness
     can_halve = job.setup.motions == 2 and line and is_symmetric(meshed.material, line, tolerance)
@@ -66,23 +66,34 @@ class SolidPiece:
             meshed.body(job, self.thickness), meshed.directions, layers, meshed.supported.any(axis=1)
         )
 
-    def states_by_pose(self) -> list[Ints]:
-        """The groups of states that have one pose, and so share a tangent. The state at rest is left out."""
+    def states_by_pose(self, wanted: Mask | None = None) -> list[Ints]:
+        """Groups of the `wanted` states that have one pose, and so share a tangent.
+
+        By default, those are wanted in which the piece is strained in its plane.
+        """
+        if wanted is None:
+            wanted = np.array([self.plane_states[n].loading.strains for n in range(len(self.plan))])
         values = self.plan.values
-        groups = [np.flatnonzero((values == pose).all(axis=1)) for pose in np.unique(values, axis=0)]
-        return [group[group > 0] for group in groups if group.any()]
+        poses = np.unique(values[wanted], axis=0)
+        return [np.flatnonzero(wanted & (values == pose).all(axis=1)) for pose in poses]
 
     def solve(self, job: Job, model: ExtrudedModel, states: Ints) -> Iterator[tuple[int, DrivenState]]:
         """The solid's equilibria in these states of one pose, each from its plane stress solution."""
         difference: Floats | float = 0.0
+        added_force: Floats | float = 0.0
+        found: dict[DrivenState, DrivenState] = {}
         for number in states.tolist():
-            plane = self.plane_states[number]
-            lifted = model.lifted(plane.displacement)
-            state = model.settle(lifted + difference, plane.stroke, plane.load, COARSE_TOLERANCE)
-            if (state := state or self._in_steps(job, model, plane)) is None:
-                raise SolverError(f"no equilibrium was found at {self.plan.pose(number):.3g}")
-            difference = state.displacement - lifted if plane.stroke.any() else 0.0
-            yield number, state
+            if (plane := self.plane_states[number]) not in found:
+                lifted = model.lifted(plane.displacement)
+                state = model.settle(
+                    lifted + difference, plane.loading, COARSE_TOLERANCE, plane.force + added_force
+                )
+                if (state := state or self._in_steps(job, model, plane)) is None:
+                    raise SolverError(f"no equilibrium was found at {self.plan.pose(number):.3g}")
+                if self.plan.moved[number]:
+                    difference, added_force = state.displacement - lifted, state.force - plane.force
+                found[plane] = state
+            yield number, found[plane]
 
     def _in_steps(self, job: Job, model: ExtrudedModel, goal: DrivenState) -> DrivenState | None:
         """The solid's equilibrium where the plane solution alone is too poor a guess.
@@ -95,13 +106,13 @@ class SolidPiece:
         def solve(last: Step, distance: float) -> Step | None:
             (plane, solid, done), share = last, distance / _FIRST_STEPS
             difference = (solid.displacement - model.lifted(plane.displacement)) / done if solid else 0.0
-            plane = plane_model.move(plane, share * goal.stroke, share * goal.load, COARSE_TOLERANCE)
+            plane = plane_model.move(plane, goal.loading.times(share), COARSE_TOLERANCE)
             guess = model.lifted(plane.displacement) + share * difference
-            solid = model.settle(guess, plane.stroke, plane.load, COARSE_TOLERANCE)
+            solid = model.settle(guess, plane.loading, COARSE_TOLERANCE, plane.force)
             return (plane, solid, share) if solid else None
 
         with self.meshed.model(job, self.thickness) as plane_model:
-            start: Step = plane_model.at_rest(), None, 0.0
+            start: Step = plane_model.at_rest(goal.loading.is_engaged), None, 0.0
             (_, solid, _), has_arrived = in_substeps(start, solve, _SMALLEST_STEP, _FIRST_STEPS)
         return solid if has_arrived else None
 
@@ -109,8 +120,7 @@ class SolidPiece:
         """One for each way in which the halves can move alike or unlike. Together they have all modes."""
         meshed, kinds, holds = self.meshed, [], self._hand_holds(job)
         for opposed in range(2 ** len(meshed.mirrors)):
-            # An actuator's guide keeps its point on the line of symmetry, but does not keep it from twisting.
-            fixed = meshed.fixed(opposed) | holds | (meshed.guides & in_plane)
+            fixed = meshed.fixed(opposed) | holds
             along_z = (meshed.supported | holds).any(axis=1)
             for number, line in enumerate(meshed.mirrors):
                 along_z |= meshed.on_line(line) & bool(opposed >> number & 1)
@@ -126,7 +136,8 @@ class SolidPiece:
             {(it.point, it.axis) for it in job.setup.holds},
         )
         for direction, on_mesh in zip(self.meshed.unfolding.directions, self.meshed.directions, strict=True):
-            holds[on_mesh.reference, on_mesh.axis] |= (direction.point, direction.axis) in held
+            if (direction.point, direction.axis) in held:
+                holds[on_mesh.reference, on_mesh.axis] = True
         return holds
 
 

@@ -45,7 +45,7 @@ class Surroundings:
         supports = supports.difference(standing.buffer(job.spec.min_gap))
         posts = space.whole(job.posts).difference(meshed.outline.buffer(meshed.tolerance))
         self._obstacles = np.vstack([obstacle_edges(shape) for shape in (still, supports, posts)])
-        self._room = space.whole(space.room)
+        self._room = space.whole(space.allowed)
         self._voids = space.whole(space.envelope).difference(self._room)
         shapely.prepare([self._room, self._voids])
 

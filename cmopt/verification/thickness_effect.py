@@ -33,15 +33,16 @@ class StateDifference:
     """The solid model less the plane stress model, in one state."""
 
     change: Floats
-    """For each side: of the active displacements, and then of the drive forces."""
+    """For each side: of `Response.displacement`, and then of `Response.force`."""
     other_law: Floats
-    """The same for Saint Venant and Kirchhoff's law less the neo-Hookean one, in the plane and unloaded."""
+    """The same for Saint Venant and Kirchhoff's law less the neo-Hookean one, in the plane.
+    It is that of the nominal case at the same pose."""
     stresses: Floats
     """2 × N: each node's stress in the solid, and in the plane."""
 
 
 type Differences = dict[tuple[float, ...], StateDifference]
-"""By the load case and the parameters of the state, so that they serve any plan on the same mesh."""
+"""By the case and the parameters of the state, so that they serve any plan on the same mesh."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +67,13 @@ def thickness_effect(
     tasks = [partial(_differences, job, solid, states) for states in groups]
     for differences in deal_out(comm, tasks, [cost_of(states) for states in groups]):
         found |= differences
-    ordered = [found[_key(solid, number)] for number in range(1, len(solid.plan))]
+    some = next(iter(found.values()))
+    unstrained = StateDifference(0 * some.change, 0 * some.other_law, 0 * some.stresses)
+    ordered = [found.get(_key(solid, number), unstrained) for number in range(len(solid.plan))]
     stress = _stress_factor(solid, np.array([it.stresses for it in ordered]).max(axis=0), plane)
 
     def increments(changes: list[Floats], factor: float) -> tuple[Increment, ...]:
-        sides = np.stack([0 * changes[0], *changes], axis=1)
-        return tuple(Increment(solid.plan, side, factor) for side in sides)
+        return tuple(Increment(solid.plan, side, factor) for side in np.stack(changes, axis=1))
 
     by_thickness, by_law = [it.change for it in ordered], [it.other_law for it in ordered]
     return ThicknessEffect(increments(by_thickness, stress), increments(by_law, 1.0), found)
@@ -83,17 +85,16 @@ def _key(solid: SolidPiece, state: int) -> tuple[float, ...]:
 
 
 def _differences(job: Job, solid: SolidPiece, states: Ints) -> Differences:
-    """Serial. The states have one pose, and the unloaded one comes first."""
+    """Serial. The states have one pose, and any nominal one comes first."""
     meshed, found = solid.meshed, {}
-    signs = np.append(np.ones(len(job.setup.dofs)), job.spec.direction)
-    other_law = np.zeros((len(meshed.unfolding.sides), len(signs)))
+    other_law = np.zeros((len(meshed.unfolding.sides), len(job.setup.directions) + len(job.constraints)))
     with solid.model(job, TWO_LAYERS) as model, meshed.model(job, solid.thickness) as plane_model:
         for number, state in solid.solve(job, model, states):
             plane = solid.plane_states[number]
             if solid.plan.case[number] == UNLOADED:
-                other_law = signs * meshed.unfolding.figures(*plane_model.by_other_law(plane))
+                other_law = meshed.unfolding.figures(*plane_model.by_other_law(plane))
             found[_key(solid, number)] = StateDifference(
-                signs * meshed.unfolding.figures(state.position - plane.position, state.force - plane.force),
+                meshed.unfolding.figures(state.position - plane.position, state.force - plane.force),
                 other_law,
                 np.abs([model.stress(state), plane_model.stress(plane)]) * meshed.counted,
             )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from shapely import Geometry
 
 from cmopt.verification.analysis import Analysis
+from cmopt.verification.bending import BendingEffect
 from cmopt.verification.checks import Check
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.modes import Modes
@@ -28,6 +29,8 @@ class Verdict:
     """False for a coarse verification, which guides a design and never says that it works."""
     thickness_effect: ThicknessEffect | None = None
     modes: dict[Condition, Modes] = field(default_factory=dict)
+    bending: dict[Condition, BendingEffect] = field(default_factory=dict)
+    """What the loads along z add. It is empty if there are none, or without three dimensions."""
     solid_failure: str | None = None
     """Why the analysis in three dimensions is incomplete, if it was asked for and is."""
     edge_error: float = 0.0

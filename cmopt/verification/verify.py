@@ -10,16 +10,17 @@ import numpy as np
 from shapely import Geometry
 
 from cmopt.job.job import Job
-from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR
+from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR, Fatigue, SafetyFactor
 from cmopt.job.response import Response
 from cmopt.job.states import StatePlan, plan_for
 from cmopt.parallel import deal_out, on_root
 from cmopt.stack import MPI
 from cmopt.verification.analysis import Analysis, result_or_reason
+from cmopt.verification.bending import acts_along_z, bending_effects
 from cmopt.verification.checks import check_of
 from cmopt.verification.edge_errors import edge_error
 from cmopt.verification.faults import faults_of, shape_faults_of
-from cmopt.verification.load_paths import load_paths_of
+from cmopt.verification.load_paths import load_paths_of, ranged_paths_of
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.modes import buckling_of, modes_of, stable_thickness
 from cmopt.verification.peaks import dense_plan, with_peaks
@@ -28,7 +29,8 @@ from cmopt.verification.plane_stress import Work, meshed_analyses, solved
 from cmopt.verification.refinement import refined
 from cmopt.verification.solid_piece import SolidPiece, few_states
 from cmopt.verification.supports import require_supports
-from cmopt.verification.thickness_effect import Differences, thickness_effect
+from cmopt.verification.thickness_effect import thickness_effect
+from cmopt.verification.unasked import unasked_of
 from cmopt.verification.verdict import Verdict
 from cmopt.verification.warnings import warnings_of
 
@@ -52,6 +54,7 @@ def verify(
     coarse_plan: StatePlan | None = None,
     earlier: Verdict | None = None,
     advises_thickness: bool = True,
+    with_buckling: bool = False,
 ) -> Verdict:
     """Analyse the piece at its supports, on its bolts and with its edge errors, and check each requirement.
 
@@ -61,6 +64,8 @@ def verify(
     quick, and guides a design, but it can show no requirement to be met. An `earlier` verdict on the same
     piece, which is coarse, spares the solves that it holds already, and changes no figure.
     Without `advises_thickness`, that slow step is left to a later call of `with_thickness_advice`.
+    A coarse verification in three dimensions looks for buckling out of the plane only `with_buckling`, and
+    then only at the supports.
     """
     if earlier and coarse_plan:
         verdict = earlier
@@ -68,14 +73,16 @@ def verify(
         piece = earlier.piece if earlier else _piece(job, outline, bolts, comm)
         verdict = _in_plane(job, piece, coarse_plan, earlier.analyses if earlier else (), comm)
     if in_three_dimensions and not verdict.nominal.failure:
-        known = earlier.thickness_effect.differences if earlier and earlier.thickness_effect else None
-        found = result_or_reason(partial(_in_three_dimensions, job, verdict, known, comm))
+        found = result_or_reason(partial(_in_three_dimensions, job, verdict, earlier, with_buckling, comm))
         verdict = replace(verdict, solid_failure=found) if isinstance(found, str) else found
     if verdict.is_final:
         verdict = _with_peaks(job, verdict, comm)
-    verdict = replace(verdict, analyses=tuple(_with_all_figures(verdict, it) for it in verdict.analyses))
+    verdict = replace(verdict, analyses=tuple(_with_all_figures(job, verdict, it) for it in verdict.analyses))
     if verdict.is_final:
         verdict = replace(verdict, analyses=tuple(refined(job, verdict.analyses, comm)))
+        verdict = replace(
+            verdict, unasked=unasked_of(job, verdict.nominal, verdict.modes.get(Condition()), comm)
+        )
     verdict = _judged(job, verdict, in_three_dimensions)
     return with_thickness_advice(job, verdict, comm) if advises_thickness else verdict
 
@@ -127,31 +134,42 @@ def _in_plane(
     )
     work: list[Work] = [(it, load_paths_of(fine) if it.plan is fine else [None]) for it in analyses]
     *analyses, in_long_steps = solved(job, [*work, (replace(analyses[0], plan=long), [None])], comm)
+    reached = [{number: own.state for number, own in it.states.items()} for it in analyses]
+    work = [
+        (it, ranged_paths_of(fine, own) if it.plan is fine else [])
+        for it, own in zip(analyses, reached, strict=True)
+    ]
+    analyses = solved(job, work, comm)
     return Verdict(
         piece,
         tuple(analyses[: len(conditions)]),
         is_final=True,
         edge_error=error,
         edge_analyses=tuple(it for it in analyses[len(conditions) :] if not it.failure),
-        step_change=_step_change(analyses[0], in_long_steps),
+        step_change=_step_change(job, analyses[0], in_long_steps),
     )
 
 
-def _step_change(fine: Analysis, long: Analysis) -> float | None:
+def _step_change(job: Job, fine: Analysis, long: Analysis) -> float | None:
     """The largest distance between the two analyses' displacements at the ends of the stroke."""
     same = (fine.plan.values[:, None] == long.plan.values).all(axis=2) & long.plan.at_an_end
     ours, theirs = np.nonzero(same & (fine.plan.case[:, None] == long.plan.case))
-    distances = np.linalg.norm(fine.plane[0].displacement[ours] - long.plane[0].displacement[theirs], axis=1)
+    apart = fine.plane[0].displacement[ours] - long.plane[0].displacement[theirs]
+    distances = np.linalg.norm(apart[:, job.setup.lengths], axis=1)
     return float(np.nanmax(distances)) if np.isfinite(distances).any() else None
 
 
-def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, comm: MPI.Comm) -> Verdict:
-    """The verdict with the effect of the thickness, and with the modes. Raises `SolverError`.
+def _in_three_dimensions(
+    job: Job, verdict: Verdict, earlier: Verdict | None, with_buckling: bool, comm: MPI.Comm
+) -> Verdict:
+    """The verdict with the effects of the thickness and of loads along z, and with the modes.
 
     Buckling is found on the bolts too, and so are the stiffness and the frequency if the job limits them.
+    Raises `SolverError`.
     """
-    piece, nominal, spec = verdict.piece, verdict.nominal, job.spec
+    piece, nominal, spec, is_final = verdict.piece, verdict.nominal, job.spec, verdict.is_final
     assert nominal.meshed is not None
+    known = earlier.thickness_effect.differences if earlier and earlier.thickness_effect else None
     few, more = (few_states(job, piece, nominal.meshed, positions) for positions in _SOLID_POSITIONS)
     (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, Condition(), few)])
     effect = thickness_effect(job, solid, nominal, comm, known)
@@ -160,42 +178,53 @@ def _in_three_dimensions(job: Job, verdict: Verdict, known: Differences | None, 
         effect = thickness_effect(job, finer, nominal, comm, effect.differences)
 
     modes, limits_modes = {}, bool(spec.frequency or spec.out_of_plane_stiffness)
-    if verdict.is_final or limits_modes:
-        modes[Condition()] = modes_of(job, solid, nominal.response if verdict.is_final else None, comm)
+    if is_final or limits_modes:
+        plane = nominal.response if is_final else None
+        modes[Condition()] = modes_of(job, solid, comm, is_final or with_buckling, plane)
         if (bolted := verdict.on_bolts) and not bolted.failure:
             (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, bolted.condition, few)])
             modes[bolted.condition] = (
-                modes_of(job, solid, bolted.response if verdict.is_final else None, comm)
+                modes_of(job, solid, comm, is_final, bolted.response if is_final else None)
                 if limits_modes
                 else buckling_of(job, solid, comm)
             )
-    return replace(verdict, thickness_effect=effect, modes=modes)
+    elif with_buckling:
+        modes[Condition()] = buckling_of(job, solid, comm)
+    bending = bending_effects(job, piece, verdict.analyses, earlier.bending if earlier else {}, comm)
+    return replace(verdict, thickness_effect=effect, modes=modes, bending=bending)
 
 
 def _with_peaks(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
     """The verdict with the states added in which a requirement is worst between the others."""
     dense = dense_plan(job.setup, verdict.nominal.plan)
-    work = [with_peaks(job, _with_all_figures(verdict, analysis), dense) for analysis in verdict.analyses]
+    work = [
+        with_peaks(job, _with_all_figures(job, verdict, analysis), dense) for analysis in verdict.analyses
+    ]
     return replace(verdict, analyses=tuple(solved(job, work, comm)))
 
 
-def _with_all_figures(verdict: Verdict, analysis: Analysis) -> Analysis:
+def _with_all_figures(job: Job, verdict: Verdict, analysis: Analysis) -> Analysis:
     """The analysis whose `responses` have the piece's geometry, and all that three dimensions have shown."""
     piece, effect, modes = verdict.piece, verdict.thickness_effect, verdict.modes.get(analysis.condition)
 
     def completed(side: int, response: Response) -> Response:
-        response = effect.increments[side].added_to(response) if effect else response
         response = replace(
             response, min_width=piece.neck.thickness, min_gap=piece.gap.thickness if piece.gap else np.inf
         )
-        if modes is None:
-            return response
-        buckling = modes.out_of_plane_buckling if verdict.is_final else None
-        return replace(
-            response, stiffness=modes.stiffness, frequencies=modes.frequencies, out_of_plane_buckling=buckling
-        )
+        if effect:
+            flat = np.zeros((len(response.plan), len(job.spec.all_places)))
+            response = replace(effect.increments[side].added_to(response), along_z=flat)
+        if modes and modes.vibration:
+            response = replace(response, stiffness=modes.stiffness, frequencies=modes.frequencies)
+        if modes and modes.has_buckling:
+            response = replace(response, out_of_plane_buckling=modes.out_of_plane_buckling)
+        return response
 
-    return replace(analysis, responses=tuple(completed(*pair) for pair in enumerate(analysis.plane)))
+    analysis = replace(analysis, responses=tuple(completed(*pair) for pair in enumerate(analysis.plane)))
+    # The usual edge error of a job that states none is only reported, and gets the drawn piece's bending.
+    if effect and (bending := verdict.bending.get(analysis.condition) or verdict.bending.get(Condition())):
+        return replace(analysis, responses=bending.added_to(job, analysis, effect.increments[0].stress))
+    return analysis
 
 
 def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Verdict:
@@ -204,14 +233,19 @@ def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Verdict:
     asked = [
         it for it in job.requirements if in_three_dimensions or not (it.needs_solid_model and it.is_implied)
     ]
+    lacks_bending = not in_three_dimensions and acts_along_z(verdict.nominal.plan).any()
+    unknown = (SafetyFactor.name, Fatigue.name) if lacks_bending else ()
     with_stated_error = [
         it for it in verdict.analyses if it.condition.edge and not (it.condition.on_bolts or it.failure)
     ]
     verdict = replace(
         verdict,
         shape_faults=tuple(shape_faults_of(job, verdict.piece)),
-        checks=tuple(check_of(requirement, verdict.analyses, is_complete) for requirement in asked),
-        edge_analyses=(*with_stated_error, *(_with_all_figures(verdict, it) for it in verdict.edge_analyses)),
+        checks=tuple(check_of(it, verdict.analyses, is_complete and it.name not in unknown) for it in asked),
+        edge_analyses=(
+            *with_stated_error,
+            *(_with_all_figures(job, verdict, it) for it in verdict.edge_analyses),
+        ),
     )
     faults, warnings = faults_of(job, verdict, None), warnings_of(job, verdict, in_three_dimensions)
     return replace(verdict, faults=tuple(faults), warnings=tuple(warnings))

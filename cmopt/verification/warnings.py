@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from cmopt.errors import InputError
 from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
-from cmopt.job.requirements.shape import StayInside
+from cmopt.problem.setup import Purpose
+from cmopt.problem.space import Space
 from cmopt.verification.faults import near, without_quick
 from cmopt.verification.piece import Piece
 from cmopt.verification.supports import bolt_rims, gaps_to_supports
+from cmopt.verification.unasked_warnings import unasked_warnings
 from cmopt.verification.verdict import Verdict
-from cmopt.wording import counted
+from cmopt.wording import counted, shown
 
 _CORNERS_NAMED = 4
 """part.json lists them all."""
@@ -30,9 +34,9 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
             f"{without_quick(job)}"
         )
     yield from _sharp_corners(job, verdict)
-    yield from _void_entry(job, verdict)
+    yield from unasked_warnings(job, verdict.nominal, verdict.unasked)
     piece = verdict.piece
-    if len(piece.mirrors) < len(job.space.mirrors):
+    if not piece.is_symmetric:
         yield (
             "The drawing is not symmetric about the job's line of symmetry, so it was analysed whole, with "
             "the mirror images of the points, loads and supports. Each figure is that of the worse half."
@@ -42,6 +46,7 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
             yield f"The drawing has no hole for the bolt at {near(centre)}, so it is not held there."
     if not job.is_designed:
         yield from _departures(job, piece)
+        yield from _blocked_ways(job, piece)
 
 
 def _departures(job: Job, piece: Piece) -> Iterator[str]:
@@ -87,18 +92,24 @@ def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:
     )
 
 
-def _void_entry(job: Job, verdict: Verdict) -> Iterator[str]:
-    """With `stay_inside`, this is a miss and not a warning."""
-    nominal, least = verdict.nominal, StayInside(job.setup).limit
-    entries = {
-        n: it.void_entry
-        for n, it in nominal.states.items()
-        if it.void_entry and it.void_entry.distance > least
-    }
-    if entries and not job.spec.stay_inside:
-        deepest = max(entries, key=lambda number: entries[number].distance)
-        yield (
-            f"The part moves {entries[deepest].distance:.3g} {job.setup.problem.units} into a void region, "
-            f"near {near(entries[deepest].at)} at {nominal.plan.pose(deepest):.3g}. If something is in the "
-            "way there, set requirements.stay_inside = true."
-        )
+def _blocked_ways(job: Job, piece: Piece) -> Iterator[str]:
+    """Where a drawing has material in the way by which an actuator would reach a designed part.
+
+    Material that adjoins the flat only moves the flat, and material on the seat only raises the seat.
+    """
+    if not job.setup.problem.domain.has_shape:
+        return
+    try:
+        ways = Space.of(replace(job.setup, purpose=Purpose.STORED_RUN)).ways
+    except InputError:  # the job leaves no straight way, so its drawing must have another
+        return
+    slack = piece.neck.thickness / 4
+    for way in ways:
+        ends = shapely.union_all([way.section(0.0), *[way.section(way.length)] * way.has_seat])
+        for body in pieces(piece.outline.intersection(way.strip(0.0, way.length, -slack))):
+            if not body.dwithin(ends, slack):
+                yield (
+                    f"The drawing has material near {near(body.point_on_surface().coords[0])}, in the way of "
+                    f"an actuator that reaches point {shown(way.actuator.point)} from {way.side}."
+                )
+                break

@@ -6,10 +6,12 @@ import pytest
 from cmopt.geometry.mesh import rectangle
 from cmopt.geometry.refine import subdivide
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel, PointDirection
+from cmopt.mechanics.driven import DrivenModel
 from cmopt.mechanics.extruded import ExtrudedModel, Symmetry
+from cmopt.mechanics.loading import Loading
+from cmopt.mechanics.points import Pad, PointDirection
 
-E, NO_LOAD = 1000.0, np.zeros(2)
+E, DENSITY, NO_LOAD = 1000.0, 1.2e-9, np.zeros(2)
 
 
 class Cantilever:
@@ -20,12 +22,19 @@ class Cantilever:
         self.tip = np.flatnonzero((x == length) & (y == width / 2))
         self.fixed = np.tile(x[: len(mesh.nodes), None] == 0, 3)
         body = Body(
-            mesh, self.fixed[:, :2], self.tip.repeat(2), np.arange(2), E, poisson, depth, curved=curved
+            mesh,
+            self.fixed[:, :2],
+            self.tip.repeat(2),
+            np.arange(2),
+            E,
+            poisson,
+            depth,
+            curved=curved,
+            density=DENSITY,
         )
         compliance = [(1 / spring if spring else 0.0) if axis == driven else None for axis in (0, 1)]
-        self.directions = [
-            PointDirection(self.tip, np.ones(1), axis, self.tip[0], compliance[axis]) for axis in (0, 1)
-        ]
+        pad = Pad(self.tip, np.ones(1), np.zeros((1, 2)), np.zeros((1, 2)), np.eye(2) / 2, (self.tip[0],) * 2)
+        self.directions = [PointDirection(pad, axis, compliance[axis]) for axis in (0, 1)]
         self.plane = DrivenModel(body, self.directions)
         self.solid = ExtrudedModel(body, self.directions, layers, x == 0)
 
@@ -37,9 +46,9 @@ class Cantilever:
         self.solid.close()
 
     def driven_to(self, stroke, load=NO_LOAD):
-        stroke = np.array([stroke])
-        flat = self.plane.move(self.plane.at_rest(), stroke, load, 1e-4)
-        return flat, self.solid.settle(self.solid.lifted(flat.displacement), stroke, load, 2e-3)
+        loading = Loading.of(np.array([stroke]), load)
+        flat = self.plane.move(self.plane.at_rest(), loading, 1e-4)
+        return flat, self.solid.settle(self.solid.lifted(flat.displacement), loading, 2e-3)
 
 
 def test_a_thin_sheet_tips_over_at_prandtls_load():
@@ -78,12 +87,12 @@ def test_a_soft_drive_and_a_load_act_on_the_whole_thickness():
 
 
 def test_at_rest_it_has_the_beams_stiffness_and_frequencies():
-    length, width, depth, density = 100.0, 1.0, 3.0, 1.2e-9
+    length, width, depth, engaged = 100.0, 1.0, 3.0, np.ones(1, dtype=bool)
     with Cantilever(length, width, depth) as beam:
-        (out, *_), give = beam.solid.at_rest_in(Symmetry(beam.fixed, False), density, 2, beam.directions[:1])
-        (propped, *_), _ = beam.solid.at_rest_in(Symmetry(beam.fixed, True), density, 2, beam.directions[:1])
-    hertz = np.sqrt(E / 12 / density) / length**2 / (2 * np.pi)
-    assert give == pytest.approx([4 * length**3 / (E * width * depth**3)], rel=0.015)
+        (out, *_), (give, _), _ = beam.solid.at_rest_in(Symmetry(beam.fixed, False), 2, engaged)
+        (propped, *_), _, _ = beam.solid.at_rest_in(Symmetry(beam.fixed, True), 2, engaged)
+    hertz = np.sqrt(E / 12 / DENSITY) / length**2 / (2 * np.pi)
+    assert give == pytest.approx(4 * length**3 / (E * width * depth**3), rel=0.015)
     assert (out.value, propped.value) == pytest.approx(
         (3.516 * depth * hertz, 15.42 * width * hertz), rel=0.015
     )
@@ -92,7 +101,7 @@ def test_at_rest_it_has_the_beams_stiffness_and_frequencies():
 @pytest.mark.parametrize("spring", [None, 10.0])
 def test_the_other_law_pulls_a_bar_as_its_closed_form_says(spring):
     with Cantilever(100.0, 1.0, 1.0, poisson=0.0, driven=0, spring=spring) as bar:
-        state = bar.plane.move(bar.plane.at_rest(), np.ones(1), NO_LOAD, 1e-4)
+        state = bar.plane.move(bar.plane.at_rest(), Loading.of(np.ones(1), NO_LOAD), 1e-4)
         position, force = bar.plane.by_other_law(state)
     stretch = 1 + state.position[0] / 100
     excess = 1000 * (stretch * (stretch**2 - 1) - (stretch - 1 / stretch)) / 2

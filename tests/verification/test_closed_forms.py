@@ -83,7 +83,7 @@ def test_a_cartwheel_pivot_has_the_published_stiffness_and_centre_shift(verified
     response = found.verdict.nominal.response
     end = response.plan.a.argmax()
     at_rest = 1j * np.array([y for _, y, _ in points])
-    tip, base = at_rest + response.displacement[end].reshape(2, 2) @ [1, 1j]
+    tip, base = at_rest + response.displacement[end, :4].reshape(2, 2) @ [1, 1j]
     turn = (tip - base) / (at_rest[0] - at_rest[1])
     shift = base + turn * (1j * hub - at_rest[1]) - 1j * hub
     turned = abs(np.angle(turn))

@@ -113,7 +113,9 @@ def test_half_of_a_symmetric_stages_states_give_the_other_half():
     def figures(plan):
         """Displacements and forces that are as symmetric as the job."""
         size = np.square(plan.values).sum(axis=1, keepdims=True)
-        return np.hstack([plan.desired, plan.values]) * (1 + size) + np.pad(plan.load, ((0, 0), (0, 2)))
+        return np.hstack([plan.desired, plan.values]) * (1 + size) + np.pad(
+            plan.actions.load, ((0, 0), (0, 2))
+        )
 
     assert Increment(half, figures(half)).over(whole) == pytest.approx(figures(whole), abs=1e-6)
 
