@@ -5,12 +5,12 @@ from pathlib import Path
 
 from cmopt.api.progress import duration
 from cmopt.problem.strokes import stroke_words
-from cmopt.problem.whole_part import whole_part_note
 from cmopt.report.files import PAGE
 from cmopt.report.job.wording import unasked_rows, whole_part_row
 from cmopt.results.folder import PICTURE
 from cmopt.results.job_part import JobPart
 from cmopt.results.part_files import PART_FILES
+from cmopt.results.whole_part import note_on
 from cmopt.sizing.memory import Memory
 from cmopt.wording import counted
 
@@ -37,7 +37,7 @@ def closing_lines(part: JobPart, folder: Path, done: str, seconds: float) -> Ite
         for title, value in further.items():
             yield f"  {title.ljust(max(map(len, further)))}   {value}".replace("\u00a0", " ")
     yield f"\nStrokes: {stroke_words(job.setup)}."
-    if note := whole_part_note(job.setup, job.space):
+    if note := note_on(job, part.requirements):
         yield note
     if part.members is not None:
         yield f"It has {counted(part.members, 'member')} in the model. Its layout came from {part.origin}."

@@ -20,6 +20,7 @@ from cmopt.report.job.wording import check_row, whole_part_row
 from cmopt.results.job_part import JobPart
 from cmopt.results.live import plain_places, plain_shape, write_live
 from cmopt.results.provenance import RunnerUp
+from cmopt.results.whole_part import note_on
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.search import Search
@@ -87,6 +88,7 @@ class LiveJob:
             share=_VERDICT_SHARE,
             layouts=part.provenance.layouts,
             basis="checked",
+            whole_part_note=note_on(self._job, part.requirements),
             candidates=candidates,
         )
 

@@ -54,7 +54,7 @@ def worst_map(
             axes.contour(a, b, table.T, [limit], colors=ALARM, linestyles="--")
         whole = axes.figure
         assert isinstance(whole, Figure)
-        whole.subplots_adjust(left=0.12, right=0.86)
+        whole.subplots_adjust(left=0.12, right=0.81)
         whole.colorbar(filled, ax=axes, label=label, format="%.3g")
         words = f" The limit is {figure(limit, padded=False)}." if limit else ""
         return [Plot(name, title, caption + words, png_of(axes))]

@@ -19,10 +19,9 @@ from cmopt.job.states import UNLOADED
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.point import AXES
 from cmopt.problem.strokes import strokes_of
-from cmopt.problem.whole_part import whole_part_note
 from cmopt.results.figures import second_motion_figures
 from cmopt.results.job_part import JobPart
-from cmopt.results.whole_part import for_the_whole_part
+from cmopt.results.whole_part import for_the_whole_part, note_on
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.checks import Check
 from cmopt.verification.meshed_piece import Condition
@@ -38,7 +37,7 @@ def job_figures(part: JobPart) -> dict[str, Any]:
     meshed = verdict.nominal.meshed
     return {
         "requirements": _checks(job, verdict.checks),
-        "whole_part_note": whole_part_note(job.setup, job.space),
+        "whole_part_note": note_on(job, verdict.checks),
         "strokes": strokes_of(job.setup),
         "unasked": verdict.unasked and _unasked_figures(job, verdict.unasked),
         "path_error": path_error and path_error / job.spec.stroke,

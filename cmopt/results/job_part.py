@@ -111,15 +111,14 @@ def _on_its_mesh(job: Job, analysis: Analysis) -> Setup:
 def _evaluation(job: Job, analysis: Analysis) -> Evaluation:
     """The paper's figures, in the unloaded states that are nearest to the stationary points.
 
-    They compare stiffnesses of one dimension, so a job with an active angle has none.
+    They compare stiffnesses of one dimension, so a job with an angle or a carried point has none.
     """
     setup, plan, plane = job.setup, analysis.plan, analysis.plane[0]
     unloaded, spans = np.flatnonzero((plan.case == UNLOADED) & plan.is_regular), np.ptp(plan.values, axis=0)
     away = [np.abs((plan.values[unloaded] - pose.values) / spans).sum(axis=1) for pose in setup.poses]
     points, count = [], len(setup.dofs)
-    is_comparable = 1 < count == len(setup.lengths)
     for number in dict.fromkeys(unloaded[np.argmin(away, axis=1)].tolist()):
-        if is_comparable and (solved := analysis.states.get(number)) and solved.tangent is not None:
+        if count > 1 and (solved := analysis.states.get(number)) and solved.tangent is not None:
             pose, reaction = plan.pose(number), np.zeros(count)
             reaction[job.spec.driven] = job.spec.direction * plane.drive_force[number]
             position = plane.displacement[number, :count]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from cmopt.arrays import Floats
 from cmopt.job.job import Job
 from cmopt.job.requirements.base import Requirement
-from cmopt.problem.whole_part import whole_part_factor
+from cmopt.problem.whole_part import whole_part_factor, whole_part_note
 from cmopt.verification.checks import Check
 
 
@@ -27,6 +28,14 @@ def for_the_whole_part(job: Job, check: Check) -> Check:
     factor = next((factor_of(job, it) for it in job.requirements if it.name == check.name), 1)
     asked, found, change = (it and factor * it for it in (check.asked, check.found, check.mesh_change))
     return replace(check, asked=asked, found=found, mesh_change=change)
+
+
+def note_on(job: Job, checks: Iterable[Check]) -> str | None:
+    """The `whole_part_note` for a part with these checks, whose faults speak of the job's own keys."""
+    note = whole_part_note(job.setup, job.space)
+    if note and any(not check.met and for_the_whole_part(job, check) != check for check in checks):
+        return f"{note} A fault gives its force as the job's key states it."
+    return note
 
 
 def constraint_factors(job: Job) -> Floats:

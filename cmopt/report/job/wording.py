@@ -11,6 +11,9 @@ from cmopt.results.whole_part import for_the_whole_part
 from cmopt.verification.checks import Check, Status
 from cmopt.verification.unasked import Unasked
 
+_ROUND_OFF = 1e-9
+"""In radians, or as a share of the design space's longer side: a motion below this is the solver's noise."""
+
 
 def check_row(check: Check) -> tuple[str, str, str, str]:
     """The label, what was asked, what was found, and the status. A figure without a limit has no status."""
@@ -36,8 +39,12 @@ def unasked_rows(job: Job, unasked: Unasked) -> Iterator[tuple[str, str]]:
     """A title and a value for each figure that every verdict gives, whether or not its job asks for it."""
     length = Units.of(job.setup).length
 
+    def size(value: float, unit: str) -> str:
+        is_zero = value < _ROUND_OFF * (np.degrees(1) if unit == "°" else job.extent)
+        return with_unit(figure(0.0 if is_zero else value, 2), unit)
+
     def by_point(values: Mapping[str, float], unit: str) -> str:
-        return ", ".join(f"{point} {with_unit(figure(value, 2), unit)}" for point, value in values.items())
+        return ", ".join(f"{point} {size(value, unit)}" for point, value in values.items())
 
     driven = {job.setup.dofs[number].point for number in job.spec.driven}
     yield "Drift of the drive across its axis", by_point(unasked.drift, length) or "–"
@@ -53,8 +60,11 @@ def unasked_rows(job: Job, unasked: Unasked) -> Iterator[tuple[str, str]]:
         distances = np.linalg.norm(sag[:, [X, Y, Z]], axis=1)
         worst, names = int(distances.argmax()), list(job.spec.all_places)
         words = by_point({names[worst]: float(distances[worst])}, length)
-        yield title, words + f", turning {figure(sag[worst, ANGLE], 2)}°" * (axis != "z")
+        yield title, words + f", turning {size(sag[worst, ANGLE], '°')}" * (axis != "z")
     left, bottom, right, top = unasked.swept_bounds
     yield "Swept size", with_unit(f"{figure(right - left)} × {figure(top - bottom)}", length)
     times = unasked.yield_stroke
-    yield "Yields at", "–" if times is None else f"{figure(times, 2)} times its stroke"
+    yield (
+        "Yields at",
+        "–" if times is None else "about " * (times > 1) + f"{figure(times, 2)} times its stroke",
+    )
