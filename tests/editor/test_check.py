@@ -59,7 +59,7 @@ def test_a_message_is_placed_at_its_key(tmp_path, key, value, level, place):
         ("grating_mount", ("drive", "misalignment"), 0.1, None),
         ("grating_mount", ("drive", "max_moment"), 10, None),
         ("servo_slider", ("drive", "friction"), 0.1, None),
-        ("servo_slider", ("load_case", 0, "range"), [0, 9], None),
+        ("servo_slider", ("load_case", 0, "range"), [8, 9], None),
         ("servo_slider", ("point", 1, "y"), "20 * a", ("requirements", "stay_inside")),
         ("parallel_gripper", ("workpiece", 0, "from"), 9, None),
         ("parallel_gripper", ("workpiece", 0, "blocks"), ["rod.x"], None),

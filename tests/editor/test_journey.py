@@ -32,6 +32,7 @@ def draw(page):
     hand.type("Off its path by at most", "0.02")
     hand.type("Thinnest wall", "0.6")
     hand.type("Most force it gives", "30")
+    hand.type("Off its axis by up to", "0")  # which keeps the job symmetric, and so quick
     expect(page.locator("#status")).to_contain_text("Ready to run")
 
 
@@ -80,7 +81,8 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
         {"name": "input", "at": [2, 0], "x": "a"},
         {"name": "output", "at": [38, 0], "x": "-a"},
     ]
-    assert (job["motion"], job["drive"]["by"]) == ({"range": [0, 0.5]}, "input.x")
+    assert job["motion"] == {"range": [0, 0.5]}
+    assert job["drive"] == {"by": "input.x", "coupling": "pinned", "max_force": 30, "misalignment": 0}
 
     page.fill("#effort", "0.06")
     page.click("#run")
@@ -121,10 +123,14 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
         and solid.volume == pytest.approx(part["volume"], rel=1e-4)
     )
     face = shapely.union_all(shapely.polygons(solid.triangles[solid.face_normals[:, 2] > 0.9][..., :2]))
-    assert face.contains(shapely.MultiPoint([(2, 0), (38, 0)]))
+    assert face.contains(shapely.MultiPoint([(3, 0), (38, 0)])) and not face.contains(shapely.Point(2, 0))
     assert part["works"] and found["path_tolerance"]["found"] <= found["path_tolerance"]["asked"] == 0.02
     assert found["max_force"]["found"] <= found["max_force"]["asked"] == 30
-    expect(page.locator(".requirements li.met")).to_have_count(len(found))
+    expect(page.locator(".requirements li.met")).to_have_count(
+        sum(it["asked"] is not None for it in found.values())
+    )
+    expect(page.locator(".requirements li", has_text="Drive force")).to_contain_text("≤ 60 N")
+    expect(page.locator(".figures div", has_text="Stroke of output")).to_contain_text("0.5 mm in x")
     assert drag_the_input(page) == (1000, pytest.approx(500, abs=20))
 
     page.get_by_role("link", name="Compare").click()

@@ -101,9 +101,10 @@ def test_gravity_tolerances_and_loads_out_of_the_plane_are_set_in_the_panel(sket
     hand.type("Along x", "")
     hand.type("Along z, out of the screen", "-1")
     hand.type("Moment, anticlockwise", "4")
-    page.get_by_label("Acts only for a, from").fill("2")
+    page.get_by_label("Acts only for a, from").fill("10")
     hand.type("Acts only for a, to", "9")
-    expect(page.get_by_label("Acts only for a, from")).to_have_accessible_description(re.compile("beyond"))
+    expect(page.get_by_label("Acts only for a, from")).to_have_attribute("aria-invalid", "true")
+    page.get_by_label("Acts only for a, from").fill("2")
     hand.type("Acts only for a, to", "8")
     page.get_by_role("button", name="Material & limits").click()
     for label in ("−y", "−z", "Stay inside the space as it moves"):
@@ -137,12 +138,12 @@ def test_a_carried_point_is_in_view_turns_its_carrier_and_follows_its_name(sketc
 
 
 def test_a_point_that_becomes_carried_loses_its_pad(sketch, page):
-    path, _ = sketch(example("screw_lift"))
+    path, _ = sketch(example("screw_lift").replace('"2 * a"', '"a"\ntolerance = { angle = 1.0 }'))
     open_item(page, "camera")
     unfold(page, "Payload and carrier")
     page.get_by_label("Carried by").select_option("nut")
     expect_ready(page)
-    assert contents(path)["point"][1].keys() == {"name", "at", "x", "y", "mass", "carried_by"}
+    assert contents(path)["point"][1].keys() == {"name", "at", "x", "y", "mass", "tolerance", "carried_by"}
     expect(page.get_by_text("Pad and hole")).to_have_count(0)
 
 
