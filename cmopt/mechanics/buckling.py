@@ -43,16 +43,19 @@ class Buckling:
         self.assemble()
         lowest = math.inf
         for kind in kinds:
-            if not self.stiffness(_CLEARLY_BELOW * min(below, lowest), kind).is_definite:
-                lowest = min(lowest, self.lowest(kind)[0])
+            lowest = min(lowest, self.lowest(kind, min(below, lowest))[0])
         return lowest
 
-    def lowest(self, kind: Restraint) -> tuple[float, Floats]:
-        """The factor and its mode, as last assembled. A body that is mostly in tension may get infinity."""
-        with suppress(SolverError):
-            return self._lowest(kind, _USUAL_RESTARTS)
-        if not self.stiffness(_NO_BUCKLING, kind).is_definite:
-            return self._lowest(kind, None)
+    def lowest(self, kind: Restraint, below: float) -> tuple[float, Floats]:
+        """The factor and its mode, as last assembled.
+
+        The factor is infinity if it is not clearly below `below`, and may be so for a body mostly in tension.
+        """
+        if math.isinf(below) or not self.stiffness(_CLEARLY_BELOW * below, kind).is_definite:
+            with suppress(SolverError):
+                return self._lowest(kind, _USUAL_RESTARTS)
+            if not self.stiffness(_NO_BUCKLING, kind).is_definite:
+                return self._lowest(kind, None)
         return math.inf, np.zeros(self._of.size)
 
     def _lowest(self, kind: Restraint, most_restarts: int | None) -> tuple[float, Floats]:

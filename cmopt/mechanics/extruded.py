@@ -11,8 +11,9 @@ import numpy as np
 from cmopt.arrays import Floats, Ints, Mask
 from cmopt.errors import SolverError
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.driven import DrivenModel, with_references
+from cmopt.mechanics.driven import DrivenModel
 from cmopt.mechanics.eigenpairs import largest_eigenpairs
+from cmopt.mechanics.equilibrium import with_references
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.loading import DrivenState, Loading
 from cmopt.mechanics.points import ANGLE, Pad, PointDirection
@@ -87,12 +88,17 @@ class ExtrudedModel(DrivenModel):
         lines = super().stress(state, local_forces).reshape(-1, self._solid.levels)
         return np.asarray(lines[np.arange(len(lines)), np.abs(lines).argmax(axis=1)])
 
-    def buckling_mode(self, state: DrivenState, kinds: Sequence[Symmetry]) -> Mode | None:
-        """The lowest of these kinds. None if no multiple of the stresses would buckle it."""
+    def buckling_mode(
+        self, state: DrivenState, kinds: Sequence[Symmetry], below: float = math.inf
+    ) -> Mode | None:
+        """The lowest of these kinds. None if no multiple of the stresses under `below` would buckle it."""
         self._assemble(state)
-        found = [self._mode(*self._buckling.lowest(self._restraint_of(state, kind)), kind) for kind in kinds]
-        lowest = min(found, key=lambda mode: mode.value)
-        return lowest if math.isfinite(lowest.value) else None
+        lowest = None
+        for kind in kinds:
+            factor, shape = self._buckling.lowest(self._restraint_of(state, kind), below)
+            if factor < below:
+                lowest, below = self._mode(factor, shape, kind), factor
+        return lowest
 
     def bending(self, state: DrivenState, kind: Symmetry, forces: Floats, gravity: float) -> Bending:
         """The response of a state to forces along z on the directions' points (Q), and to gravity along z.

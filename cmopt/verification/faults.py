@@ -139,7 +139,7 @@ def _rounded_down(value: float) -> float:
 
 
 def _miss(verdict: Verdict, requirement: Requirement, check: Check) -> str:
-    found, asked, unit = check.found, check.asked, f" {check.unit}".rstrip()
+    found, asked, unit = check.found, check.asked, f" {check.unit}".rstrip().replace(" °", "°")
     assert found is not None and asked is not None
     if requirement.usage(found) <= 1:
         return (

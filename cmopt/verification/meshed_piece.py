@@ -222,9 +222,11 @@ class MeshedPiece:
     def _require_held(self, job: Job, piece: Piece) -> None:
         """Raise if the supports, or a hand tool's holds, leave the piece a rigid motion."""
         fixed = self.fixed()
+        # In place of its line of symmetry, the actuator and its mirror image keep such a tool from moving.
+        is_mirrored_tool = bool(job.setup.holds) and len(self.unfolding.sides) > 1
         imposed = [direction for direction in self.directions if direction.compliance is not None]
         for direction, stroke in zip(imposed, self.unfolding.strokes, strict=True):
-            if not stroke.any():
+            if not stroke.any() or (is_mirrored_tool and direction.is_linear):
                 fixed[direction.reference, direction.axis] = True
         nodes, axes = np.nonzero(fixed)
         arms = (self.nodes[nodes] - self.nodes.mean(axis=0)) / np.ptp(self.nodes, axis=0).max()

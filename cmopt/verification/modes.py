@@ -41,7 +41,7 @@ class BucklingMode:
 
 @dataclass(frozen=True, eq=False)
 class _Stability:
-    """Of one state: its lowest mode if it has any, and its sag along z if that was asked for."""
+    """Of one state: its lowest mode unless an earlier state had a lower, and its sag along z if asked for."""
 
     buckled: BucklingMode | None
     sag: Floats | None
@@ -147,10 +147,10 @@ def _buckling(
     job: Job, solid: SolidPiece, states: Ints, in_plane: bool = False, with_sag: bool = False
 ) -> list[_Stability]:
     """In each of these states, which have one pose. Serial."""
-    kinds, found = solid.kinds_of_mode(job, in_plane), []
+    kinds, found = solid.kinds_of_mode(job, in_plane), list[_Stability]()
     with solid.model(job, ONE_LAYER) as model:
         for number, state in solid.solve(job, model, states):
-            mode, sag = model.buckling_mode(state, kinds), None
+            mode, sag = model.buckling_mode(state, kinds, _factor(_lowest(found))), None
             if with_sag and solid.plan.case[number] == UNLOADED:
                 sag = _of_points(solid, model.bending(state, kinds[0], 0 * state.position, 1.0).deflection)
             found.append(_Stability(BucklingMode(number, mode) if mode else None, sag))

@@ -14,6 +14,7 @@ import numpy as np
 from cmopt.arrays import Floats
 from cmopt.job.job import Job
 from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR
+from cmopt.job.response import Response
 from cmopt.job.states import UNLOADED, StatePlan
 from cmopt.mechanics.driven import DrivenModel
 from cmopt.mechanics.loading import DrivenState
@@ -29,6 +30,8 @@ from cmopt.verification.surroundings import Surroundings
 FAR_FROM_BUCKLING = 2.0
 _BUCKLING_STRIDE = 3
 """Where every third state has a factor above `FAR_FROM_BUCKLING`, those between cannot be near the limit."""
+_ALIKE = 0.99
+"""Two sides whose errors are within this share of each other differ only by their meshes."""
 
 type Work = tuple[Analysis, Sequence[LoadPath | None]]
 """An analysis, and the load paths to add to it. None stands for all states of its plan, in long steps."""
@@ -79,12 +82,20 @@ def solved(job: Job, work: Sequence[Work], comm: MPI.Comm) -> list[Analysis]:
         twins = enumerate(twin_states(analysis.plan).tolist())
         states = {number: states[twin] for number, twin in twins if twin in states} | states
         plane = plane_responses(job, analysis.condition, analysis.meshed, analysis.plan, states)
-        errors = [np.nan_to_num(abs(it.displacement - it.plan.desired))[:, job.setup.lengths] for it in plane]
-        side = int(np.argmax([it.max(initial=0.0) for it in errors]))
+        side = _worst_side(job, plane)
         analyses.append(
             replace(analysis, states=states, failure=failure, plane=plane, responses=plane, side=side)
         )
     return analyses
+
+
+def _worst_side(job: Job, responses: Sequence[Response]) -> int:
+    """The first of those that lie about as far from the desired motion as any."""
+    lengths = job.setup.lengths
+    errors = [
+        np.nan_to_num(abs(it.displacement - it.plan.desired))[:, lengths].max(initial=0.0) for it in responses
+    ]
+    return next(side for side, error in enumerate(errors) if error >= _ALIKE * max(errors))
 
 
 def _solve_path(

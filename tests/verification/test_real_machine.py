@@ -98,15 +98,14 @@ def test_a_shaft_takes_the_moment_of_its_angle_and_its_stiffness_is_per_degree(s
     assert found.force("tip.angle")[found.end] == pytest.approx(moment, rel=0.005)
 
 
-@pytest.mark.parametrize("arm", [30.0, -20.0])
+@pytest.mark.parametrize("arm", [20.0, -15.0])
 def test_a_push_on_an_arm_lowers_the_buckling_load_and_a_pull_on_one_raises_it(solved, arm):
     """A column with a rigid arm of length e at its top buckles where kL tan kL = L / e."""
     points = f'point=[{{name = "tip", at = [40, 0], x = "a"}}, {carried(arm)}]'
-    found = solved(*LOOSE, points, 'load_case=[{name = "push", forces = {tool.x = -0.6}}]')
+    found = solved(*LOOSE, points, 'load_case=[{name = "push", forces = {tool.x = -0.9}}]')
     kl = np.linspace(0.1, 3.1, 3001)
     critical = kl[np.abs(kl * np.sin(kl) * arm - L * np.cos(kl)).argmin()] ** 2 * EI / L**2
-    assert np.nanmin(found.response.buckling) == pytest.approx(critical / 0.6, rel=0.02) or critical > 3
-    assert (np.nanmin(found.response.buckling) > np.pi**2 * EI / 4 / L**2 / 0.6) == (arm < 0)
+    assert np.nanmin(found.response.buckling) == pytest.approx(critical / 0.9, rel=0.02)
 
 
 def test_a_driven_point_on_an_arm_takes_the_force_of_its_longer_lever(solved):
@@ -234,3 +233,31 @@ def test_a_payload_on_an_arm_lowers_the_frequencies_and_the_buckling_load_out_of
     # kL tan kL = L / e = 2
     buckled = found.verdict.modes[Condition()].out_of_plane
     assert buckled.mode.value == pytest.approx(1.0769**2 * EI_Z / L**2, rel=0.02)
+
+
+def test_a_tolerance_along_z_holds_with_the_edges_in(solved):
+    asked = ("point.tip.tolerance={z = 1.0}", "requirements.wall_tolerance=0.05")
+    press = 'load_case=[{name = "press", forces = {tip.z = -0.01}}]'
+    verdict = solved(*SHEET, *asked, press, "point.tip.pad=[1, 4]", outline=STRIP, solid=True).verdict
+    check = next(it for it in verdict.checks if it.name == "tolerance:tip.z")
+    assert check.found == pytest.approx(0.01 * L**3 / (3 * EI_Z) * 4 / 3.9, rel=0.01)
+    assert check.condition.edge == -0.05
+
+
+def test_material_in_the_way_of_an_actuator_is_named(verified):
+    hook = shapely.union_all(
+        [shapely.box(0, 9.5, 41, 10.5), shapely.box(5, 3, 6, 10), shapely.box(5, 3, 43, 4)]
+    )
+    space = ("domain.size=[44, 20]", "support=[{box = [[0, 5], [0, 15]]}]", "drive.coupling=contact")
+    found = verified(JOB, hook, *space, 'point=[{name = "tip", at = [40, 10], y = "a", pad = [2, 1]}]')
+    assert any(
+        "in the way of an actuator" in words and "from below" in words for words in found.verdict.warnings
+    )
+
+
+def test_a_hand_tool_with_its_weight_across_its_line_rests_on_both_handles(solved):
+    points = 'point=[{name = "tip", at = [2, 5.5], y = "-a"}, {name = "grip", at = [40, 5.5], x = "0"}]'
+    tool = ('support=[{box = [[0, 0], [44, 0]], fix = ["y"]}]', "domain.size=[44, 8]", points)
+    found = solved(*tool, 'gravity="-y"', outline=FORK)
+    upper, lower = (side.drive_force[0, 0] for side in found.verdict.nominal.responses)
+    assert lower - upper == pytest.approx(DENSITY * G * 12 * FORK.area, rel=0.01)
