@@ -203,7 +203,8 @@ class Finalist:
         return max(
             requirement.usage(value) / self.margins.of(requirement.name).aim
             for analysis in trial.verdict.analyses
-            for forecast in self.calibration.forecasts(analysis.response)
+            for side in analysis.responses
+            for forecast in self.calibration.forecasts(side)
             for requirement in objective.domain.job.requirements
             if requirement.name in (SafetyFactor.name, Fatigue.name)
             and (value := requirement.value(forecast)) is not None

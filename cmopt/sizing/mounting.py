@@ -87,4 +87,6 @@ def _deflection(job: Job, verdict: Verdict) -> float:
         return 0.0
     if verdict.on_bolts.failure:
         return np.inf
-    return Increment.between(verdict.nominal.response, verdict.on_bolts.response).share_of_tolerances(job)
+    return Increment.between(verdict.nominal.responses[0], verdict.on_bolts.responses[0]).share_of_tolerances(
+        job
+    )

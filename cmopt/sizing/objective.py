@@ -21,7 +21,13 @@ from cmopt.sizing.corrections import Correction, MountDeflection
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout
 from cmopt.sizing.margins import DISTURBED, MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
-from cmopt.sizing.preferences import indentation_residuals, probe_gain, probe_loads, stiffness_residuals
+from cmopt.sizing.preferences import (
+    indentation_residuals,
+    probe_gain,
+    probe_loads,
+    side_force_residuals,
+    stiffness_residuals,
+)
 from cmopt.sizing.tuning import TUNING, Fidelity
 
 
@@ -102,6 +108,7 @@ class Objective:
         yield from indentation_residuals(self.domain.job, response, jacobians, self.fidelity.loosest)
         if not response.edge:
             yield from stiffness_residuals(self.domain.job, response, jacobians, self._probe_gain)
+            yield from side_force_residuals(self.domain.job, response, jacobians)
 
     def usage(self, responses: Sequence[Response]) -> float:
         """The largest share of any limit that the beam model uses. It is over 1 too if members crowd."""

@@ -1,4 +1,4 @@
-"""What the sizing prefers though no requirement asks: stiffness against other loads, and low force."""
+"""What the sizing prefers though no requirement asks: stiffness against other loads, and low forces."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cmopt.arrays import Floats
+from cmopt.job.constraints import Source
 from cmopt.job.job import Job
 from cmopt.job.requirements.base import Residuals
 from cmopt.job.requirements.motion import USUAL_DEFLECTION, path_directions
@@ -23,6 +24,9 @@ _USUAL_STIFFNESS = 100
 _OTHER_LOADS_WEIGHT = 0.3
 """On ln(1 + d²), where d is the deflection under the probes over a usual part's. A design that
 uses its whole load tolerance costs 1."""
+_SIDE_FORCE_WEIGHT = 0.5
+"""On the mean square of the side force over `drive.max_force`. An actuator that bears as much across its axis
+as it can push then costs half as much as a design that uses its whole load tolerance."""
 _INDENTATION = 1.5
 """Times the force over E t: how much further an actuator's tip sinks in if the tip is a tenth of the size."""
 
@@ -113,3 +117,20 @@ def indentation_residuals(
     error = scale[:, None] * response.drive_force[states]
     jacobian = scale[:, None, None] * jacobians.force[states, : job.setup.motions]
     yield Residuals(error.ravel(), jacobian.reshape(error.size, -1), is_one_sided=False)
+
+
+def side_force_residuals(job: Job, response: Response, jacobians: Jacobians) -> Iterator[Residuals]:
+    """The preference that a pinned or rigid actuator bears little across its axis, if the job sets no limit.
+
+    Without it, the part would use the actuator as a bearing, since that is modelled as rigid.
+    """
+    spec, states = job.spec, response.plan.strained
+    columns = [
+        column
+        for column, it in enumerate(job.constraints)
+        if it.source is Source.COUPLING and not job.setup.directions[it.direction].is_angle
+    ]
+    if columns and spec.max_force and not spec.max_side_force:
+        scale = np.sqrt(_SIDE_FORCE_WEIGHT / states.sum()) / spec.max_force
+        force, jacobian = response.force[states][:, columns], jacobians.force[states][:, columns]
+        yield Residuals(scale * force.ravel(), scale * jacobian.reshape(force.size, -1), is_one_sided=False)

@@ -76,18 +76,16 @@ class Modes:
         return min(_factor(self.in_plane), _factor(self.out_of_plane))
 
 
-def modes_of(
-    job: Job, solid: SolidPiece, comm: MPI.Comm, with_buckling: bool, plane: Response | None
-) -> Modes:
-    """The modes at rest, and `with_buckling` the lowest buckling mode out of the plane.
+def modes_of(job: Job, solid: SolidPiece, comm: MPI.Comm, plane: Response | None) -> Modes:
+    """The modes at rest, and with a `plane` response the lowest buckling modes too.
 
-    With a `plane` response, the buckling mode in the plane is found where that came nearest to buckling.
+    The buckling mode in the plane is found where that response came nearest to buckling.
     Collective. Raises `SolverError`.
     """
     tasks: list[Callable[[], Any]] = [partial(_at_rest, job, solid, in_plane) for in_plane in (False, True)]
     if plane is not None:
         tasks.append(partial(_buckling, job, solid, np.array([_nearest_to_buckling(solid, plane)]), True))
-    found, results = _out_of_plane(job, solid, comm, tasks) if with_buckling else ([], deal_out(comm, tasks))
+    found, results = _out_of_plane(job, solid, comm, tasks) if plane else ([], deal_out(comm, tasks))
     (across, compliance, sag), (along, _, _), *in_plane = results
     return Modes(
         solid,
@@ -95,7 +93,7 @@ def modes_of(
         np.array([1 / it if it > 0 else math.inf for it in compliance]),
         _lowest(found),
         _lowest(in_plane[0]) if in_plane else None,
-        with_buckling,
+        plane is not None,
         np.max([sag, *(it.sag for it in found if it.sag is not None)], axis=0),
     )
 

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry, LineString, Polygon
 
 from cmopt.arrays import Floats
-from cmopt.geometry.curves import pieces, rings, turns
+from cmopt.geometry.curves import connected_shapes, pieces, rings, turns
 from cmopt.job.job import Job
 from cmopt.meshing.fitted import support_ends
 from cmopt.meshing.ring import CORNER_TURN
@@ -68,7 +68,11 @@ def _job_supports(job: Job, outline: Geometry) -> list[Held]:
                 it for it in shapely.get_parts(held.shape) if not _stands_for_an_image(job, it, held.axes)
             ]
             found.setdefault(held.axes, []).extend(_reflected(part, flips) for part in real)
-    return [Held(part, axes) for axes, shapes in found.items() for part in _connected(shapes)]
+    return [
+        Held(part, axes)
+        for axes, shapes in found.items()
+        for part in connected_shapes(shapely.union_all(shapes))
+    ]
 
 
 def _reflected(shape: Geometry, lines: Sequence[MirrorLine]) -> Geometry:
@@ -83,12 +87,6 @@ def _stands_for_an_image(job: Job, part: Geometry, axes: tuple[bool, bool]) -> b
         not axes[1 - line.axis] and (line.clearance(vertices) <= 10 * job.space.hair).all()
         for line in job.space.mirrors
     )
-
-
-def _connected(shapes: Sequence[Geometry]) -> list[Geometry]:
-    parts = [part for part in shapely.get_parts(shapely.union_all(shapes)) if not part.is_empty]
-    lines = shapely.line_merge(shapely.MultiLineString([it for it in parts if isinstance(it, LineString)]))
-    return [*(part for part in parts if not isinstance(part, LineString)), *shapely.get_parts(lines)]
 
 
 def loaded_material(shape: Geometry, holds: Sequence[Held], pads: Geometry, tolerance: float) -> Polygon:
@@ -131,7 +129,7 @@ def relieved_at(
     behind = still.intersection(freed.buffer(radius, join_style="mitre"))
     shapes = [shape.difference(freed) for shape in (behind, *(held.shape for held in clamps))]
     others = [held for held in holds if not all(held.axes)]
-    return [*others, *(Held(part, (True, True)) for part in _connected(shapes))]
+    return [*others, *(Held(part, (True, True)) for part in connected_shapes(shapely.union_all(shapes)))]
 
 
 def _lengthened(line: LineString, extra: float) -> LineString:
@@ -180,7 +178,7 @@ def require_supports(job: Job, piece: Piece) -> Piece:
 
 def gaps_to_supports(job: Job, piece: Piece) -> list[LineString]:
     """The shortest line from each untouched support to the piece's material in the design space."""
-    supports = _connected([job.all_supports])
+    supports = connected_shapes(job.all_supports)
     untouched = [support for support in supports if not support.dwithin(piece.outline, piece.tolerance)]
     inside = piece.outline.intersection(job.space.whole(job.space.envelope))
     return [

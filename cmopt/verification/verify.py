@@ -54,7 +54,6 @@ def verify(
     coarse_plan: StatePlan | None = None,
     earlier: Verdict | None = None,
     advises_thickness: bool = True,
-    with_buckling: bool = False,
 ) -> Verdict:
     """Analyse the piece at its supports, on its bolts and with its edge errors, and check each requirement.
 
@@ -64,8 +63,6 @@ def verify(
     quick, and guides a design, but it can show no requirement to be met. An `earlier` verdict on the same
     piece, which is coarse, spares the solves that it holds already, and changes no figure.
     Without `advises_thickness`, that slow step is left to a later call of `with_thickness_advice`.
-    A coarse verification in three dimensions looks for buckling out of the plane only `with_buckling`, and
-    then only at the supports.
     """
     if earlier and coarse_plan:
         verdict = earlier
@@ -73,7 +70,7 @@ def verify(
         piece = earlier.piece if earlier else _piece(job, outline, bolts, comm)
         verdict = _in_plane(job, piece, coarse_plan, earlier.analyses if earlier else (), comm)
     if in_three_dimensions and not verdict.nominal.failure:
-        found = result_or_reason(partial(_in_three_dimensions, job, verdict, earlier, with_buckling, comm))
+        found = result_or_reason(partial(_in_three_dimensions, job, verdict, earlier, comm))
         verdict = replace(verdict, solid_failure=found) if isinstance(found, str) else found
     if verdict.is_final:
         verdict = _with_peaks(job, verdict, comm)
@@ -159,9 +156,7 @@ def _step_change(job: Job, fine: Analysis, long: Analysis) -> float | None:
     return float(np.nanmax(distances)) if np.isfinite(distances).any() else None
 
 
-def _in_three_dimensions(
-    job: Job, verdict: Verdict, earlier: Verdict | None, with_buckling: bool, comm: MPI.Comm
-) -> Verdict:
+def _in_three_dimensions(job: Job, verdict: Verdict, earlier: Verdict | None, comm: MPI.Comm) -> Verdict:
     """The verdict with the effects of the thickness and of loads along z, and with the modes.
 
     Buckling is found on the bolts too, and so are the stiffness and the frequency if the job limits them.
@@ -180,16 +175,14 @@ def _in_three_dimensions(
     modes, limits_modes = {}, bool(spec.frequency or spec.out_of_plane_stiffness)
     if is_final or limits_modes:
         plane = nominal.response if is_final else None
-        modes[Condition()] = modes_of(job, solid, comm, is_final or with_buckling, plane)
+        modes[Condition()] = modes_of(job, solid, comm, plane)
         if (bolted := verdict.on_bolts) and not bolted.failure:
             (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, bolted.condition, few)])
             modes[bolted.condition] = (
-                modes_of(job, solid, comm, is_final, bolted.response if is_final else None)
+                modes_of(job, solid, comm, bolted.response if is_final else None)
                 if limits_modes
                 else buckling_of(job, solid, comm)
             )
-    elif with_buckling:
-        modes[Condition()] = buckling_of(job, solid, comm)
     bending = bending_effects(job, piece, verdict.analyses, earlier.bending if earlier else {}, comm)
     return replace(verdict, thickness_effect=effect, modes=modes, bending=bending)
 

@@ -50,10 +50,10 @@ class Solved:
 
 @pytest.fixture
 def solved(drawn_job):
-    def run(*overrides, outline=LEAF, solid=False, **options):
+    def run(*overrides, outline=LEAF, solid=False, final=False):
         job = drawn_job(JOB, outline, *overrides)
-        plan = plan_for(job.setup, 3, 1)
-        return Solved(job, verify(job, outline, in_three_dimensions=solid, coarse_plan=plan, **options))
+        plan = None if final else plan_for(job.setup, 3, 1)
+        return Solved(job, verify(job, outline, in_three_dimensions=solid, coarse_plan=plan))
 
     return run
 
@@ -226,7 +226,7 @@ def test_without_three_dimensions_the_stress_of_a_job_with_loads_along_z_is_not_
 def test_a_payload_on_an_arm_lowers_the_frequencies_and_the_buckling_load_out_of_the_plane(solved):
     points = f'point=[{{name = "tip", at = [40, 0], x = "a", pad = [1, 4]}}, {carried(20, ", mass = 0.05")}]'
     more = ("requirements.frequency=1", 'load_case=[{name = "push", forces = {tool.x = -1.0}}]')
-    found = solved(*SHEET, points, *more, outline=STRIP, solid=True, with_buckling=True)
+    found = solved(*SHEET, points, *more, outline=STRIP, solid=True, final=True)
     hertz = np.sqrt(3 * EI_Z / (60**3 - 20**3) / 5e-5) / (2 * np.pi)
     assert found.response.frequencies[:2] == pytest.approx([hertz, 2 * hertz], rel=0.015)
     assert not found.response.along_z.any()

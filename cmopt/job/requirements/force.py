@@ -94,7 +94,9 @@ class DriveForce(ForceLimit):
 
 
 class DriveMoment(ForceLimit):
-    name, label, figure, dimension = "max_moment", "Drive moment", "drive_moment", "moment"
+    """A shaft's moment. Without a shaft, it is the moment that a rigid coupling bears, which has no limit."""
+
+    name, label, figure, dimension = "max_moment", "Moment on the drive", "drive_moment", "moment"
     relaxation = "raise drive.max_moment, lighten the loads, or lower optimization.min_thickness"
 
     @property
@@ -103,18 +105,15 @@ class DriveMoment(ForceLimit):
 
     @cached_property
     def resultants(self) -> list[list[int]]:
-        return [[number] for number, is_shaft in enumerate(self._are_shafts) if is_shaft]
+        shafts = [[number] for number, is_shaft in enumerate(self._are_shafts) if is_shaft]
+        columns, directions = columns_of(self.setup), self.setup.directions
+        return shafts or [[columns[it]] for it in self.spec.coupling.held if directions[it].is_angle]
 
 
 class SideForce(ForceLimit):
     """The force across the actuator's axis: what its coupling bears, or a contact's friction."""
 
-    name, label, figure, holds_with_edge_errors = (
-        "max_side_force",
-        "Side force on the drive",
-        "side_force",
-        True,
-    )
+    name, label, figure = "max_side_force", "Side force on the drive", "side_force"
     relaxation = "raise drive.max_side_force, lower drive.misalignment, or shorten the stroke"
 
     @property
