@@ -28,7 +28,7 @@ class Seat:
     """The stretch of the domain's edge at which the way ends, with the domain on its left. The frame holds
     it like a member's foot. None if the way ends inside the domain."""
     actuator: Geometry
-    """The strip between the face and the flat, which no material may enter."""
+    """The strip between the face and the flat, which no material of the mount may enter."""
 
     def reflected(self, line: Reflection) -> Seat:
         block, foot, actuator = shapely.transform([self.block, self.foot, self.actuator], line.reflect)
@@ -72,7 +72,11 @@ def _seat(job: Job, way: AccessWay, part: Geometry, edge: Geometry) -> Seat:
     bearing = [area for area in fixed if area.dwithin(end.centroid, tolerance)]
     bearing = [area for area in bearing if not part.buffer(tolerance).covers(area)]
     foot = way.section(way.length, gap).reverse() if edge.dwithin(end.centroid, tolerance) else None
-    return Seat(shapely.union_all([*bearing, way.plinth]), foot, way.strip(0, way.seat_distance))
+    block, actuator = shapely.union_all([*bearing, way.plinth]), way.strip(0, way.seat_distance)
+    if foot and block.is_empty:
+        # The frame slightly overlaps each foot. Beside the actuator, that would leave two ridges on the face.
+        actuator = actuator.union(way.strip(way.length - tolerance, way.length, gap + tolerance) - part)
+    return Seat(block, foot, actuator)
 
 
 def _is_same(one: Seat, other: Seat, tolerance: float) -> bool:

@@ -5,6 +5,7 @@ import shapely
 from shapely import LineString, Point, box
 
 from cmopt.geometry.curves import pieces
+from cmopt.geometry.thickness import thinnest
 from cmopt.job.job import Job
 from cmopt.mount.make import mounting_of
 from cmopt.problem.discretise import discretise
@@ -80,6 +81,7 @@ def test_a_stack_stands_on_a_flat_of_the_piece_with_a_bolt_behind_it(overrides, 
     assert piece.covers(box(x - 1, 10 - half, x - 1e-4, 10 + half)) and mounting.warnings == ()
     assert not piece.intersects(box(x + 1e-4, 10 - half, 18 - 1e-4, 10 + half))
     assert shapely.multipoints(mounting.bolts).distance(Point(0, 10)) < 2 * mounting.hole
+    assert thinnest(piece, ignore_tips=True).thickness >= job.spec.min_thickness
 
 
 def test_a_seat_that_nothing_can_be_joined_to_is_warned_of():
