@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cmopt.report.subject import figure
+from cmopt.report.subject import figure, with_unit
 
 _NO_LIMIT = "no limit"
 
@@ -29,8 +29,8 @@ def stored_row(stored: dict[str, Any]) -> dict[str, Any]:
     return {
         "name": stored["name"],
         "title": stored.get("label") or stored["name"].replace("_", " ").capitalize(),
-        "asked": _with_unit(figure(asked, padded=False), unit) if has_limit else _NO_LIMIT,
-        "found": "–" if found is None else _with_unit(figure(found), unit),
+        "asked": with_unit(figure(asked, padded=False), unit) if has_limit else _NO_LIMIT,
+        "found": "–" if found is None else with_unit(figure(found), unit),
         "state": stored.get("status", "met" if stored["met"] else "missed") * has_limit,
         "usage": None,
     }
@@ -42,14 +42,9 @@ def stroke_rows(part: dict[str, Any]) -> list[tuple[str, str]]:
 
     def words(axis: str, travel: float) -> str:
         size = figure(travel, padded=False)
-        return f"{size}°" if axis == "angle" else f"{_with_unit(size, length)} in {axis}"
+        return f"{size}°" if axis == "angle" else f"{with_unit(size, length)} in {axis}"
 
     return [
         (f"Stroke of {point}", ", ".join(words(*it) for it in axes.items()))
         for point, axes in (part.get("strokes") or {}).items()
     ]
-
-
-def _with_unit(number: str, unit: str) -> str:
-    """The report's own function for this imports the solvers, and the editor's server must not start MPI."""
-    return number + unit if unit in ("", "°") else f"{number}\u00a0{unit}"

@@ -72,6 +72,10 @@ def figure(value: float | None, digits: int = 3, padded: bool = True) -> str:
     return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
 
 
+def with_unit(number: str, unit: str) -> str:
+    return number + unit if unit in ("", "°") else f"{number}\u00a0{unit}"
+
+
 def percent(share: float | None) -> str:
     return "–" if share is None else f"{figure(100 * share, 2)}\u00a0%"
 

@@ -12,9 +12,8 @@ from cmopt.job.requirements.motion import path_directions
 from cmopt.problem.job import Grip
 from cmopt.report.animation import Chart
 from cmopt.report.job.duties import Duty
-from cmopt.report.job.wording import with_unit
 from cmopt.report.scene import frames_of
-from cmopt.report.subject import Units, figure
+from cmopt.report.subject import Units, figure, with_unit
 from cmopt.results.job_figures import path_errors
 from cmopt.results.job_part import JobPart
 from cmopt.results.whole_part import constraint_factors

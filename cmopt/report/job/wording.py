@@ -6,7 +6,7 @@ import numpy as np
 
 from cmopt.job.job import Job
 from cmopt.problem.point import ANGLE, X, Y, Z
-from cmopt.report.subject import Units, figure
+from cmopt.report.subject import Units, figure, with_unit
 from cmopt.results.whole_part import for_the_whole_part
 from cmopt.verification.checks import Check, Status
 from cmopt.verification.unasked import Unasked
@@ -29,10 +29,6 @@ def check_row(check: Check) -> tuple[str, str, str, str]:
 def whole_part_row(job: Job, check: Check) -> tuple[str, str, str, str]:
     """The same, with a half model's forces as the whole part feels them."""
     return check_row(for_the_whole_part(job, check))
-
-
-def with_unit(number: str, unit: str) -> str:
-    return number + unit if unit in ("", "°") else f"{number}\u00a0{unit}"
 
 
 def unasked_rows(job: Job, unasked: Unasked) -> Iterator[tuple[str, str]]:
