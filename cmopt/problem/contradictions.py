@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 from shapely import Geometry, affinity
@@ -12,6 +14,7 @@ from cmopt.limits import MAX_CASES
 from cmopt.problem.contact import require_only_pushing
 from cmopt.problem.job import JobSpec
 from cmopt.problem.mirror import MirrorLine, mirror_lines
+from cmopt.problem.motion import Pose
 from cmopt.problem.pads import point_shapes
 from cmopt.problem.point import ANGLE, AXES, LOAD_AXES, Z
 from cmopt.problem.rigid_motion import require_rigid_carriers
@@ -39,28 +42,38 @@ def require_consistent(setup: Setup, job: JobSpec) -> None:
 
 
 def require_path_inside(setup: Setup, job: JobSpec, space: Space) -> None:
-    """With `stay_inside`, refuse a desired motion that takes a point's own material out of the space.
+    """With `stay_inside`, refuse a desired motion that takes a point's own material out of the space."""
+    for name, pose, _ in desired_excursions(setup, job, space) if job.stay_inside else ():
+        raise InputError(
+            f"requirements.stay_inside: the path of point {shown(name)} takes its material out of the design "
+            f"space or into a void region at {pose:.3g}. Make room there, move the point, or shorten the "
+            "stroke."
+        )
 
-    A direction without a formula is free, so a point is refused only if no travel along such a direction,
-    no such turn and no error within the path's tolerance would keep it inside.
+
+def desired_excursions(setup: Setup, job: JobSpec, space: Space) -> Iterator[tuple[str, Pose, float]]:
+    """Each point and pose at which the desired motion takes the point's material out of the space, or into a
+    void region, and how far.
+
+    A direction without a formula is free, so a point counts only if no travel along such a direction, no such
+    turn and no error within the path's tolerance would keep it inside.
     """
-    if not job.stay_inside:
-        return
     poses = setup.even_poses(_PATH_SAMPLES[setup.motions - 1])
     desired = setup.desired_in_all_directions(poses)
-    allowed = space.whole(space.allowed).buffer(ALLOWED_EXCURSION * job.min_gap + job.path_tolerance)
+    exact = space.whole(space.allowed)
+    allowed = exact.buffer(ALLOWED_EXCURSION * job.min_gap + job.path_tolerance)
     for name, shape in point_shapes(job, space.pads, space.allowed).items():
         columns = [setup.direction(name, axis) for axis in range(3)]
         is_given = np.array([it < len(setup.dofs) or it in job.coupling.held for it in columns])
         for pose, (x, y, angle) in zip(poses, desired[:, columns], strict=True) if shape.area else ():
             turns = [angle] if is_given[ANGLE] else _FREE_TURNS
-            turned = (affinity.rotate(shape, turn, tuple(job.places[name])) for turn in turns)
-            if not any(_may_fit(affinity.translate(it, x, y), allowed, is_given[:2]) for it in turned):
-                raise InputError(
-                    f"requirements.stay_inside: the path of point {shown(name)} takes its material out of "
-                    f"the design space or into a void region at {pose:.3g}. Make room there, move the point, "
-                    "or shorten the stroke."
-                )
+            moved = [
+                affinity.translate(affinity.rotate(shape, turn, tuple(job.places[name])), x, y)
+                for turn in turns
+            ]
+            if not any(_may_fit(it, allowed, is_given[:2]) for it in moved):
+                corners = [shapely.points(shapely.get_coordinates(it)) for it in moved]
+                yield name, pose, min(float(shapely.distance(exact, it).max()) for it in corners)
 
 
 def _may_fit(shape: Geometry, allowed: Geometry, is_given: Mask) -> bool:

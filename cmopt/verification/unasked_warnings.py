@@ -9,6 +9,7 @@ import numpy as np
 from cmopt.job.job import Job
 from cmopt.job.requirements.motion import path_directions
 from cmopt.job.requirements.shape import StayInside
+from cmopt.problem.contradictions import desired_excursions
 from cmopt.problem.point import ANGLE, AXES, Z
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.faults import near
@@ -84,8 +85,17 @@ def _tilt(job: Job, nominal: Analysis, unasked: Unasked) -> Iterator[str]:
 
 
 def _excursion(job: Job, nominal: Analysis) -> Iterator[str]:
-    """A void region is named before the edge of the design space, which a drawing's job may not have."""
+    """A void region is named before the edge of the design space, which a drawing's job may not have.
+
+    If the job's own path takes a pad out of the space, as a gripper's takes its jaws into the workpiece's
+    room, no part is designed with `stay_inside`. Only what goes a minimum width further is then warned of.
+    """
     states, least = nominal.states.items(), StayInside(job.setup).limit
+    advice = "If something is in the way there, set requirements.stay_inside = true."
+    desired = [depth for _, _, depth in desired_excursions(job.setup, job.spec, job.space)]
+    if desired and job.is_designed:
+        least = max(desired) + job.spec.path_tolerance + job.min_width
+        advice = "To forbid that with requirements.stay_inside, first make room for the points' own paths."
     kinds = {"into a void region": {number: it.void_entry for number, it in states}}
     if job.setup.problem.domain.has_shape:
         kinds["out of the design space"] = {number: it.excursion for number, it in states}
@@ -94,7 +104,6 @@ def _excursion(job: Job, nominal: Analysis) -> Iterator[str]:
             deepest = max(entries, key=lambda number: entries[number].distance)
             yield (
                 f"The part moves {entries[deepest].distance:.3g} {job.setup.problem.units} {words}, near "
-                f"{near(entries[deepest].at)} at {nominal.plan.pose(deepest):.3g}. If something is in the "
-                "way there, set requirements.stay_inside = true."
+                f"{near(entries[deepest].at)} at {nominal.plan.pose(deepest):.3g}. {advice}"
             )
             return

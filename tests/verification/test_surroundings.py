@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import shapely
 
+from cmopt.job.job import Job
 from cmopt.verification.meshed_piece import Condition, MeshedPiece
 from cmopt.verification.piece import Bolts, Piece
 from cmopt.verification.surroundings import Surroundings
+from cmopt.verification.unasked_warnings import unasked_warnings
 
 
 def test_a_leaf_that_swings_into_a_stop_is_found_to_touch(verified, leaf_job, filleted):
@@ -41,6 +43,14 @@ def test_the_narrowest_gap_is_that_of_a_slit_or_a_hole(drawn_job, leaf_job, cut,
     outline = shapely.box(0, 45, 41, 55) - cut
     job = drawn_job(leaf_job, outline, "requirements.min_gap=1.0")
     assert Piece.of(job, outline, Bolts()).gap.thickness == pytest.approx(gap, rel=0.02)
+
+
+def test_a_designed_part_gets_no_warning_for_a_pad_that_its_job_sends_into_a_void(verified, leaf_job, leaf):
+    void = 'region=[{box = [[30, 52], [44, 100]], keep = "void"}]'
+    tip = 'point=[{name = "tip", at = [40, 50], x = "-0.015 * a^2", y = "a", pad = [2, 1]}]'
+    found = verified(leaf_job, leaf, void, tip)
+    as_designed = unasked_warnings(Job(found.job.setup, True), found.verdict.nominal, None)
+    assert "into a void region" in " ".join(found.verdict.warnings) and list(as_designed) == []
 
 
 def test_entering_a_void_is_a_warning_with_its_place_or_a_miss_with_stay_inside(verified, leaf_job, leaf):
