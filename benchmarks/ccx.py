@@ -43,6 +43,18 @@ def held(nodes: np.ndarray, axis: int) -> str:
     return card("BOUNDARY", *([node, axis + 1] for node in nodes.ravel() if node))
 
 
+def equation(node: int, axis: int, nodes: np.ndarray, factors: np.ndarray) -> str:
+    """Ties one axis of a node to the sum of `factors` (n × 3) times the displacements of `nodes` (n)."""
+    terms = [[nodes[row], along + 1, -factors[row, along]] for row, along in np.argwhere(factors)]
+    return card("EQUATION", [len(terms) + 1], [node, axis + 1, 1.0], *terms)
+
+
+def spring(element: int, one: tuple[int, int], other: tuple[int, int], stiffness: float) -> Iterator[str]:
+    """Between an axis of one node and an axis of another. Each end is a node and its axis, from 1."""
+    yield card(f"ELEMENT,TYPE=SPRING2,ELSET=SPRING{element}", [element, one[0], other[0]])
+    yield card(f"SPRING,ELSET=SPRING{element}", [one[1], other[1]], [stiffness])
+
+
 def solve(cards: Iterable[str]) -> str:
     """What CalculiX prints to its .dat file."""
     with tempfile.TemporaryDirectory() as folder:

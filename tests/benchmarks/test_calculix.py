@@ -5,7 +5,9 @@ import math
 
 import pytest
 import shapely
-from calculix import WrittenPart, compare
+from calculix import compare
+from calculix_figures import figures_of
+from calculix_model import WrittenPart
 from ccx import CCX
 
 from cmopt.formats.cad.drawing import Drawing
@@ -26,12 +28,12 @@ def written(folder, text, outline, millimetres=1.0):
     return folder
 
 
-def cantilever(folder, travel, drive=""):
+def cantilever(folder, travel, drive="", tip=""):
     """With a frame beyond the design space, which must not count."""
     text = f"""
         domain = {{ size = [60, 10], cells = [30, 10], thickness = 2 }}
         support = [{{ box = [[0, 0], [0, 10]] }}]
-        point = [{{ name = "tip", at = [60, 4], x = "0", y = "-a" }}]
+        point = [{{ name = "tip", at = [60, 4], x = "0", y = "-a"{tip} }}]
         motion = {{ range = [0, {travel}] }}
         drive = {{ by = "tip.y"{drive} }}
         optimization = {{ min_thickness = 1 }}
@@ -51,17 +53,31 @@ def test_a_cantilever_follows_the_elastica_and_a_wrong_figure_is_found(tmp_path)
         "density": DENSITY,
     }
     (tmp_path / "part.json").write_text(json.dumps({"solid_3d": solid}))
-    *right, frequency = compare(cantilever(tmp_path, drop))
+    *right, frequency = (row for row in compare(cantilever(tmp_path, drop)).rows if row.cmopt is not None)
     assert len(right) == 5 and all(row.agrees and abs(row.difference) < 0.003 for row in right), right
     assert frequency.calculix == pytest.approx(FREQUENCY, rel=0.003) and not frequency.agrees
 
 
 def test_a_drive_as_stiff_as_the_cantilever_moves_it_half_as_far(tmp_path):
     stiffness = 3 * IN_PLANE / LENGTH**3
-    found = WrittenPart(cantilever(tmp_path, 1.0, f", stiffness = {stiffness}")).figures()
+    found = figures_of(WrittenPart(cantilever(tmp_path, 1.0, f", stiffness = {stiffness}")))
     assert (found.end_displacements[1], *found.unloaded_force) == pytest.approx(
         (-0.5, stiffness / 2), rel=0.003
     )
+
+
+def test_a_cantilever_on_a_rigid_coupling_sags_and_rings_with_its_payload(tmp_path):
+    tonnes, own = 1e-6, 1e-12 * DENSITY * WALL * DEPTH * LENGTH
+    part = WrittenPart(
+        cantilever(tmp_path, 0.4, ', coupling = "rigid"', ", mass = 0.001, tolerance = { z = 1 }")
+    )
+    found, stiffness = figures_of(part), 3 * OUT_OF_PLANE / LENGTH**3
+    assert found.sag[2, 0, 3] == pytest.approx(9806.65 * (tonnes + 3 / 8 * own) / stiffness, rel=0.01)
+    assert found.frequency == pytest.approx(
+        math.sqrt(stiffness / (tonnes + 33 / 140 * own)) / (2 * math.pi), rel=0.01
+    )
+    # The coupling keeps the guided tip from drawing in by 0.6 δ² / L, and so stretches the leaf.
+    assert found.side_force == pytest.approx(MODULUS * WALL * DEPTH * 0.6 * (0.4 / LENGTH) ** 2, rel=0.03)
 
 
 def test_a_half_model_in_centimetres_gives_its_share_of_the_force_and_the_whole_stiffness(tmp_path):
@@ -75,7 +91,7 @@ def test_a_half_model_in_centimetres_gives_its_share_of_the_force_and_the_whole_
         drive = { by = "middle.y" }
         optimization = { min_thickness = 0.1 }
         """
-    found = WrittenPart(written(tmp_path, text, shapely.box(0, 0.35, 12, 0.45), 10.0)).figures()
+    found = figures_of(WrittenPart(written(tmp_path, text, shapely.box(0, 0.35, 12, 0.45), 10.0)))
     assert found.unloaded_force[0] == pytest.approx(12 * IN_PLANE / LENGTH**3 * 0.02, rel=0.005)
     assert found.end_displacements == pytest.approx([0.002, 0.001], rel=0.002)
     per_centimetre = 10 * 192 * OUT_OF_PLANE / (2 * LENGTH) ** 3
