@@ -1,15 +1,17 @@
 """Runs the shipped jobs with default settings on two ranks, and prints asked against found with their times.
 
-python benchmarks/jobs.py [--further | --two] [--out FOLDER] [NAME ...]
+python benchmarks/jobs.py [--real | --further | --two] [--out FOLDER | --finished FOLDER] [NAME ...]
 
-It takes ten to twenty minutes for each set, and needs two idle cores. `--further` runs the jobs that were
-written after the search's defaults were fixed, and `--two` those with two motions.
-T is measured between the runs, as in speed.py.
+It takes ten to twenty minutes for each set, and needs two idle cores. `--real` chooses the jobs that state a
+whole machine, `--two` those with two motions, and `--further` those in no other set. `--finished` runs and
+times nothing, and reads each job's run from a folder of its name. T is measured between the runs, as in
+speed.py.
 """
 
 import argparse
 import statistics
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ from cmopt import load_problem
 from cmopt.problem.discretise import discretise
 
 FIRST = ("gripper", "inverter", "lift", "guide", "amplifier", "pivot", "constant_force")
+REAL = ("screw_lift", "servo_slider", "piezo_stage", "grating_mount", "parallel_gripper", "clamp")
 TWO = ("xy_stage", "sliding_gripper", "two_shapes")
 COLUMNS = {
     "path_tolerance": "Path error",
@@ -30,6 +33,8 @@ COLUMNS = {
     "safety_factor": "Safety factor",
     "buckling_factor": "Buckling factor",
 }
+_IN_EVERY_JOB = ("out_of_plane_buckling", "clearance", "min_thickness", "min_gap", "lift_off")
+"""These limits come with any job or any contact, and are shown only if they are missed."""
 
 
 def any_design(folder: Path) -> Path:
@@ -39,12 +44,23 @@ def any_design(folder: Path) -> Path:
     return folder / "even.npz"
 
 
-def cell(part: Any, name: str) -> str:
-    row = next((row for row in part["requirements"] if row["name"] == name), None)
+def cell(row: Any) -> str:
+    """What was found for the whole part, with the limit in brackets. A missed limit is bold."""
     if row is None or row["found"] is None:
         return ""
-    asked = f" ({row['asked']:.3g})" if row["asked"] and name != "buckling_factor" else ""
-    return f"{row['found']:.3g}{asked}" if row["met"] else f"**{row['found']:.3g}**{asked}"
+    found, asked = (row["whole_part"][key] for key in ("found", "asked"))
+    limit = f" ({asked:.3g})" if asked and row["name"] != "buckling_factor" else ""
+    return f"{found:.3g}{limit}" if row["met"] else f"**{found:.3g}**{limit}"
+
+
+def verdict(part: Any) -> list[str]:
+    rows = {row["name"]: row for row in part["requirements"]}
+    others = [
+        f"{row['label']} {cell(row)}"
+        for name, row in rows.items()
+        if name not in COLUMNS and row["asked"] and not (row["met"] and name.startswith(_IN_EVERY_JOB))
+    ]
+    return ["yes" if part["works"] else "**no**", *(cell(rows.get(it)) for it in COLUMNS), "; ".join(others)]
 
 
 def real_part(part: Any) -> list[str]:
@@ -64,45 +80,16 @@ def real_part(part: Any) -> list[str]:
     ]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser()
-    parser.add_argument("names", nargs="*")
-    parser.add_argument("--further", action="store_true")
-    parser.add_argument("--two", action="store_true")
-    parser.add_argument("--out", type=Path, help="keep the run folders here")
-    arguments = parser.parse_args()
-    further = [
-        path.stem for path in sorted((EXAMPLES / "jobs").glob("*.toml")) if path.stem not in FIRST + TWO
-    ]
-    names = arguments.names or (further if arguments.further else TWO if arguments.two else FIRST)
-
-    runs, units = [], []
-    with tempfile.TemporaryDirectory() as scratch:
-        out, design = arguments.out or Path(scratch), any_design(Path(scratch))
-        for name in names:
-            units.append(stock_seconds(design)[0])
-            seconds = cmopt(
-                "run", EXAMPLES / "jobs" / f"{name}.toml", "--out", out / name, "--overwrite", ranks=2
-            )
-            runs.append((name, seconds, read(out / name / "part.json"), read(out / name / "summary.json")))
-    unit = statistics.median(units)
-
+def print_parts(folders: Sequence[Path]) -> None:
+    parts = {f"`{folder.name}`": read(folder / "part.json") for folder in folders}
     print_table(
-        ["Job", "Works", *COLUMNS.values(), "Layout from"],
-        (
-            [
-                f"`{name}`",
-                "yes" if part["works"] else "**no**",
-                *(cell(part, key) for key in COLUMNS),
-                part["origin"],
-            ]
-            for name, _, part, _ in runs
-        ),
+        ["Job", "Works", *COLUMNS.values(), "Other limits"],
+        ([name, *verdict(part)] for name, part in parts.items()),
     )
     print_table(
         [
             "Job",
-            "Path error in plane stress",
+            "In plane stress",
             "In three dimensions",
             "On its bolts",
             "By the other law",
@@ -111,31 +98,48 @@ def main() -> None:
             "Buckling out of it",
             "First frequency, Hz",
         ],
-        ([f"`{name}`", *real_part(part)] for name, _, part, _ in runs if part["solid_3d"]),
+        ([name, *real_part(part)] for name, part in parts.items() if part["solid_3d"]),
     )
-    phases = ("search", "corrections", "check", "output")
-    print_table(
-        [
-            "Job",
-            "Whole command",
-            "In T",
-            *(phase.capitalize() for phase in phases),
-            "Peak a rank",
-        ],
-        (
-            [
-                f"`{name}`",
-                f"{seconds:.0f} s",
-                f"{seconds / unit:.0f}",
-                *(f"{summary['phase_seconds'][phase] / seconds:.0%}".replace("%", " %") for phase in phases),
-                f"{max(summary['peak_bytes_per_rank']) / 2**20:.0f} MiB",
-            ]
-            for name, seconds, _, summary in runs
-        ),
-    )
-    times = [seconds / unit for _, seconds, _, _ in runs]
+
+
+def print_times(runs: dict[Path, float], units: Sequence[float]) -> None:
+    """`runs` has the seconds of each folder's whole command, and `units` the measurements of T."""
+    phases, unit, rows = ("search", "corrections", "check", "output"), statistics.median(units), []
+    for folder, seconds in runs.items():
+        summary = read(folder / "summary.json")
+        shares = [f"{100 * summary['phase_seconds'][phase] / seconds:.0f} %" for phase in phases]
+        peak = f"{max(summary['peak_bytes_per_rank']) / 2**20:.0f} MiB"
+        rows.append([f"`{folder.name}`", f"{seconds:.0f} s", f"{seconds / unit:.0f}", *shares, peak])
+    print_table(["Job", "Whole command", "In T", *map(str.capitalize, phases), "Peak a rank"], rows)
+    times = [seconds / unit for seconds in runs.values()]
     print(f"T = {unit:.3f} s ({min(units):.3f} to {max(units):.3f}).")
     print(f"The median is {statistics.median(times):.0f} T, and the longest {max(times):.0f} T.")
+
+
+def main() -> None:
+    shipped = [path.stem for path in sorted((EXAMPLES / "jobs").glob("*.toml"))]
+    further = [name for name in shipped if name not in FIRST + REAL + TWO]
+    parser = argparse.ArgumentParser()
+    parser.add_argument("names", nargs="*")
+    for flag, names in (("--real", REAL), ("--further", further), ("--two", TWO)):
+        parser.add_argument(flag, dest="chosen", action="store_const", const=names, default=FIRST)
+    parser.add_argument("--out", type=Path, help="keep the run folders here")
+    parser.add_argument("--finished", type=Path, help="read the run folders that are here")
+    arguments = parser.parse_args()
+    names = arguments.names or arguments.chosen
+    if arguments.finished:
+        print_parts([arguments.finished / name for name in names])
+        return
+
+    runs, units = {}, []
+    with tempfile.TemporaryDirectory() as scratch:
+        out, design = arguments.out or Path(scratch), any_design(Path(scratch))
+        for name in names:
+            units.append(stock_seconds(design)[0])
+            job = EXAMPLES / "jobs" / f"{name}.toml"
+            runs[out / name] = cmopt("run", job, "--out", out / name, "--overwrite", ranks=2)
+        print_parts(list(runs))
+        print_times(runs, units)
 
 
 if __name__ == "__main__":
