@@ -68,6 +68,13 @@ class Calibration:
             _sag_scale(objective, layout, responses),
         )
 
+    def in_states_of(self, plane: Response) -> Calibration:
+        """The same for another plan. `plane` is the response in it of the design that was measured."""
+        at_supports, on_bolts = (
+            it and Increment(plane.plan, it.over(plane.plan)) for it in (self.at_supports, self.on_bolts)
+        )
+        return replace(self, at_supports=at_supports, on_bolts=on_bolts, reference_force=plane.drive_force)
+
     def forecasts(self, plane: Response) -> Iterator[Response]:
         """The real part's expected response at its supports, and then on its bolts if it has any."""
         held = replace(

@@ -16,14 +16,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from cmopt.job.requirements.base import FAR_MISS
+from cmopt.job.requirements.base import FAR_MISS, kind_of
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.strength import Fatigue, SafetyFactor
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.margins import MARGINS, Margins
 from cmopt.sizing.mounting import MountedTrial, mounted
 from cmopt.sizing.objective import Objective
-from cmopt.sizing.optimiser import Candidate, improve
+from cmopt.sizing.optimiser import Candidate, improve_nearby
 from cmopt.sizing.trial import NO_PART, Trial
 from cmopt.stack import MPI
 from cmopt.verification.checks import Status
@@ -44,8 +44,12 @@ _BEAM_ANALYSES = 60
 _FIRST_STEP_COST, _GROWTH_AFTER_A_GAIN, _GROWTH_AFTER_A_LOSS = 1.0, 2.0, 8.0
 """The weight on the squared distance from the verified design, and the factors by which it grows. A
 correction holds only near that design, so this acts as a shrinking trust region."""
+_LONG_STEPS = 2
+"""So many resizings of a new finalist go as far as they gain. Later ones only mend what is missed."""
 _MOST_DIVISOR_GROWTH = 1.05
 """The most by which one trial lowers the aim for the stress. The next correction removes a larger excess."""
+_PEAKED = ("path_tolerance", "load_tolerance", "tolerance")
+"""The kinds of requirement whose values rise and fall along the stroke."""
 
 
 class Step(Enum):
@@ -75,6 +79,8 @@ class Finalist:
     stress_divisor: float = 1.0
     """The factor by which the resizing lowers its aim for the stress. It grows while trials stay above
     that aim, since the peak in a fillet answers only in part to the widths of the members."""
+    is_dense: bool = False
+    """Whether its trials are solved in the states of `Objective.dense`."""
 
     @staticmethod
     def of(objective: Objective, candidate: Candidate) -> Finalist:
@@ -103,15 +109,16 @@ class Finalist:
 
     def resized(self, objective: Objective) -> Finalist:
         """After one more trial. It runs on this rank alone."""
-        base, objective = self.base, objective.with_margins(self.margins)
+        base, objective = self.base, self._own(objective)
         divisors = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_divisor)
-        layout = improve(
+        layout = improve_nearby(
             objective.with_margins(self.margins.tightened(divisors)),
-            Candidate(base.layout),
+            base.layout,
             _BEAM_ANALYSES,
             base.calibrated_corrections(objective, self.calibration),
             self.step_cost,
-        ).layout
+            shortens=self.calibrations > 0 or self.trials > _LONG_STEPS,
+        )
         trial = Trial.of(objective, layout, self.calibration)
         has_gained = trial.cost < base.cost or trial.margin_usage < base.margin_usage
         excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
@@ -127,6 +134,7 @@ class Finalist:
 
     def recalibrated(self, objective: Objective, comm: MPI.Comm, in_three_dimensions: bool) -> Finalist:
         """After the best trial has been mounted and verified, and rated by what that showed. Collective."""
+        objective = self._own(objective)
         job, trial, plan = objective.domain.job, self.best, objective.plan.without_probes()
         assert trial.verdict is not None
         plane = trial.verdict.nominal.responses[0]
@@ -150,7 +158,7 @@ class Finalist:
                 Calibration.measured(objective, trial.layout, plane, piece.verdict),
                 out_of_plane_scale=calibration.out_of_plane_scale,
             )
-            trial = trial.rated(objective.with_margins(self.margins), calibration)
+            trial = trial.rated(objective, calibration)
         piece = replace(piece, trial=trial)
         # A trial that was known to miss the job before this calibration gains nothing by another round.
         is_settled = not is_promising or (self.calibrations > 0 and self.best.usage > 1)
@@ -163,14 +171,16 @@ class Finalist:
             pending=min(self.pending or piece, piece, key=lambda it: it.trial.sort_key),
             calibrations=self.calibrations + 1,
             stalls=_MOST_STALLS * is_settled,
+            is_dense=self.is_dense,
         )
 
     def after_missing(self, objective: Objective, final: Verdict) -> Finalist:
         """After the final verdict on the pending piece has shown that it does not work.
 
         If that piece was forecast to meet the job, and missed only limits that sizing can mend, the finalist
-        is sized again. Its margins are widened by what the forecast overlooked, and the beam model's buckling
-        out of the plane is scaled to that of the solid model.
+        is sized again. An error of its motion may peak between the states of the sizing, which then gets
+        more states. The margins are widened by what the forecast still overlooks, and the beam model's
+        buckling out of the plane is scaled to that of the solid model. It runs on this rank alone.
         """
         assert self.pending is not None
         pending, missed = self.pending, {check.name: check for check in final.checks if not check.met}
@@ -184,18 +194,33 @@ class Finalist:
                 self, pending=other if other and other.trial.usage <= 1 else None, stalls=_MOST_STALLS
             )
 
-        calibration = self.calibration
+        calibration, trial = self.calibration, pending.trial
         if (check := missed.get(OutOfPlaneBuckling.name)) and check.found:
-            scale = pending.trial.out_of_plane_scale(objective, check.found)
+            scale = trial.out_of_plane_scale(self._own(objective), check.found)
             calibration = replace(calibration, out_of_plane_scale=scale)
+        forecast = {check.name: check.usage for check in pending.verdict.checks}
+        is_dense = self.is_dense
+        if not is_dense and any(kind_of(name) in _PEAKED for name in missed):
+            dense = Trial.of(objective.dense, trial.layout, Calibration())
+            if dense.verdict and dense.corrections:
+                trial, is_dense = dense, True
+                calibration = calibration.in_states_of(dense.verdict.nominal.responses[0])
+                for name, own in dense.forecast_usages(objective.dense, calibration).items():
+                    forecast[name] = max(own, forecast.get(name) or 0.0)
         factors = {
-            coarse.name: usage / coarse.usage
-            for coarse in pending.verdict.checks
-            if coarse.usage and coarse.name in missed and (usage := missed[coarse.name].usage)
+            name: max(1.0, check.usage / usage)
+            for name, check in missed.items()
+            if check.usage and (usage := forecast.get(name))
         }
         margins = self.margins.tightened(factors)
-        trial = pending.trial.rated(objective.with_margins(margins), calibration)
-        return Finalist(trial, trial, calibration, margins, calibrated=pending, calibrations=1)
+        trial = trial.rated((objective.dense if is_dense else objective).with_margins(margins), calibration)
+        return Finalist(
+            trial, trial, calibration, margins, calibrated=pending, calibrations=1, is_dense=is_dense
+        )
+
+    def _own(self, objective: Objective) -> Objective:
+        """The search's objective, with this finalist's states and margins."""
+        return (objective.dense if self.is_dense else objective).with_margins(self.margins)
 
     def _stress_over_aim(self, objective: Objective, trial: Trial) -> float:
         if trial.verdict is None or not trial.corrections:

@@ -103,7 +103,9 @@ def size_part(
                 finished.append((number, piece := leader.pending.verified(job, comm, is_thorough)))
             if not piece.verdict.works:
                 say(f"Finalist {number + 1}: {_shortfall(piece.verdict)}")
-            finalists[number] = leader.after_missing(objective, piece.verdict)
+                with timed("corrections"):
+                    mend = partial(leader.after_missing, objective, piece.verdict)
+                    (finalists[number],) = deal_out(comm, [mend])
         elif must_end or leader.next_step is Step.CALIBRATE:
             say(
                 f"Finalist {number + 1}: verifying it on its mount" + " and in three dimensions" * is_thorough

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, product, zip_longest
 
 import numpy as np
@@ -87,6 +88,16 @@ class Objective:
         other = copy.copy(self)
         other.margins = margins
         return other
+
+    @cached_property
+    def dense(self) -> Objective:
+        """The same in more states along the stroke. With two motions, so fine a grid would take too long."""
+        if self.domain.setup.motions == 2:
+            return self
+        positions, loaded = TUNING.dense_positions
+        if self.domain.spec.force:  # whose plan has twice the positions that it is asked for
+            positions = self.fidelity.positions
+        return Objective(self.domain, replace(self.fidelity, positions=positions, loaded_positions=loaded))
 
     def requirements_at(self, edge: float) -> list[Requirement]:
         """Those that must hold with the cut edges this far out."""

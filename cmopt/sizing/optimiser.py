@@ -34,6 +34,11 @@ _ACTIVE_SET_ITERATIONS = 5
 """The linear model is only an approximation, so its minimum need not be found exactly."""
 _STALL_STEPS, _STALL_GAIN = 10, 2e-3
 """The sizing has converged once so many steps together lower the cost by less than this share."""
+_STEP_COST_FACTORS = (8.0, 64.0, 512.0)
+"""By the last, a step does nothing but restore the limits."""
+_LOST_COST, _LOST_SHARE = 0.25, 0.1
+"""A shorter step may add so much to the cost, and this share of it. The first is about the penalty on one
+value that lies halfway between its aim and the share of its limit that is accepted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +97,35 @@ def improve(
         objective.usage(cost.responses),
         min(damping / cost.total, _MOST_RESUMED_DAMPING),
     )
+
+
+def improve_nearby(
+    objective: Objective,
+    start: BeamLayout,
+    analyses: int,
+    corrections: Sequence[Correction],
+    step_cost: float,
+    shortens: bool,
+) -> BeamLayout:
+    """The design that `improve` finds, or if it `shortens`, the nearest to `start` that is almost as good.
+
+    The error of the `corrections` grows with the distance from `start`. A long step that merely serves a
+    preference would thus spoil a tight tolerance. So the `step_cost` is raised for as long as little is lost.
+    """
+
+    def sized(weight: float) -> tuple[BeamLayout, float]:
+        layout = improve(objective, Candidate(start), analyses, corrections, weight).layout
+        cost_of = LayoutCost(objective, layout, corrections)
+        cost = cost_of(cost_of.variables.start)
+        return layout, cost.total if cost else np.inf
+
+    nearest, least_cost = sized(step_cost)
+    for factor in _STEP_COST_FACTORS if shortens else ():
+        layout, cost = sized(factor * step_cost)
+        if not cost < (1 + _LOST_SHARE) * least_cost + _LOST_COST:
+            break
+        nearest = layout
+    return nearest
 
 
 def _has_stalled(costs: list[float]) -> bool:

@@ -97,6 +97,16 @@ class Trial:
         estimate = (beams and beams.out_of_plane_buckling) or np.inf
         return _LEAST_SCALE * max(1.0, factor / estimate)
 
+    def forecast_usages(self, objective: Objective, calibration: Calibration) -> dict[str, float]:
+        """The real part's usage of each requirement that a plane analysis can show, by its name."""
+        usages: dict[str, float] = {}
+        for analysis in self.verdict.analyses if self.verdict else ():
+            for forecast in (it for side in analysis.responses for it in calibration.forecasts(side)):
+                for it in objective.requirements_at(analysis.condition.edge):
+                    if (value := it.value(forecast)) is not None:
+                        usages[it.name] = max(it.usage(value), usages.get(it.name, 0.0))
+        return usages
+
     def rated(self, objective: Objective, calibration: Calibration) -> Trial:
         """The trial with its cost and usage, under this calibration and the objective's margins."""
         if self.verdict is None or not self.corrections:

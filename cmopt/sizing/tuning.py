@@ -133,6 +133,9 @@ class Tuning:
         edge_errors=(-1.0, 1.0),
     )
     """The finest fidelity, with the job's own tolerances, for the layouts that may become the part."""
+    dense_positions: tuple[int, int] = (18, 9)
+    """These replace the finest fidelity's `positions` and `loaded_positions` for a part that has missed its
+    job in the final verification. They are that verification's own, and take three times as long."""
 
 
 TUNING = Tuning()
