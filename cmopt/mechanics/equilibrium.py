@@ -32,6 +32,8 @@ _ROUNDS = 8
 _ENERGY_ROUNDING = 1e-14
 """Of the shear modulus times the volume: a strain energy below this is rounding error. A stiff part has no
 more than that under its own weight."""
+_DISPLACEMENT_ROUNDING = 1e-11
+"""Of the body's size: a smaller step is rounding error, however small the displacements are."""
 
 
 class Equilibrium(Shared):
@@ -99,7 +101,8 @@ class Equilibrium(Shared):
             step, added = response.to(unbalanced, missing)
             # As in Newton's method, the last step is taken too, and leaves about its square.
             field, force = field + step, force + added
-            if abs(step).max() <= self._last_step * tolerance * abs(field).max():
+            rounding = _DISPLACEMENT_ROUNDING * self._of.body.mesh.extent
+            if abs(step).max() <= max(self._last_step * tolerance * abs(field).max(), rounding):
                 return self._state(loading, field, force, response)
         return None
 
