@@ -19,7 +19,6 @@ EXAMPLES = ["gripper", "guide", "lift", "constant_force", "xy_stage"]
 REAL_MACHINES = ["piezo_stage", "parallel_gripper", "grating_mount", "servo_slider", "clamp"]
 OWN = ["bolted", "tool_tip", "shaft", "half_on_a_contact", "half_on_a_pin", "two_contacts"]
 TOLERANCE = 1e-3
-FAR_PAST_BUCKLING = 0.05
 STEPS = (1e-5, 1e-6, 1e-4, 1e-7, 1e-3)
 
 
@@ -38,11 +37,11 @@ def errors_of(cost_of, seed):
     Each is the least over several steps, central and to either side: a short step is noisy, a long one may
     cross a kink, and at a kink the derivative is that of one side.
     Also returns the requirements that have active constraints in the kernel. None for a layout that
-    cannot be solved, or whose equilibrium is far past buckling.
+    cannot be solved.
     """
     random, count = np.random.default_rng(seed), cost_of.variables.count
     x, direction = cost_of.variables.start + random.normal(0, 1e-3, count), random.normal(size=count)
-    if (cost := cost_of(x)) is None or cost.responses[0].buckling.min() < FAR_PAST_BUCKLING:
+    if (cost := cost_of(x)) is None:
         return None
     active = ~cost.is_one_sided | (cost.residuals > 0)
     gradient = 2 * (cost.residuals[active] @ cost.jacobian[active] + cost.regularisation_gradient)

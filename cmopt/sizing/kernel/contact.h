@@ -92,8 +92,10 @@ static void constrain_member_pair(const Model *model, const Solution *solution, 
         }
         if (best_link < 0 || !begin_row(model, constraints, ROW_SHAPE, best)) continue;
         int i = best_link;
-        double scale = best_side * unit / sqrt(dot(best_away, best_away) + 1e-300), share = best_share,
-               by_radius = best_run ? 0 : unit;
+        /* On a line of symmetry, a station can lie exactly on a link. `best_away` is then only rounding, and
+           gives no direction. */
+        double squared = dot(best_away, best_away), share = best_share, by_radius = best_run ? 0 : unit;
+        double scale = squared * unit * unit > 1e-20 ? best_side * unit / sqrt(squared) : 0;
         double change = other->radius[i + 1] - other->radius[i];
         if (best_run) {
             Dual before =
