@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -41,26 +42,35 @@ def require_consistent(setup: Setup, job: JobSpec) -> None:
         require_only_pushing(setup, job)
 
 
-def require_path_inside(setup: Setup, job: JobSpec, space: Space) -> None:
-    """With `stay_inside`, refuse a desired motion that takes a point's own material out of the space."""
-    for name, pose, _ in desired_excursions(setup, job, space) if job.stay_inside else ():
+def check_path_inside(setup: Setup, job: JobSpec, space: Space) -> Iterator[str]:
+    """With `stay_inside`: refuse a path that takes a point's material out of the design space, and warn of
+    one that takes it into a void region. A part for that is still designed, and its verdict shows where."""
+    if not job.stay_inside:
+        return
+    cure = "Make room there, move the point, or shorten the stroke."
+    for name, pose, _ in desired_excursions(setup, job, space, space.envelope):
         raise InputError(
             f"requirements.stay_inside: the path of point {shown(name)} takes its material out of the design "
-            f"space or into a void region at {pose:.3g}. Make room there, move the point, or shorten the "
-            "stroke."
+            f"space at {pose:.3g}. {cure}"
+        )
+    for name, pose, _ in islice(desired_excursions(setup, job, space, space.allowed), 1):
+        yield (
+            f"No part can meet requirements.stay_inside, as the path of point {shown(name)} takes its "
+            f"material into a void region at {pose:.3g}. {cure}"
         )
 
 
-def desired_excursions(setup: Setup, job: JobSpec, space: Space) -> Iterator[tuple[str, Pose, float]]:
-    """Each point and pose at which the desired motion takes the point's material out of the space, or into a
-    void region, and how far.
+def desired_excursions(
+    setup: Setup, job: JobSpec, space: Space, region: Geometry
+) -> Iterator[tuple[str, Pose, float]]:
+    """Each point and pose at which the path takes the point's material out of a region, and how far.
 
     A direction without a formula is free, so a point counts only if no travel along such a direction, no such
     turn and no error within the path's tolerance would keep it inside.
     """
     poses = setup.even_poses(_PATH_SAMPLES[setup.motions - 1])
     desired = setup.desired_in_all_directions(poses)
-    exact = space.whole(space.allowed)
+    exact = space.whole(region)
     allowed = exact.buffer(ALLOWED_EXCURSION * job.min_gap + job.path_tolerance)
     for name, shape in point_shapes(job, space.pads, space.allowed).items():
         columns = [setup.direction(name, axis) for axis in range(3)]

@@ -9,7 +9,7 @@ import shapely
 
 from cmopt.errors import InputError
 from cmopt.problem.access import seat_warnings
-from cmopt.problem.contradictions import require_consistent, require_path_inside
+from cmopt.problem.contradictions import check_path_inside, require_consistent
 from cmopt.problem.designable import check_point_spacing, require_sound_geometry
 from cmopt.problem.drive import Drive
 from cmopt.problem.driven import driven_directions
@@ -49,7 +49,7 @@ def with_job(
     space = Space.of(setup)
     if setup.purpose is Purpose.DESIGN:
         require_sound_geometry(setup, space)
-        require_path_inside(setup, job, space)
+        setup = setup.with_remarks(warnings=list(check_path_inside(setup, job, space)))
         setup = setup.with_remarks(warnings=check_point_spacing(job, space))
     setup = setup.with_remarks(fitting_notes(setup), seat_warnings(space.ways, setup.problem.units))
     for pad in space.pads:

@@ -87,15 +87,16 @@ def _tilt(job: Job, nominal: Analysis, unasked: Unasked) -> Iterator[str]:
 def _excursion(job: Job, nominal: Analysis) -> Iterator[str]:
     """A void region is named before the edge of the design space, which a drawing's job may not have.
 
-    If the job's own path takes a pad out of the space, as a gripper's takes its jaws into the workpiece's
-    room, no part is designed with `stay_inside`. Only what goes a minimum width further is then warned of.
+    A jaw that closes on a workpiece is meant to enter the workpiece's room, so only what goes a minimum width
+    further than its path is worth a warning.
     """
-    states, least = nominal.states.items(), StayInside(job.setup).limit
-    advice = "If something is in the way there, set requirements.stay_inside = true."
-    desired = [depth for _, _, depth in desired_excursions(job.setup, job.spec, job.space)]
-    if desired and job.is_designed:
-        least = max(desired) + job.spec.path_tolerance + job.min_width
-        advice = "To forbid that with requirements.stay_inside, first make room for the points' own paths."
+    spec, states, least = job.spec, nominal.states.items(), StayInside(job.setup).limit
+    desired = list(desired_excursions(job.setup, spec, job.space, job.space.allowed))
+    jaws = {job.setup.directions[number].point for grip in spec.workpieces for number in grip.blocks}
+    if depths := [depth for point, _, depth in desired if point in jaws]:
+        least = max(depths) + spec.path_tolerance + job.min_width
+    advice = "If something is in the way there, set requirements.stay_inside = true"
+    advice += f", and make room for the path of point {shown(desired[0][0])}." if desired else "."
     kinds = {"into a void region": {number: it.void_entry for number, it in states}}
     if job.setup.problem.domain.has_shape:
         kinds["out of the design space"] = {number: it.excursion for number, it in states}

@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 import shapely
 
-from cmopt.job.job import Job
 from cmopt.verification.meshed_piece import Condition, MeshedPiece
 from cmopt.verification.piece import Bolts, Piece
 from cmopt.verification.surroundings import Surroundings
-from cmopt.verification.unasked_warnings import unasked_warnings
 
 
 def test_a_leaf_that_swings_into_a_stop_is_found_to_touch(verified, leaf_job, filleted):
@@ -45,12 +43,15 @@ def test_the_narrowest_gap_is_that_of_a_slit_or_a_hole(drawn_job, leaf_job, cut,
     assert Piece.of(job, outline, Bolts()).gap.thickness == pytest.approx(gap, rel=0.02)
 
 
-def test_a_designed_part_gets_no_warning_for_a_pad_that_its_job_sends_into_a_void(verified, leaf_job, leaf):
+def test_a_jaw_that_enters_the_room_of_its_workpiece_gets_no_warning(verified, leaf_job, leaf):
     void = 'region=[{box = [[30, 52], [44, 100]], keep = "void"}]'
-    tip = 'point=[{name = "tip", at = [40, 50], x = "-0.015 * a^2", y = "a", pad = [2, 1]}]'
-    found = verified(leaf_job, leaf, void, tip)
-    as_designed = unasked_warnings(Job(found.job.setup, True), found.verdict.nominal, None)
-    assert "into a void region" in " ".join(found.verdict.warnings) and list(as_designed) == []
+    points = (
+        'point=[{name = "in", at = [20, 50], y = "a / 3"}, {name = "tip", at = [40, 50], x = "0", y = "a"}]'
+    )
+    stop = 'workpiece=[{name = "stop", blocks = ["tip.y"], from = 2.9}]'
+    verdict = verified(leaf_job, leaf, void, points, stop, "drive.by=in.y").verdict
+    assert max(it.void_entry.distance for it in verdict.nominal.states.values()) > 1
+    assert not any("stay_inside" in words for words in verdict.warnings)
 
 
 def test_entering_a_void_is_a_warning_with_its_place_or_a_miss_with_stay_inside(verified, leaf_job, leaf):
