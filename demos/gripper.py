@@ -12,6 +12,7 @@ import cmopt
 
 problem = cmopt.Problem(
     name="Long-stroke parallel gripper",
+    gravity="+x",  # the jaws point down
     domain=cmopt.Domain(size=(80, 40), thickness=8),  # the upper half, in mm; y = 0 is the line of symmetry
     material=cmopt.Material(preset="PETG"),
     supports=[cmopt.Support(box=((0, 20), (0, 40))), cmopt.Support(box=((0, 0), (60, 0)), fix=("y",))],
@@ -21,7 +22,7 @@ problem = cmopt.Problem(
         cmopt.Point(name="jaw", at=(78, 12), x="0", y="-a"),
     ],
     motion=cmopt.Motion(range=(0, 6)),
-    drive=cmopt.Drive(by="handle.x", max_force=30),  # N, on this half
+    drive=cmopt.Drive(by="handle.x", coupling="rigid", max_force=30),  # N, on this half
     load_cases=[cmopt.LoadCase(name="gripping and pulling", forces={"jaw.y": 3, "jaw.x": 1.5})],
     requirements=cmopt.Requirements(path_tolerance=0.02, load_tolerance=0.45),
     optimization=cmopt.Optimization(min_thickness=0.8),

@@ -98,7 +98,7 @@ def test_a_point_on_a_support_is_still_refused(job):
 def test_a_full_domain_keeps_its_space_supports_and_symmetry(name):
     problem = load_problem(EXAMPLES / "jobs" / f"{name}.toml")
     designed, drawn = Space.of(discretise(problem)), Space.of(discretise_for_drawing(problem, DRAWING))
-    assert drawn.room.equals(designed.room) and drawn.mirrors == designed.mirrors
+    assert drawn.room.equals(designed.room | designed.access) and drawn.mirrors == designed.mirrors
     assert [it.shape for it in drawn.supports] == [it.shape for it in designed.supports]
 
 

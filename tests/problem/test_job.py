@@ -39,7 +39,7 @@ def test_a_job_needs_no_figure_to_guess(inverter, tmp_path):
 @pytest.mark.parametrize(
     ("text", "override", "words"),
     [
-        (GRIPPER, "drive.by=handle.y", 'drive.by: "handle.y" is not an active direction'),
+        (GRIPPER, "drive={by='handle.y'}", 'drive.by: "handle.y" is not an active direction'),
         (GRIPPER, "drive.by=jaw.x", "jaw.x stands still or turns back"),
         (GRIPPER, "point.handle.x=sin(a)", "turns back at a = 1.5"),
         (GRIPPER, 'drive.by=["handle.x", "jaw.y"]', "there is one motion"),

@@ -47,7 +47,11 @@ def test_a_bolt_may_be_spelt_in_the_usual_ways(written, name):
         ("gripper", ["point.jaw.pad=[8]"], 'point "jaw".pad'),
         ("gripper", ["point.handle.hole=0.5"], "narrower than the minimum gap"),
         ("gripper", ["point.handle.hole=4", "point.handle.pad=5"], "too thin a ring .* at least 6.4"),
-        ("gripper", ["point.handle.hole=22"], "its ring, 44 across, overlaps a support"),
+        (
+            "gripper",
+            ["point.handle.hole=22", "drive.coupling=free"],
+            "its ring, 44 across, overlaps",
+        ),
         ("gripper", ["point.handle.pad=500"], "larger than the space"),
         ("gripper", ["point.jaw.at=[50, 3]", "point.jaw.pad=8"], "overlaps its own mirror image"),
         (

@@ -11,7 +11,7 @@ from cmopt.problem.space import Space
 from cmopt.problem.template import EXAMPLES
 
 JOB = (EXAMPLES / "jobs" / "xy_stage.toml").read_text().replace("[140, 140]", "[20, 20]")
-FIELD = JOB[: JOB.index("[drive]")] + "[optimization]\nstiffness_limit = 12.0\n"
+FIELD = JOB[: JOB.index("[drive]")].replace('gravity = "-z"', "") + "[optimization]\nstiffness_limit = 12.0\n"
 TABLED = FIELD.replace('x = "a"\ny = "b"', "").replace(
     "range = [-3.0, 3.0]\nrange_b = [-3.0, 3.0]", 'table = "path.csv"'
 )
