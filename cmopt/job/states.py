@@ -19,10 +19,9 @@ from cmopt.problem.setup import Setup
 
 UNLOADED = -1
 """The number of the nominal case, in which only the part's weight acts, if the job gives it any."""
-_GRIDS = ((3, (2, False)), (6, (3, False)), (10, (3, True)), (math.inf, (6, True)))
-"""The grid that two motions get in place of up to so many positions along one stroke: the steps across each
-range, and whether the diagonals get every step too. The four grids resolve errors of the second, third and
-fourth degree in the parameters, and then any smooth error."""
+_GRIDS = ((3, 2), (6, 3), (10, 4), (math.inf, 6))
+"""In place of up to so many positions along one stroke, two motions get a grid with so many steps across each
+range. The four grids resolve errors of the second, third and fourth degree, and then any smooth error."""
 _LOADED_ON_A_GRID, _LOADED_STEPS = 3, 4
 """From so many loaded positions on, each load case gets a grid with so many steps across each range."""
 
@@ -289,7 +288,7 @@ def _add_grid(states: list[_State], setup: Setup, positions: int, loaded_count: 
 
     Each load is applied in the corners of the rectangle, or on a grid of its own if `loaded_count` is high.
     """
-    steps, is_filled = next(detail for most, detail in _GRIDS if positions <= most)
+    steps = next(count for most, count in _GRIDS if positions <= most)
     sides = [[end for end in ends if end] for ends in setup.ranges]
     legs = [
         [
@@ -301,11 +300,9 @@ def _add_grid(states: list[_State], setup: Setup, positions: int, loaded_count: 
     corners = []
     for across, up in product(*legs):
         # A range on both sides of rest cannot share an odd number of steps. Each leg then has one step more
-        # than half, and the grid takes every second. `is_filled` adds the first step along each diagonal.
+        # than half, and the grid takes every second.
         strides = [1 + steps % len(ends) for ends in sides]
         grid = _fill(states, across[:: strides[0]], up[:: strides[1]])
-        if is_filled and strides == [2, 2]:
-            _fill(states, across[:2], up[:2])
         # Of the quadrant's four corners, those on an axis lie inside the rectangle if it has two sides there.
         quadrant_corners = grid[[0, -1]][:, [0, -1]]
         corners += quadrant_corners[len(sides[0]) - 1 :, len(sides[1]) - 1 :].ravel().tolist()

@@ -91,10 +91,10 @@ class Objective:
 
     @cached_property
     def dense(self) -> Objective:
-        """The same in more states along the stroke. With two motions, so fine a grid would take too long."""
-        if self.domain.setup.motions == 2:
-            return self
+        """The same in more states along the stroke."""
         positions, loaded = TUNING.dense_positions
+        if self.domain.setup.motions == 2:  # for which a grid under each load would take too long
+            loaded = self.fidelity.loaded_positions
         if self.domain.spec.force:  # whose plan has twice the positions that it is asked for
             positions = self.fidelity.positions
         return Objective(self.domain, replace(self.fidelity, positions=positions, loaded_positions=loaded))

@@ -241,6 +241,11 @@ def test_without_a_drive_a_machine_key_is_refused(refusal, key):
             'drive.max_moment = 15 is too low for the load case "probe"',
         ),
         ("servo_slider", [*ON_A_SHAFT, "drive.max_moment=0.01"], "over this turn"),
+        (
+            "servo_slider",
+            ['region=[{box = [[67, 55], [75, 70]], keep = "void"}]'],
+            'point "slide" takes its material into a void',
+        ),
         ("grating_mount", ["material.yield_strength=5"], "face.angle turns too far for the material"),
         (
             "clamp",
