@@ -15,7 +15,7 @@ from cmopt.sizing.optimiser import Candidate, improve
 from cmopt.sizing.random_layouts import random_layout
 from cmopt.sizing.tuning import TUNING
 
-EXAMPLES = ["gripper", "guide", "lift", "constant_force", "xy_stage"]
+EXAMPLES = ["gripper", "guide", "lift", "constant_force", "switch", "xy_stage"]
 REAL_MACHINES = ["piezo_stage", "parallel_gripper", "grating_mount", "servo_slider", "clamp"]
 OWN = ["bolted", "tool_tip", "shaft", "half_on_a_contact", "half_on_a_pin", "two_contacts"]
 TOLERANCE = 1e-3

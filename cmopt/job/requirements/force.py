@@ -209,7 +209,7 @@ class ForceError(Requirement):
         tolerance = max(self.limit, _HARDER_THAN_A_PATH * target.loosest * np.abs(desired[asked]).max())
         error = (response.force[:, 0] - desired)[asked, None]
         return tolerance_residuals(
-            error, jacobians.force[asked], tolerance, target.aim, target.tolerance_weight
+            error, jacobians.force[asked, :1], tolerance, target.aim, target.tolerance_weight
         )
 
 
