@@ -501,7 +501,8 @@ def _coupling(job: _Job) -> None:
     """How the actuator meets its point. One that imposes a path must leave the part something to do."""
     drive, driven = job.keys["drive"], {label.partition(".")[0] for label in job.driven}
     has_other_point = any(label.partition(".")[0] not in driven for label in job.motions)
-    may_impose = has_other_point and not any("carried_by" in point for point in job.keys["point"])
+    has_a_task = has_other_point or "force" in drive
+    may_impose = has_a_task and not any("carried_by" in point for point in job.keys["point"])
     kinds = ["free", *["contact"] * 2 * (not job.is_two_sided), *["pinned", "rigid"] * may_impose]
     if "coupling" not in drive and not job.is_hand_tool and job.chance(0.55):
         drive["coupling"] = job.random.choice(kinds)
