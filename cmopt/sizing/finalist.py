@@ -37,6 +37,10 @@ _MOST_STALLS, _STALL = 3, 0.7
 _NEAR_MISS = 1.3
 """A stalled finalist with a higher usage than this hardly ever meets its job, and gets one stall fewer. One
 that misses by far gets two fewer."""
+_WORTH_CALIBRATING = 1.06
+"""An uncalibrated usage assumes the usual stress in three dimensions, and may be too high by this much."""
+_CAN_VANISH = ("path_tolerance", "force_tolerance")
+"""The requirements whose errors a small step removes, at no cost to the others."""
 _MOST_CALIBRATIONS = 3
 """The second calibration mostly confirms the first."""
 _BEAM_ANALYSES = 60
@@ -107,6 +111,12 @@ class Finalist:
             return Step.CALIBRATE
         return Step.FINISH if self.pending else None
 
+    def misses_narrowly(self, objective: Objective) -> bool:
+        """Whether the best trial is near enough to its job to be taken further after another has failed."""
+        if self.calibrations or not _WORTH_CALIBRATING < self.best.usage <= _NEAR_MISS:
+            return self.best.usage <= _WORTH_CALIBRATING
+        return self._firm_usage(objective, self.best) <= _WORTH_CALIBRATING
+
     def resized(self, objective: Objective) -> Finalist:
         """After one more trial. It runs on this rank alone."""
         base, objective = self.base, self._own(objective)
@@ -120,14 +130,18 @@ class Finalist:
             shortens=self.calibrations > 0 or self.trials > _LONG_STEPS,
         )
         trial = Trial.of(objective, layout, self.calibration)
-        has_gained = trial.cost < base.cost or trial.margin_usage < base.margin_usage
+        # A step that mends what a final verdict missed is kept even if it upsets the path.
+        has_mended = bool(self.margins.tightening) and (
+            max(1.0, self._firm_usage(objective, trial)) < self._firm_usage(objective, base)
+        )
+        has_gained = has_mended or trial.cost < base.cost or trial.margin_usage < base.margin_usage
         excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
         return replace(
             self,
             best=min(self.best, trial, key=lambda it: it.sort_key),
             base=trial if has_gained else base,
             trials=self.trials + 1,
-            stalls=self.stalls + (trial.cost > _STALL * base.cost),
+            stalls=self.stalls + (trial.cost > _STALL * base.cost and not has_mended),
             step_cost=self.step_cost * (_GROWTH_AFTER_A_GAIN if has_gained else _GROWTH_AFTER_A_LOSS),
             stress_divisor=self.stress_divisor * float(excess) if self.trials > 1 else 1.0,
         )
@@ -217,6 +231,13 @@ class Finalist:
         return Finalist(
             trial, trial, calibration, margins, calibrated=pending, calibrations=1, is_dense=is_dense
         )
+
+    def _firm_usage(self, objective: Objective, trial: Trial) -> float:
+        """The trial's highest usage, with any tightening, apart from the errors that a small step removes."""
+        if not trial.corrections:
+            return np.inf
+        usages = trial.forecast_usages(objective, self.calibration).items()
+        return max(own * self.margins.of(name).tightening for name, own in usages if name not in _CAN_VANISH)
 
     def _own(self, objective: Objective) -> Objective:
         """The search's objective, with this finalist's states and margins."""

@@ -34,8 +34,6 @@ _COMPARED = 4
 """The finalists that are tried even if the first meets the job. A job with two motions gets half as many."""
 _WORTH_COMPARING = 1.5
 """A layout that uses more than this share of a limit in the beam model is not tried merely for comparison."""
-_WORTH_CALIBRATING = 1.06
-"""An uncalibrated usage assumes the usual stress in three dimensions, and may be too high by this much."""
 _TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET, _TRIALS_IF_HOPELESS = 12, 22, 6
 """The most trials of all finalists together, before a leader is chosen. The last is for a job that no layout
 meets even in the beam model, where the corrections nearly always make matters worse."""
@@ -94,7 +92,7 @@ def size_part(
             continue
 
         must_end = is_stopped or calibrations >= _MOST_CALIBRATIONS
-        if (number := _leader(finalists, must_end, bool(finished))) is None:
+        if (number := _leader(objective, finalists, must_end, bool(finished))) is None:
             break
         leader, is_thorough = finalists[number], in_three_dimensions and not is_stopped
         if leader.pending and (must_end or leader.next_step is Step.FINISH):
@@ -160,7 +158,9 @@ def _side_by_side(
     return [*urgent, *(n for n in unfinished if n not in urgent)][:_SIDE_BY_SIDE] if urgent else []
 
 
-def _leader(finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bool) -> int | None:
+def _leader(
+    objective: Objective, finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bool
+) -> int | None:
     """The finalist that takes the next step. One that is calibrated keeps the lead while it may succeed.
 
     If none may, the one that is furthest along gets a final verdict. Once there is one, only a finalist
@@ -181,7 +181,7 @@ def _leader(finalists: Sequence[Finalist], must_end: bool, has_final_verdict: bo
     active = [number for number, it in enumerate(finalists) if it.next_step]
     hopeful = [number for number in active if may_succeed(finalists[number])]
     if has_final_verdict:
-        active = [n for n in active if not must_end and finalists[n].best.usage <= _WORTH_CALIBRATING]
+        active = [n for n in active if not must_end and finalists[n].misses_narrowly(objective)]
     return min(hopeful or active, key=order, default=None)
 
 
