@@ -39,8 +39,8 @@ _NEAR_MISS = 1.3
 that misses by far gets two fewer."""
 _WORTH_CALIBRATING = 1.06
 """An uncalibrated usage assumes the usual stress in three dimensions, and may be too high by this much."""
-_CAN_VANISH = ("path_tolerance", "force_tolerance")
-"""The requirements whose errors a small step removes, at no cost to the others."""
+_CURVE_TOLERANCES = ("path_tolerance", "force_tolerance")
+"""The limits on the path and the force curve. A small step meets these at no cost to the other limits."""
 _MOST_CALIBRATIONS = 3
 """The second calibration mostly confirms the first."""
 _BEAM_ANALYSES = 60
@@ -115,11 +115,11 @@ class Finalist:
         """Whether the best trial is near enough to its job to be taken further after another has failed."""
         if self.calibrations or not _WORTH_CALIBRATING < self.best.usage <= _NEAR_MISS:
             return self.best.usage <= _WORTH_CALIBRATING
-        return self._firm_usage(objective, self.best) <= _WORTH_CALIBRATING
+        return self._usage_apart_from_curves(objective, self.best) <= _WORTH_CALIBRATING
 
     def resized(self, objective: Objective) -> Finalist:
         """After one more trial. It runs on this rank alone."""
-        base, objective = self.base, self._own(objective)
+        base, objective = self.base, self._objective_from(objective)
         divisors = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_divisor)
         layout = improve_nearby(
             objective.with_margins(self.margins.tightened(divisors)),
@@ -132,7 +132,8 @@ class Finalist:
         trial = Trial.of(objective, layout, self.calibration)
         # A step that mends what a final verdict missed is kept even if it upsets the path.
         has_mended = bool(self.margins.tightening) and (
-            max(1.0, self._firm_usage(objective, trial)) < self._firm_usage(objective, base)
+            max(1.0, self._usage_apart_from_curves(objective, trial))
+            < self._usage_apart_from_curves(objective, base)
         )
         has_gained = has_mended or trial.cost < base.cost or trial.margin_usage < base.margin_usage
         excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
@@ -148,7 +149,7 @@ class Finalist:
 
     def recalibrated(self, objective: Objective, comm: MPI.Comm, in_three_dimensions: bool) -> Finalist:
         """After the best trial has been mounted and verified, and rated by what that showed. Collective."""
-        objective = self._own(objective)
+        objective = self._objective_from(objective)
         job, trial, plan = objective.domain.job, self.best, objective.plan.without_probes()
         assert trial.verdict is not None
         plane = trial.verdict.nominal.responses[0]
@@ -210,7 +211,7 @@ class Finalist:
 
         calibration, trial = self.calibration, pending.trial
         if (check := missed.get(OutOfPlaneBuckling.name)) and check.found:
-            scale = trial.out_of_plane_scale(self._own(objective), check.found)
+            scale = trial.out_of_plane_scale(self._objective_from(objective), check.found)
             calibration = replace(calibration, out_of_plane_scale=scale)
         forecast = {check.name: check.usage for check in pending.verdict.checks}
         is_dense = self.is_dense
@@ -232,14 +233,16 @@ class Finalist:
             trial, trial, calibration, margins, calibrated=pending, calibrations=1, is_dense=is_dense
         )
 
-    def _firm_usage(self, objective: Objective, trial: Trial) -> float:
-        """The trial's highest usage, with any tightening, apart from the errors that a small step removes."""
+    def _usage_apart_from_curves(self, objective: Objective, trial: Trial) -> float:
+        """The trial's highest usage times its margin's tightening, leaving out `_CURVE_TOLERANCES`."""
         if not trial.corrections:
             return np.inf
         usages = trial.forecast_usages(objective, self.calibration).items()
-        return max(own * self.margins.of(name).tightening for name, own in usages if name not in _CAN_VANISH)
+        return max(
+            own * self.margins.of(name).tightening for name, own in usages if name not in _CURVE_TOLERANCES
+        )
 
-    def _own(self, objective: Objective) -> Objective:
+    def _objective_from(self, objective: Objective) -> Objective:
         """The search's objective, with this finalist's states and margins."""
         return (objective.dense if self.is_dense else objective).with_margins(self.margins)
 
