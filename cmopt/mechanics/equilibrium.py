@@ -52,6 +52,7 @@ class Equilibrium(Shared):
         self._compliance = np.array([directions[number].compliance for number in self._imposed.tolist()])
         self._points = Points(directions, self._nodal)
         newton.least_energy = _ENERGY_ROUNDING * of.body.shear_modulus * self._volumes.sum()
+        self._rounding = _DISPLACEMENT_ROUNDING * of.body.mesh.extent
         self._factorised: tuple[DrivenState, LinearResponse] | None = None
 
     def _nodal(self, nodes: Ints, axis: int, values: Floats) -> Floats:
@@ -101,8 +102,7 @@ class Equilibrium(Shared):
             step, added = response.to(unbalanced, missing)
             # As in Newton's method, the last step is taken too, and leaves about its square.
             field, force = field + step, force + added
-            rounding = _DISPLACEMENT_ROUNDING * self._of.body.mesh.extent
-            if abs(step).max() <= max(self._last_step * tolerance * abs(field).max(), rounding):
+            if abs(step).max() <= max(self._last_step * tolerance * abs(field).max(), self._rounding):
                 return self._state(loading, field, force, response)
         return None
 
