@@ -50,7 +50,7 @@ def test_a_bolt_may_be_spelt_in_the_usual_ways(written, name):
         (
             "gripper",
             ["point.handle.hole=22", "drive.coupling=free"],
-            "its ring, 44 across, overlaps",
+            "its ring, 44 across, overlaps a support",
         ),
         ("gripper", ["point.handle.pad=500"], "larger than the space"),
         ("gripper", ["point.jaw.at=[50, 3]", "point.jaw.pad=8"], "overlaps its own mirror image"),
