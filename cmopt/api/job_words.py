@@ -24,8 +24,9 @@ def round_line(activity: str, memory: Memory, progress: float, seconds: float) -
 
 def closing_lines(part: JobPart, folder: Path, done: str, seconds: float) -> Iterator[str]:
     """`done` is what took those seconds, such as "Verified"."""
-    yield f"\nThe part {'works' if part.works else 'does not work'}. {done} in {duration(seconds)}.\n"
     job, unasked = part.job, part.verdict.unasked
+    yield f"\nThe part {part.standing}. {done} in {duration(seconds)}."
+    yield f"{part.made_line}\n" if part.made_line else ""
     rows = [("", "asked", "found", ""), *(whole_part_row(job, check) for check in part.requirements)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for title, *figures, state in rows:

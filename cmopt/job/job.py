@@ -12,6 +12,7 @@ from cmopt.arrays import Floats
 from cmopt.geometry.curves import pieces
 from cmopt.job.constraints import Constraint, constraints_of
 from cmopt.job.requirements import requirements_of
+from cmopt.job.variation import Variation
 from cmopt.problem.access import AccessWay
 from cmopt.problem.setup import Setup
 from cmopt.problem.space import Space, drawn
@@ -50,6 +51,7 @@ class Job:
         self.extent = self.space.extent
         """The longer side of the design space."""
         self.min_width = self.spec.min_thickness
+        self.variation = Variation.of(self.spec, self.min_width)
         self.fillet = max(_FILLET * self.min_width, FILLET_OVER_GAP * self.spec.min_gap)
         self.pad, self.foot = _PAD * self.min_width, _FOOT * self.min_width
         self.points: Floats = np.array(list(self.spec.places.values()))

@@ -30,10 +30,21 @@ class Jacobians:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Scatter:
+    """The standard deviations of made parts, and their derivatives. They are 0 where they were not found."""
+
+    displacement: Floats
+    force: Floats
+    displacement_jacobian: Floats
+    force_jacobian: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Response:
     """The figures of S states with Q directions and C constraints.
 
-    A figure that was not measured is None, and one in a state that was not solved is NaN.
+    A figure that was not measured is None, and one in a state that was not solved is NaN. The response
+    of N made parts has a further first axis on each figure that differs between them.
     """
 
     plan: StatePlan
@@ -46,26 +57,26 @@ class Response:
     """S: the peak von Mises stress."""
     buckling: Floats
     """S: the factor on all stresses at which the part buckles in its plane. Infinite if that is far off."""
-    fatigue: float = 0.0
+    fatigue: Floats | float = 0.0
     """The largest share of the way to Goodman's line, in a cycle through all states. 0 without `cycles`."""
     edge: float = 0.0
     """How far every cut edge lies outside its drawn place."""
-    drift: Floats | float = 0.0
-    """S: how far the points on a half model's line of symmetry leave it. Only an unsymmetric part drifts."""
     clearance: Floats | None = None
     """S: the least distance of a moving edge from any other edge or obstacle. 0 where they touch."""
     excursion: Floats | None = None
     """S: how far the part has moved out of the design space or into a void region."""
     min_width: float | None = None
     min_gap: float | None = None
-    out_of_plane_buckling: float | None = None
+    out_of_plane_buckling: Floats | float | None = None
     along_z: Floats | None = None
     """S × points: how far each of `JobSpec.all_places` moves out of the plane."""
     stiffness: Floats | None = None
     """Of each point that has material, along z and at rest."""
     frequencies: Floats | None = None
     """The lowest natural frequencies at rest, in Hz."""
+    pass_rate: float | None = None
     jacobians: Jacobians | None = None
+    scatter: Scatter | None = None
     other_half: Response | None = None
     """From the beam model of a half model whose loads are not symmetric: the response of the other half."""
 
@@ -77,7 +88,7 @@ class Response:
     @property
     def drive_force(self) -> Floats:
         """S × motions: the actuators' columns of `force`."""
-        return self.force[:, : self.plan.values.shape[1]]
+        return self.force[..., : self.plan.values.shape[1]]
 
     @property
     def reached(self) -> Mask:

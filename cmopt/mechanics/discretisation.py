@@ -93,6 +93,7 @@ class Discretisation:
                 "body_force": vector,
                 "tangent": matrix,
                 "stress_stiffness": matrix,
+                "shape_tangent": matrix,
             }
             symbols = self._forms
             fields = {

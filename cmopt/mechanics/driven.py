@@ -99,6 +99,26 @@ class DrivenModel(Equilibrium):
         field, force = response.to(-excess)
         return field @ self._motion(state).gradients, force
 
+    def shape_derivatives(self, state: DrivenState, weights: Floats) -> tuple[Floats, Floats]:
+        """The derivatives of a state's figures by the nodes' places (N × 2 × F), and by ln(modulus) (F).
+
+        The figures are the Q positions, the m forces, and then sums of displacements with some `weights`
+        (N × 2 × k). The strokes and the loads stay as they are.
+        """
+        of, gradients = self._of, self._motion(state).gradients
+        assert isinstance(of, Discretisation)
+        further = weights[of.nodes].reshape(of.size, weights.shape[2])
+        positions, sums, forces = np.split(
+            self._response(state).adjoints(np.hstack([gradients, further])),
+            np.cumsum([gradients.shape[1], further.shape[1]]),
+            axis=1,
+        )
+        adjoints = np.hstack([positions, forces, sums])
+        self._put(state)
+        of.put(of.partner, np.tile(of.body.density * state.loading.gravity, len(of.nodes)))
+        by_motion = dolfinx.fem.assemble_matrix(of.form("shape_tangent")).to_scipy()
+        return -self._by_node(by_motion.T @ adjoints), -of.by_row("residual") @ adjoints
+
     def _restraint(self, state: DrivenState, held: Ints, opposed: int) -> Restraint:
         """What holds a mode in the plane, beside the `held` rows: the state's constraints and loaded arms."""
         motion = self._points.at(self._field(state.displacement), opposed)

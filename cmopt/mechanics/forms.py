@@ -70,6 +70,7 @@ class Forms:
         if curved:
             self._forms |= of_a_solid(u, thickness, lame, shear, dx)
             other = saint_venant(ufl.grad(u), lame, shear) - neo_hookean(ufl.grad(u), lame, shear)
+            self._forms["shape_tangent"] = thickness * _by_node_motion(u, self.partner, lame, shear) * dx
             self._forms["other_law"] = ufl.derivative(thickness * other * dx, u)
         self._compiled: dict[str, Any] = {}
 
@@ -79,6 +80,20 @@ class Forms:
             self._compiled[name] = compile_form(self._forms[name])
         constants = {self.material: material}
         return dolfinx.fem.create_form(self._compiled[name], spaces, mesh, {}, fields, constants)
+
+
+def _by_node_motion(u: Any, body_force: Any, lame: Any, shear: Any) -> Any:
+    """The derivative of the residual's integrand by a motion V of the nodes, which is the trial function.
+
+    Each gradient ∇w changes by −∇w ∇V, and each area by div V.
+    """
+    space, gradient = u.ufl_function_space(), ufl.variable(ufl.grad(u))
+    motion, test = ufl.grad(ufl.TrialFunction(space)), ufl.TestFunction(space)
+    piola = ufl.diff(neo_hookean(gradient, lame, shear), gradient)
+    i, j, k, m = ufl.indices(4)
+    of_the_stress = ufl.diff(piola, gradient)[i, j, k, m] * ufl.grad(test)[i, j] * (gradient * motion)[k, m]
+    residual = ufl.inner(piola, ufl.grad(test)) - ufl.dot(body_force, test)
+    return residual * ufl.tr(motion) - ufl.inner(piola, ufl.grad(test) * motion) - of_the_stress
 
 
 def of_a_solid(u: Any, thickness: Any, lame: Any, shear: Any, dx: Any) -> dict[str, Any]:

@@ -43,6 +43,8 @@ class LinearResponse:
         self._fields = np.column_stack([self.shapes, *(tangent.solve(load) for load in loads.T)])
         self._forces = np.hstack([self.stiffness, -self.shapes.T @ loads])
         self._by_field = -turning_stiffness[turned, None] * motion.turns[:, turned].T
+        self._turned = self._fields[:, count : count + len(turned)] * -turning_stiffness[turned]
+        """The transpose of `_by_field`, solved with the tangent."""
         self._by_force = -np.diag(compliance), friction[rubbed]
         self._balance = np.eye(self._fields.shape[1]) - self._feedback(self._fields, self._forces)
 
@@ -63,6 +65,20 @@ class LinearResponse:
         known[: len(force)] += stroke * self._acting
         unknowns = self._solved(known)
         return field + self._fields @ unknowns, force + self._forces @ unknowns
+
+    def adjoints(self, weights: Floats) -> Floats:
+        """The transpose of `to`: rows × (k + m).
+
+        Times nodal forces, its columns give the changes of the sums of displacements with these `weights`
+        (rows × k), and then those of the constraints' forces.
+        """
+        yielding, rubbing = self._by_force
+        feedback = np.hstack([-self.shapes @ yielding.T, self._turned, -self.shapes @ rubbing.T])
+        direct = [self._tangent.solve(it) if it.any() else it for it in weights.T]
+        by_unknowns = np.vstack([weights.T @ self._fields, self._forces]) @ self._solved(
+            np.eye(len(self._balance))
+        )
+        return np.asarray(np.column_stack([*direct, -self.shapes]) + feedback @ by_unknowns.T)
 
     def _feedback(self, field: Floats, force: Floats) -> Floats:
         yielding, rubbing = self._by_force

@@ -139,6 +139,10 @@ class JobSpec:
     gravity: tuple[str, ...] = ()
     """The ways down of which any may apply, such as "-y". There are none if the job leaves weight out."""
     workpieces: tuple[Grip, ...] = ()
+    modulus_tolerance: float = 0.0
+    """The share by which a made part's modulus may differ."""
+    pass_rate: float | None = None
+    """The least share of made parts that meet the job. None if the job is only to be met as drawn."""
     least_rings: Mapping[str, float] = field(default_factory=dict)
     """The outer diameter to which a point's pad is widened to bear its pin, by the point's name."""
 

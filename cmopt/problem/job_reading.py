@@ -26,6 +26,8 @@ from cmopt.problem.workpieces import grips_of
 type ForceColumn = tuple[Curve, tuple[float, float]]
 """A table's force, and the values of a between which it is given."""
 
+PASS_RATE = 0.95
+"""The default, for a job that states how its made parts differ."""
 _PATH_TOLERANCE = 0.005
 """The default, as a share of the stroke."""
 _FORCE_TOLERANCE = 0.02
@@ -94,6 +96,9 @@ def read_job(setup: Setup, drive: Drive, force_column: ForceColumn | None) -> Jo
         tolerances=_tolerances(setup, imposed),
         gravity=problem.ways_down,
         workpieces=grips_of(setup, imposed),
+        modulus_tolerance=problem.material.modulus_tolerance or 0.0,
+        pass_rate=asked.pass_rate
+        or (PASS_RATE if edge_error or problem.material.modulus_tolerance else None),
     )
 
 
@@ -143,8 +148,11 @@ def job_notes(setup: Setup, job: JobSpec) -> Iterator[str]:
             f"The pin may lie {job.coupling.misalignment:.3g} {problem.units} off across its axis, either "
             "way. Set drive.misalignment to what your assembly holds."
         )
-    if (problem.requirements and problem.requirements.pass_rate) or problem.material.modulus_tolerance:
-        yield "requirements.pass_rate and material.modulus_tolerance are read, but no check uses them."
+    if job.pass_rate and not (job.wall_tolerance or job.modulus_tolerance):
+        yield (
+            "requirements.pass_rate is given without a tolerance, so a usual edge error is assumed. Name a "
+            "process, or give requirements.wall_tolerance."
+        )
     if problem.material.fatigue_strength and not job.fatigue:
         yield "material.fatigue_strength is not used until requirements.cycles is given."
 

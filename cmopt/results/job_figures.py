@@ -24,6 +24,7 @@ from cmopt.results.job_part import JobPart
 from cmopt.results.whole_part import for_the_whole_part, note_on
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.checks import Check
+from cmopt.verification.made.records import AsMade
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.unasked import Unasked
 from cmopt.verification.verdict import Verdict
@@ -57,6 +58,7 @@ def job_figures(part: JobPart) -> dict[str, Any]:
         "solid_3d": _solid_figures(job, verdict),
         "other_law": _other_law_figures(job, verdict),
         "edge_error": _edge_figures(job, verdict),
+        "as_made": verdict.as_made and _as_made_figures(job, verdict.as_made),
         "mount": _mount_figures(part),
         "sharp_corners": {
             "radius": verdict.piece.corner_radius,
@@ -176,6 +178,28 @@ def _edge_figures(job: Job, verdict: Verdict) -> dict[str, Any]:
         for analysis in verdict.edge_analyses
     }
     return {"offset": verdict.edge_error, "inwards": None, "outwards": None} | found
+
+
+def _as_made_figures(job: Job, made: AsMade) -> dict[str, Any]:
+    keys = {it.name: it.figure for it in job.requirements}
+    curves, shares = [it for it in made.figures if it.scatter_95 is not None], made.edge_shares
+    return {
+        "wall_tolerance": made.variation.wall_tolerance,
+        "modulus_tolerance": made.variation.modulus_tolerance,
+        "is_assumed": made.variation.is_assumed,
+        "pass_rate": made.pass_rate,
+        "percentile_95": {keys[it.name]: it.percentile_95 for it in curves},
+        "scatter_95": {keys[it.name]: it.scatter_95 for it in curves},
+        "requirements": [
+            {key: getattr(it, key) for key in ("name", "pass_rate", "percentile_95", "value_at_the_rate")}
+            for it in made.figures
+        ],
+        "wall_tolerance_needed": made.wall_tolerance_needed,
+        "walls_to_measure": [{"location": it.at, "share": it.share} for it in shares.walls] if shares else [],
+        "parts": made.parts,
+        "solved_parts": made.solved_parts,
+        "is_first_order": made.is_first_order,
+    }
 
 
 def _mount_figures(part: JobPart) -> dict[str, Any]:

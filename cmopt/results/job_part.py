@@ -19,6 +19,7 @@ from cmopt.problem.setup import Setup
 from cmopt.results.provenance import Provenance
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.checks import Check
+from cmopt.verification.made.wording import made_line
 from cmopt.verification.piece import stated_side
 from cmopt.verification.safe_stroke import safe_ranges
 from cmopt.verification.supports import bolt_rims, holds_on
@@ -64,6 +65,19 @@ class JobPart(Part):
     @property
     def works(self) -> bool:
         return self.verdict.works and not self.faults
+
+    @property
+    def standing(self) -> str:
+        """The verdict, in words that follow "The part"."""
+        if self.works:
+            return "works" if self.job.spec.pass_rate else "works as drawn"
+        is_only_the_rate = self.verdict.misses_only_its_pass_rate and self.verdict.as_made
+        return "does not work" + " as made" * bool(is_only_the_rate)
+
+    @property
+    def made_line(self) -> str | None:
+        """The verdict's next line, on the share of made parts that meet the job."""
+        return made_line(self.job, self.verdict.as_made) if self.verdict.as_made else None
 
     @property
     def origin(self) -> str:

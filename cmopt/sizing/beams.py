@@ -11,12 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Mask
 from cmopt.errors import MemoryShortage
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.shape import Clearance
 from cmopt.job.requirements.strength import Buckling, Fatigue, SafetyFactor
-from cmopt.job.response import Jacobians, Response
+from cmopt.job.response import Jacobians, Response, Scatter
 from cmopt.job.states import StatePlan
 from cmopt.sizing.at_rest import AtRest, RestModel
 from cmopt.sizing.beam_loads import BeamLoads, BeamPoints
@@ -64,7 +64,7 @@ class BeamModel:
     Each member bends at `hinges` points, and every cut edge lies `edge` outside its drawn position. `at_rest`
     adds the out-of-plane stiffness and the natural frequencies, and `out_of_plane` the sag along z and
     buckling out of the plane. `margins` sets how far within their limits the constraints on stress, fatigue
-    and buckling lie.
+    and buckling lie. `scattering` (states × directions) marks where the scatter of made parts is to be found.
     """
 
     @_reporting_memory_shortage()
@@ -79,6 +79,7 @@ class BeamModel:
         at_rest: bool = False,
         margins: Margins = MARGINS,
         out_of_plane: bool = False,
+        scattering: Mask | None = None,
     ) -> None:
         if not ENUMS.MIN_HINGES <= hinges <= ENUMS.MAX_HINGES:
             raise ValueError(f"A member has {ENUMS.MIN_HINGES} to {ENUMS.MAX_HINGES} hinges, not {hinges}.")
@@ -100,6 +101,7 @@ class BeamModel:
         directions, constraints = len(self._points.axis), len(self._signs)
         columns = {"displacement": directions, "force": constraints, "along_z": len(self._points.joints)}
         columns |= {"sway": directions, "sway_force": constraints} if self._has_sway else {}
+        columns |= {} if scattering is None else {"variance": directions}
         self._results: dict[str, np.ndarray] = {
             **{name: np.zeros((states, size)) for name, size in columns.items()},
             **{f"{name}_jacobian": np.zeros((states, size, count)) for name, size in columns.items()},
@@ -117,7 +119,7 @@ class BeamModel:
             parameters_record(domain, edge),
             hinges_record(hinges),
             layout_record(domain, layout, self.variables, supports, self._values),
-            load_path_record(domain, plan, correction, margins, out_of_plane),
+            load_path_record(domain, plan, correction, margins, out_of_plane, scattering),
             Record("Result", max_rows=_MAX_CONSTRAINTS, **self._results),
         ]
         self._pointers = [record.pointer for record in self._records]
@@ -182,6 +184,20 @@ class BeamModel:
                 rest.log_frequency_jacobian if rest else None,
                 along_z_jacobian,
             ),
+            scatter=self._scatter() if "variance" in results else None,
+        )
+
+    def _scatter(self) -> Scatter:
+        """A constraint's force scatters by its stiffness times the scatter of its direction."""
+        points, deviation = self._points, np.sqrt(self._results["variance"].clip(0))
+        halved = np.divide(0.5, deviation, out=np.zeros(deviation.shape), where=deviation > 0)
+        jacobian = halved[..., None] * self._results["variance_jacobian"]
+        stiffness = self.plan.actions.is_engaged * points.stiffness
+        return Scatter(
+            deviation * points.units,
+            stiffness * deviation[:, points.constrained],
+            jacobian * points.units[:, None],
+            stiffness[..., None] * jacobian[:, points.constrained],
         )
 
     def _with_sway(self, response: Response) -> Response:

@@ -62,7 +62,7 @@ class Calibration:
             Increment.between(held, bolted) if bolted else None,
             plane.drive_force,
             assumed * _ratio(max(it.stress.max() for it in responses), plane.stress.max()),
-            assumed * _ratio(max(it.fatigue for it in responses), plane.fatigue),
+            assumed * _ratio(max(float(it.fatigue) for it in responses), float(plane.fatigue)),
             _ratio(min(it.buckling.min() for it in responses), plane.buckling.min()),
             *_scales_at_rest(objective, layout, mounted),
             _sag_scale(objective, layout, responses),

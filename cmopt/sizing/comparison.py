@@ -68,7 +68,7 @@ def correction_from(objective: Objective, layout: BeamLayout, analysis: Analysis
         return correction
     # Fatigue follows from the corrected stresses, so only the difference that they leave is scaled.
     corrected = BeamModel(domain, layout, plan, hinges, correction, edge).analyse(model.variables.start)
-    return replace(correction, fatigue_scale=found.fatigue / (corrected or beams).fatigue)
+    return replace(correction, fatigue_scale=float(found.fatigue / (corrected or beams).fatigue))
 
 
 def _peaks_by_hinge(model: BeamModel, analysis: Analysis) -> Floats:

@@ -11,6 +11,7 @@ A requirement's *usage* is the share of its limit that a part uses. Above `FAR_M
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
@@ -18,9 +19,10 @@ import numpy as np
 
 from cmopt.job.requirements.base import FAR_MISS, kind_of
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
+from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.job.requirements.strength import Fatigue, SafetyFactor
 from cmopt.sizing.calibration import Calibration
-from cmopt.sizing.margins import MARGINS, Margins
+from cmopt.sizing.margins import MARGINS
 from cmopt.sizing.mounting import MountedTrial, mounted
 from cmopt.sizing.objective import Objective
 from cmopt.sizing.optimiser import Candidate, improve_nearby
@@ -69,7 +71,9 @@ class Finalist:
     base: Trial
     """The trial from which the next resizing starts: the last one that gained."""
     calibration: Calibration = field(default_factory=Calibration)
-    margins: Margins = MARGINS
+    overlooked: Mapping[str, float] = field(default_factory=dict)
+    """By requirement: how many times more of its limit the final verdicts found than was forecast. The
+    margins are widened by these factors."""
     calibrated: MountedTrial | None = None
     """The piece on which the calibration was measured."""
     pending: MountedTrial | None = None
@@ -115,14 +119,14 @@ class Finalist:
         """Whether the best trial is near enough to its job to be taken further after another has failed."""
         if self.calibrations or not _WORTH_CALIBRATING < self.best.usage <= _NEAR_MISS:
             return self.best.usage <= _WORTH_CALIBRATING
-        return self._usage_apart_from_curves(objective, self.best) <= _WORTH_CALIBRATING
+        return _usage_apart_from_curves(self._objective_from(objective), self.best) <= _WORTH_CALIBRATING
 
     def resized(self, objective: Objective) -> Finalist:
         """After one more trial. It runs on this rank alone."""
         base, objective = self.base, self._objective_from(objective)
         divisors = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_divisor)
         layout = improve_nearby(
-            objective.with_margins(self.margins.tightened(divisors)),
+            objective.with_margins(objective.margins.tightened(divisors)),
             base.layout,
             _BEAM_ANALYSES,
             base.calibrated_corrections(objective, self.calibration),
@@ -130,13 +134,11 @@ class Finalist:
             shortens=self.calibrations > 0 or self.trials > _LONG_STEPS,
         )
         trial = Trial.of(objective, layout, self.calibration)
-        # A step that mends what a final verdict missed is kept even if it upsets the path.
-        has_mended = bool(self.margins.tightening) and (
-            max(1.0, self._usage_apart_from_curves(objective, trial))
-            < self._usage_apart_from_curves(objective, base)
-        )
+        # A step that mends a missed limit is kept even if it upsets the path.
+        before, after = (_usage_apart_from_curves(objective, it) for it in (base, trial))
+        has_mended = max(1.0, after) < before and trial.usage < max(FAR_MISS, base.usage)
         has_gained = has_mended or trial.cost < base.cost or trial.margin_usage < base.margin_usage
-        excess = np.clip(self._stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
+        excess = np.clip(_stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
         return replace(
             self,
             best=min(self.best, trial, key=lambda it: it.sort_key),
@@ -181,7 +183,7 @@ class Finalist:
             trial,
             trial,
             calibration,
-            self.margins,
+            self.overlooked,
             calibrated=piece,
             pending=min(self.pending or piece, piece, key=lambda it: it.trial.sort_key),
             calibrations=self.calibrations + 1,
@@ -198,63 +200,77 @@ class Finalist:
         buckling out of the plane is scaled to that of the solid model. It runs on this rank alone.
         """
         assert self.pending is not None
-        pending, missed = self.pending, {check.name: check for check in final.checks if not check.met}
-        is_mendable = all(
-            check.status is Status.MISSED and MARGINS.covers(name) and (check.usage or 0.0) <= FAR_MISS
-            for name, check in missed.items()
-        )
+        pending, missed = self.pending, _missed_usages(final, objective.seeks_pass_rate)
+        is_mendable = all(MARGINS.covers(name) and usage <= FAR_MISS for name, usage in missed.items())
         if pending.trial.usage > 1 or not missed or not is_mendable:
             other = self.calibrated if self.calibrated is not pending else None
             return replace(
                 self, pending=other if other and other.trial.usage <= 1 else None, stalls=_MOST_STALLS
             )
 
-        calibration, trial = self.calibration, pending.trial
-        if (check := missed.get(OutOfPlaneBuckling.name)) and check.found:
-            scale = trial.out_of_plane_scale(self._objective_from(objective), check.found)
-            calibration = replace(calibration, out_of_plane_scale=scale)
-        forecast = {check.name: check.usage for check in pending.verdict.checks}
-        is_dense = self.is_dense
-        if not is_dense and any(kind_of(name) in _PEAKED for name in missed):
-            dense = Trial.of(objective.dense, trial.layout, Calibration())
-            if dense.verdict and dense.corrections:
-                trial, is_dense = dense, True
-                calibration = calibration.in_states_of(dense.verdict.nominal.responses[0])
-                for name, own in dense.forecast_usages(objective.dense, calibration).items():
-                    forecast[name] = max(own, forecast.get(name) or 0.0)
-        factors = {
-            name: max(1.0, check.usage / usage)
-            for name, check in missed.items()
-            if check.usage and (usage := forecast.get(name))
-        }
-        margins = self.margins.tightened(factors)
-        trial = trial.rated((objective.dense if is_dense else objective).with_margins(margins), calibration)
+        mended = replace(self, best=pending.trial)._knowing_its_buckling(objective, final)
+        if not self.is_dense and any(kind_of(name) in _PEAKED for name in missed):
+            mended = mended._in_more_states(objective)
+        overlooked, coarse = dict(self.overlooked), {it.name: it.usage for it in pending.verdict.checks}
+        for name, usage in missed.items():
+            forecast = max(coarse.get(name) or 0.0, mended.best.usages.get(name, 0.0))
+            if forecast and name != OutOfPlaneBuckling.name:
+                allowed_for = objective.margins.of(name).tightening
+                overlooked[name] = overlooked.get(name, 1.0) * max(1.0, usage / forecast / allowed_for)
+        mended = replace(mended, overlooked=overlooked)
+        trial = mended.best.rated(mended._objective_from(objective), mended.calibration)
         return Finalist(
-            trial, trial, calibration, margins, calibrated=pending, calibrations=1, is_dense=is_dense
+            trial, trial, mended.calibration, overlooked, pending, calibrations=1, is_dense=mended.is_dense
         )
 
-    def _usage_apart_from_curves(self, objective: Objective, trial: Trial) -> float:
-        """The trial's highest usage times its margin's tightening, leaving out `_CURVE_TOLERANCES`."""
-        if not trial.corrections:
-            return np.inf
-        usages = trial.forecast_usages(objective, self.calibration).items()
-        return max(
-            own * self.margins.of(name).tightening for name, own in usages if name not in _CURVE_TOLERANCES
+    def _knowing_its_buckling(self, objective: Objective, final: Verdict) -> Finalist:
+        """With the beam model's buckling out of the plane scaled to the verdict's, if that is too near."""
+        factor = min((it.out_of_plane_buckling for it in final.modes.values()), default=np.inf)
+        own = self._objective_from(objective)
+        if factor * own.margins.of(OutOfPlaneBuckling.name).accepted >= OutOfPlaneBuckling.limit:
+            return self
+        scale = self.best.out_of_plane_scale(own, factor)
+        return replace(self, calibration=replace(self.calibration, out_of_plane_scale=scale))
+
+    def _in_more_states(self, objective: Objective) -> Finalist:
+        """With its best trial solved in the states of `Objective.dense`, unless that fails."""
+        dense = Trial.of(objective.dense, self.best.layout, Calibration())
+        if not (dense.verdict and dense.corrections):
+            return self
+        calibration = self.calibration.in_states_of(dense.verdict.nominal.responses[0])
+        return replace(
+            self, best=dense.rated(objective.dense, calibration), calibration=calibration, is_dense=True
         )
 
     def _objective_from(self, objective: Objective) -> Objective:
         """The search's objective, with this finalist's states and margins."""
-        return (objective.dense if self.is_dense else objective).with_margins(self.margins)
+        margins = objective.margins.tightened(self.overlooked)
+        return (objective.dense if self.is_dense else objective).with_margins(margins)
 
-    def _stress_over_aim(self, objective: Objective, trial: Trial) -> float:
-        if trial.verdict is None or not trial.corrections:
-            return 0.0
-        return max(
-            requirement.usage(value) / self.margins.of(requirement.name).aim
-            for analysis in trial.verdict.analyses
-            for side in analysis.responses
-            for forecast in self.calibration.forecasts(side)
-            for requirement in objective.domain.job.requirements
-            if requirement.name in (SafetyFactor.name, Fatigue.name)
-            and (value := requirement.value(forecast)) is not None
-        )
+
+def _missed_usages(final: Verdict, seeks_pass_rate: bool) -> dict[str, float]:
+    """The usage of each requirement that is not met. It is infinite if the check was not run.
+
+    In place of a missed pass rate stand the requirements that too many made parts miss.
+    """
+    missed = {
+        it.name: it.usage if it.status is Status.MISSED and it.usage else np.inf
+        for it in final.checks
+        if not it.met
+    }
+    if missed.pop(PassRate.name, None) and final.as_made and seeks_pass_rate:
+        for it in final.as_made.figures:
+            if it.usage_at_the_rate > 1:
+                missed[it.name] = max(it.usage_at_the_rate, missed.get(it.name, 0.0))
+    return missed
+
+
+def _usage_apart_from_curves(objective: Objective, trial: Trial) -> float:
+    """The trial's highest usage times its margin's tightening, leaving out `_CURVE_TOLERANCES`."""
+    usages = (it for it in trial.usages.items() if it[0] not in _CURVE_TOLERANCES)
+    return max((own * objective.margins.of(name).tightening for name, own in usages), default=np.inf)
+
+
+def _stress_over_aim(objective: Objective, trial: Trial) -> float:
+    names = (SafetyFactor.name, Fatigue.name)
+    return max(trial.usages.get(name, 0.0) / objective.margins.of(name).aim for name in names)

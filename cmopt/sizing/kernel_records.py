@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Mask
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR, Buckling, Fatigue, SafetyFactor
 from cmopt.job.states import StatePlan
@@ -70,7 +70,7 @@ def parameters_record(domain: DesignDomain, edge: float) -> Record:
         distance = INTERFACE.from_buffer("double[]", field.distance)
         return (*field.distance.shape[::-1], *field.corner, field.spacing, distance)
 
-    problem, mirrors = domain.setup.problem, domain.space.mirrors
+    problem, mirrors, variation = domain.setup.problem, domain.space.mirrors, domain.job.variation
     return Record(
         "Parameters",
         modulus=problem.material.youngs_modulus,
@@ -93,6 +93,10 @@ def parameters_record(domain: DesignDomain, edge: float) -> Record:
         bending_into_joint=TUNING.bending_into_joint,
         neighbour_share=TUNING.neighbour_share,
         notch_factor=TUNING.notch_factor,
+        common_width_variance=(2 * variation.edge_deviation) ** 2,
+        own_width_variance=2 * variation.edge_deviation**2,
+        correlation_length=variation.correlation_length,
+        modulus_variance=variation.modulus_deviation**2,
         boundary_distance=as_struct(domain.boundary_distance),
         obstacle_distance=as_struct(domain.obstacle_distance),
         mirrors=len(mirrors),
@@ -127,6 +131,7 @@ def layout_record(
         foot_height=foot_height,
         joint_mass=np.append(domain.joint_masses, np.zeros(joints - len(domain.joint_masses))),
         is_fixed=supports.in_plane,
+        is_fixed_as_made=supports.as_made,
         is_fixed_out_of_plane=supports.out_of_plane,
         value=values,
         variable=variables.index,
@@ -135,7 +140,12 @@ def layout_record(
 
 
 def load_path_record(
-    domain: DesignDomain, plan: StatePlan, correction: Correction | None, margins: Margins, out_of_plane: bool
+    domain: DesignDomain,
+    plan: StatePlan,
+    correction: Correction | None,
+    margins: Margins,
+    out_of_plane: bool,
+    scattering: Mask | None,
 ) -> Record:
     """Without `out_of_plane`, the kernel finds neither the sag along z nor buckling out of the plane."""
     job, loads = domain.spec, BeamLoads.of(domain, plan)
@@ -159,6 +169,7 @@ def load_path_record(
         predictor_states=plan.source,
         predictor_scale=plan.extrapolation,
         is_critical=plan.critical,
+        needs_scatter=INTERFACE.NULL if scattering is None else scattering,
         allowed_stress=allowed * margins.of(SafetyFactor.name).aim * job.strength,
         per_amplitude=scale / job.fatigue.strength if job.fatigue else 0.0,
         per_mean=scale / job.fatigue.tensile if job.fatigue else 0.0,

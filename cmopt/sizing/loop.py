@@ -18,10 +18,12 @@ from functools import partial
 from cmopt.errors import SolverError
 from cmopt.job.requirements.base import FAR_MISS
 from cmopt.parallel import deal_out
+from cmopt.sizing.budget import BUDGET
 from cmopt.sizing.finalist import Finalist, Step
 from cmopt.sizing.mounting import MountedTrial
 from cmopt.sizing.objective import Objective
-from cmopt.sizing.optimiser import Candidate
+from cmopt.sizing.optimiser import Candidate, improve
+from cmopt.sizing.selection import ranked
 from cmopt.sizing.trial import Trial
 from cmopt.stack import MPI
 from cmopt.verification.checks import Status
@@ -39,6 +41,8 @@ _TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET, _TRIALS_IF_HOPELESS = 12, 22, 6
 meets even in the beam model, where the corrections nearly always make matters worse."""
 _MOST_CALIBRATIONS, _MOST_FINAL_VERDICTS = 9, 4
 """Of all finalists together. They allow for two layouts, each as it is found and with wider margins."""
+_OUT_OF_REACH = 1.2
+"""A pass rate is given up if every layout then uses more than this share of a limit in the beam model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +76,16 @@ def size_part(
     def say(words: str) -> None:
         tell(words, sorted((it.best for it in finalists), key=lambda trial: trial.sort_key))
 
-    while not any(piece.verdict.works for _, piece in finished) and len(finished) < _MOST_FINAL_VERDICTS:
+    def is_done(verdict: Verdict) -> bool:
+        return verdict.works or (verdict.misses_only_its_pass_rate and not objective.seeks_pass_rate)
+
+    if objective.seeks_pass_rate and not any(comm.allgather(stopped())):
+        with timed("corrections"):
+            objective, candidates = _within_reach(objective, candidates, comm)
+        if not objective.seeks_pass_rate:
+            say("No layout comes near the pass rate, so the part is sized to work as drawn")
+
+    while not any(is_done(piece.verdict) for _, piece in finished) and len(finished) < _MOST_FINAL_VERDICTS:
         is_stopped = any(comm.allgather(stopped()))
         if is_stopped and finished:
             break
@@ -99,7 +112,7 @@ def size_part(
             say(f"Finalist {number + 1}: the final verification, in small steps and on a finer mesh")
             with timed("check"):
                 finished.append((number, piece := leader.pending.verified(job, comm, is_thorough)))
-            if not piece.verdict.works:
+            if not is_done(piece.verdict):
                 say(f"Finalist {number + 1}: {_shortfall(piece.verdict)}")
                 with timed("corrections"):
                     mend = partial(leader.after_missing, objective, piece.verdict)
@@ -122,12 +135,33 @@ def size_part(
             "No layout that was found could be drawn as one piece that holds every point and reaches the "
             "supports. Raise --effort, or leave more room round the points."
         )
-    number, winner = min(finished, key=lambda it: (not it[1].verdict.works, it[1].verdict.usage))
+    number, winner = min(finished, key=lambda it: _rank(it[1].verdict))
     if not is_stopped:
         with timed("check"):
             winner = replace(winner, verdict=with_thickness_advice(job, winner.verdict, comm))
     others = [it.best for n, it in enumerate(finalists) if n != number and it.best.corrections]
     return SizedPart(winner, tuple(sorted(others, key=lambda trial: trial.sort_key)), not is_stopped)
+
+
+def _rank(verdict: Verdict) -> tuple[bool, bool, float]:
+    """Lower is better."""
+    return not verdict.works, not verdict.misses_only_its_pass_rate, verdict.usage
+
+
+def _within_reach(
+    objective: Objective, candidates: Sequence[Candidate], comm: MPI.Comm
+) -> tuple[Objective, Sequence[Candidate]]:
+    """The same, or if no layout comes near the pass rate, an objective without it and the resized layouts.
+
+    Pressing on a rate that is out of reach would sacrifice the other limits, and leave a part that is of no
+    use even with better edges.
+    """
+    usages = (it.usage if it.usage < math.inf else improve(objective, it, 0).usage for it in candidates)
+    if min(usages) <= _OUT_OF_REACH:
+        return objective, candidates
+    relaxed = Objective(objective.domain, objective.fidelity, seeks_pass_rate=False)
+    tasks = [partial(improve, relaxed, it, BUDGET.finalists.analyses) for it in candidates]
+    return relaxed, ranked(deal_out(comm, tasks)) or candidates
 
 
 def _side_by_side(

@@ -22,7 +22,7 @@ class Margin:
     """The factor by which both have been lowered from the table's."""
 
 
-WITH_EDGE_ERRORS, MOUNTED, DISTURBED = "with edge errors", "mounted", "disturbed"
+WITH_EDGE_ERRORS, MOUNTED, DISTURBED, AS_MADE = "with edge errors", "mounted", "disturbed", "as made"
 
 _TABLE: dict[tuple[str, str], Margin] = {
     # These errors can be made to vanish, and they are the most sensitive to what no model sees.
@@ -54,16 +54,22 @@ _TABLE: dict[tuple[str, str], Margin] = {
     # The beam model at rest is linear, and is corrected by one ratio for each point and one for all modes.
     ("out_of_plane_stiffness", ""): Margin(0.9, 0.97),
     ("frequency", ""): Margin(0.9, 0.98),
+    # For an unfavourable made part, whose scatter the beam model gives to about a tenth. The other limits
+    # keep their rows above.
+    ("path_tolerance", AS_MADE): Margin(0.82, 0.97),
+    ("force_tolerance", AS_MADE): Margin(0.88, 0.98),
+    ("tolerance", AS_MADE): Margin(0.85, 0.97),
+    ("lift_off", AS_MADE): Margin(0.5, 0.9),
 }
 _NONE = Margin(1.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Margins:
-    """The table, with the limits that one part's final verification has shown to need more room."""
+    """The table, with the limits that need more room for a job's scatter, or after a final verification."""
 
     tightening: Mapping[str, float] = field(default_factory=dict)
-    """By requirement: how many times more of its limit the final verification found than the coarse one."""
+    """By requirement: how many times more of its limit is really used than a coarse verification shows."""
 
     def of(self, name: str, condition: str = "") -> Margin:
         """For a requirement's name, and for a condition such as `MOUNTED` if the table has such a row."""

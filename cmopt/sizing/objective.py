@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, product, zip_longest
+from itertools import product, zip_longest
 
 import numpy as np
 
@@ -14,14 +14,14 @@ from cmopt.arrays import Floats, Mask
 from cmopt.job.mirror_states import without_images
 from cmopt.job.requirements.base import Requirement, Residuals, Target
 from cmopt.job.requirements.shape import Clearance
-from cmopt.job.response import Jacobians, Response
+from cmopt.job.response import Response, Scatter
 from cmopt.job.states import plan_for
 from cmopt.problem.point import Z
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.corrections import Correction, MountDeflection
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.layout import BOWS, WIDTHS, BeamLayout
-from cmopt.sizing.margins import DISTURBED, MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
+from cmopt.sizing.margins import AS_MADE, DISTURBED, MARGINS, MOUNTED, WITH_EDGE_ERRORS, Margins
 from cmopt.sizing.preferences import (
     indentation_residuals,
     probe_gain,
@@ -29,6 +29,7 @@ from cmopt.sizing.preferences import (
     side_force_residuals,
     stiffness_residuals,
 )
+from cmopt.sizing.scatter import as_made, margin_factors, scatter_residuals, scattering_figures
 from cmopt.sizing.tuning import TUNING, Fidelity
 
 
@@ -60,16 +61,25 @@ def _squares(residuals: Floats, is_one_sided: Mask) -> float:
 
 
 class Objective:
-    """The states, the requirements and the weights by which all beam layouts of a job are compared."""
+    """The states, the requirements and the weights by which all beam layouts of a job are compared.
 
-    def __init__(self, domain: DesignDomain, fidelity: Fidelity) -> None:
+    Without `seeks_pass_rate`, a job's pass rate is given up, and less scatter is only preferred.
+    """
+
+    def __init__(self, domain: DesignDomain, fidelity: Fidelity, seeks_pass_rate: bool = True) -> None:
         job, spec = domain.job, domain.spec
-        self.domain, self.fidelity, self.margins = domain, fidelity, MARGINS
+        self.domain, self.fidelity = domain, fidelity
+        self.seeks_pass_rate = seeks_pass_rate and spec.pass_rate is not None
+        self.margins = MARGINS.tightened(margin_factors(job)) if self.seeks_pass_rate else MARGINS
         plan = plan_for(job.setup, fidelity.positions, fidelity.loaded_positions, probe_loads(job))
         self.plan = without_images(job, plan) if domain.core.is_symmetric else plan
         error = spec.wall_tolerance
         self.edges = (0.0, *(share * error for share in fidelity.edge_errors)) if error else (0.0,)
         """How far out the cut edges lie in each part that must meet the job."""
+        self.scattering = None
+        """States × directions: where the beam model finds the scatter of made parts."""
+        if fidelity.is_complete:
+            self.scattering = scattering_figures(job, self.plan, self.seeks_pass_rate, not fidelity.loosest)
         self.needs_modes = fidelity.is_complete and bool(spec.out_of_plane_stiffness or spec.frequency)
         self.limits_sag = any(axis == Z for _, axis in spec.tolerances)
         """Whether the job limits a point's displacement along z."""
@@ -97,7 +107,8 @@ class Objective:
             loaded = self.fidelity.loaded_positions
         if self.domain.spec.force:  # whose plan has twice the positions that it is asked for
             positions = self.fidelity.positions
-        return Objective(self.domain, replace(self.fidelity, positions=positions, loaded_positions=loaded))
+        fidelity = replace(self.fidelity, positions=positions, loaded_positions=loaded)
+        return Objective(self.domain, fidelity, self.seeks_pass_rate)
 
     def requirements_at(self, edge: float) -> list[Requirement]:
         """Those that must hold with the cut edges this far out."""
@@ -115,7 +126,13 @@ class Objective:
             target = self._target(requirement.name, self.condition_at(response.edge))
             yield from requirement.residuals(half, half.jacobians, target)
             if mount and self.margins.covers(requirement.name, MOUNTED):
-                yield from self._mounted(requirement, half, half.jacobians, mount)
+                for held in _held_and_bolted(half, mount):
+                    yield from self._limits(requirement, held, MOUNTED)
+        if response.scatter:
+            job, loosest = self.domain.job, self.fidelity.loosest
+            yield from scatter_residuals(job, self.plan, response.scatter, loosest, self.seeks_pass_rate)
+            for half in response.halves:
+                yield from self._as_made(half, mount)
         yield from indentation_residuals(self.domain.job, response, jacobians, self.fidelity.loosest)
         if not response.edge:
             yield from stiffness_residuals(self.domain.job, response, jacobians, self._probe_gain)
@@ -125,31 +142,48 @@ class Objective:
         """The largest share of any limit that the beam model uses. It is over 1 too if members crowd."""
         halves = [half for response in responses for half in response.halves]
         found = [(it, it.value(half)) for half in halves for it in self.requirements_at(half.edge)]
+        made = (pair for half in responses[0].halves for pair in self.as_made(half, half.scatter))
+        found += [(it, it.value(part)) for it, part in made]
         jacobians = responses[0].jacobians
         crowding = jacobians.near_limits[Clearance.name][0].max(initial=0.0) if jacobians else 0.0
         shares = [it.usage(value) for it, value in found if value is not None]
         return float(max(*shares, crowding / TUNING.most_crowding))
 
+    def as_made(self, response: Response, scatter: Scatter | None) -> Iterator[tuple[Requirement, Response]]:
+        """Each requirement with the unfavourable made parts in which it must hold, if there are any."""
+        if scatter and self.seeks_pass_rate:
+            yield from as_made(self.domain.job, response, scatter)
+
     def _target(self, name: str, condition: str) -> Target:
         fidelity, aim = self.fidelity, self.margins.of(name, condition).aim
-        return Target(aim, fidelity.limit_weight, fidelity.tolerance_weight, fidelity.loosest)
+        weight = fidelity.limit_weight if condition in (MOUNTED, AS_MADE) else fidelity.tolerance_weight
+        return Target(aim, fidelity.limit_weight, weight, fidelity.loosest)
 
-    def _mounted(
-        self, requirement: Requirement, response: Response, jacobians: Jacobians, mount: MountDeflection
-    ) -> Iterator[Residuals]:
-        """The corrected motion lies between that at the supports and that on the bolts. Limit both."""
-        target = replace(self._target(requirement.name, MOUNTED), tolerance_weight=self.fidelity.limit_weight)
-        change, change_jacobian = mount.of(response.force) + mount.remainder, mount.of(jacobians.force)
-        for share in (-mount.shares, 1 - mount.shares):
-            # The first term is the preference for a small error, which the corrected motion has already.
-            terms = requirement.residuals(
-                replace(response, displacement=response.displacement + share[:, None] * change),
-                replace(
-                    jacobians, displacement=jacobians.displacement + share[:, None, None] * change_jacobian
-                ),
-                target,
-            )
-            yield from islice(terms, 1, None)
+    def _limits(self, requirement: Requirement, response: Response, condition: str) -> Iterator[Residuals]:
+        """The requirement's terms without its preference for a small error, which counts only once."""
+        assert response.jacobians is not None
+        terms = requirement.residuals(response, response.jacobians, self._target(requirement.name, condition))
+        return (term for term in terms if not term.is_preference)
+
+    def _as_made(self, response: Response, mount: MountDeflection | None) -> Iterator[Residuals]:
+        for held in _held_and_bolted(response, mount) if mount else [response]:
+            for requirement, part in self.as_made(held, response.scatter):
+                yield from self._limits(requirement, part, AS_MADE)
+
+
+def _held_and_bolted(response: Response, mount: MountDeflection) -> Iterator[Response]:
+    """The responses at the supports and on the bolts. The corrected motion lies between the two."""
+    jacobians = response.jacobians
+    assert jacobians is not None
+    change, change_jacobian = mount.of(response.force) + mount.remainder, mount.of(jacobians.force)
+    for share in (-mount.shares, 1 - mount.shares):
+        yield replace(
+            response,
+            displacement=response.displacement + share[:, None] * change,
+            jacobians=replace(
+                jacobians, displacement=jacobians.displacement + share[:, None, None] * change_jacobian
+            ),
+        )
 
 
 class LayoutCost:
@@ -182,6 +216,7 @@ class LayoutCost:
                 objective.needs_modes and not edge,
                 objective.margins,
                 objective.fidelity.is_complete and (objective.limits_sag or not edge),
+                None if edge else objective.scattering,
             )
             for edge, correction in zip_longest(objective.edges, corrections)
         ]

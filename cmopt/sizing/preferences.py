@@ -74,26 +74,28 @@ def _probe_size(job: Job) -> float:
 def stiffness_residuals(
     job: Job, response: Response, jacobians: Jacobians, gain: float
 ) -> Iterator[Residuals]:
-    """The preference for small deflections under the probe loads. `gain` is the job's `probe_gain`.
-
-    Their squares add up to a logarithm, so that this never outweighs what the job does ask for.
-    """
+    """The preference for small deflections under the probe loads. `gain` is the job's `probe_gain`."""
     probed, columns = response.plan.probed, job.setup.lengths
-    if not len(probed):
-        return
-    under = response.plan.source[probed, 0]
-    deflection = gain * (response.displacement[probed] - response.displacement[under])[:, columns]
-    jacobian = gain * (jacobians.displacement[probed] - jacobians.displacement[under])[:, columns].reshape(
-        deflection.size, -1
-    )
-    size = (deflection * deflection).mean(axis=0).sum()
-    size_gradient = 2 * deflection.ravel() @ jacobian / len(deflection)
+    if len(probed):
+        under = response.plan.source[probed, 0]
+        deflection = gain * (response.displacement[probed] - response.displacement[under])[:, columns]
+        jacobian = gain * (jacobians.displacement[probed] - jacobians.displacement[under])[:, columns]
+        yield eased_residuals(deflection, jacobian, _OTHER_LOADS_WEIGHT)
+
+
+def eased_residuals(values: Floats, jacobian: Floats, weight: float) -> Residuals:
+    """Terms whose squares add up to weight × ln(1 + d²), where d² is the rows' mean square norm.
+
+    With that logarithm, a preference never outweighs what the job does ask for.
+    """
+    jacobian, size = jacobian.reshape(values.size, -1), (values * values).mean(axis=0).sum()
+    size_gradient = 2 * values.ravel() @ jacobian / len(values)
     eased = np.sqrt(np.log1p(size) / size)
     eased_slope = (1 / (1 + size) - eased**2) / (2 * eased * size)
-    scale = np.sqrt(_OTHER_LOADS_WEIGHT / len(deflection))
-    yield Residuals(
-        scale * eased * deflection.ravel(),
-        scale * (eased * jacobian + eased_slope * np.outer(deflection, size_gradient)),
+    scale = np.sqrt(weight / len(values))
+    return Residuals(
+        scale * eased * values.ravel(),
+        scale * (eased * jacobian + eased_slope * np.outer(values, size_gradient)),
         is_one_sided=False,
     )
 

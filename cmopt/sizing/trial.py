@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from shapely import Polygon
 
+from cmopt.job.requirements.base import Requirement
+from cmopt.job.response import Response
 from cmopt.mount.make import with_pin_holes
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.comparison import correction_from
 from cmopt.sizing.corrections import Correction
 from cmopt.sizing.layout import BeamLayout
+from cmopt.sizing.margins import AS_MADE
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.outline import outline_of
 from cmopt.verification.piece import OutlineError
@@ -44,6 +48,8 @@ class Trial:
     """The highest usage that is forecast for the real part, times any tightening of its margin."""
     margin_usage: float = np.inf
     """The highest ratio of a usage to the usage that the table of margins accepts. Up to 1, it has margin."""
+    usages: Mapping[str, float] = field(default_factory=dict)
+    """By requirement: the highest usage that is forecast for the real part, without any tightening."""
 
     @staticmethod
     def of(objective: Objective, layout: BeamLayout, calibration: Calibration) -> Trial:
@@ -94,18 +100,8 @@ class Trial:
         )
         model = BeamModel(domain, self.layout, plan, hinges, wide_range, out_of_plane=True)
         beams = model.analyse(model.variables.start)
-        estimate = (beams and beams.out_of_plane_buckling) or np.inf
+        estimate = float((beams and beams.out_of_plane_buckling) or np.inf)
         return _LEAST_SCALE * max(1.0, factor / estimate)
-
-    def forecast_usages(self, objective: Objective, calibration: Calibration) -> dict[str, float]:
-        """The real part's usage of each requirement that a plane analysis can show, by its name."""
-        usages: dict[str, float] = {}
-        for analysis in self.verdict.analyses if self.verdict else ():
-            for forecast in (it for side in analysis.responses for it in calibration.forecasts(side)):
-                for it in objective.requirements_at(analysis.condition.edge):
-                    if (value := it.value(forecast)) is not None:
-                        usages[it.name] = max(it.usage(value), usages.get(it.name, 0.0))
-        return usages
 
     def rated(self, objective: Objective, calibration: Calibration) -> Trial:
         """The trial with its cost and usage, under this calibration and the objective's margins."""
@@ -114,8 +110,27 @@ class Trial:
         cost_of = LayoutCost(objective, self.layout, self.calibrated_corrections(objective, calibration))
         if (cost := cost_of(cost_of.variables.start)) is None:
             return Trial(self.layout, self.outline, self.verdict, failure=_NO_EQUILIBRIUM)
-        usages, margin_usages = [], []
-        for analysis, beams in zip(self.verdict.analyses, cost.responses, strict=True):
+        usages, margin_usages = dict[str, float](), []
+        for requirement, forecast, condition in self._forecasts(objective, calibration, cost.responses):
+            value, name = requirement.value(forecast), requirement.name
+            # Most parts are as thin somewhere as they may be, which says nothing of their quality.
+            if value is not None and not (requirement.is_geometric and requirement.usage(value) <= 1):
+                usages[name] = max(requirement.usage(value), usages.get(name, 0.0))
+                margin_usages.append(
+                    requirement.usage(value) / objective.margins.of(name, condition).accepted
+                )
+        usage = max(own * objective.margins.of(name).tightening for name, own in usages.items())
+        return replace(self, cost=cost.total, usage=usage, margin_usage=max(margin_usages), usages=usages)
+
+    def _forecasts(
+        self, objective: Objective, calibration: Calibration, beam_responses: tuple[Response, ...]
+    ) -> Iterator[tuple[Requirement, Response, str]]:
+        """Each requirement with each response of the real part in which it must hold, and its row of margins.
+
+        What a plane analysis does not give is taken from the beam model.
+        """
+        assert self.verdict is not None
+        for analysis, beams in zip(self.verdict.analyses, beam_responses, strict=True):
             edge = analysis.condition.edge
             for forecast in (it for side in analysis.responses for it in calibration.forecasts(side)):
                 forecast = replace(
@@ -125,11 +140,7 @@ class Trial:
                     out_of_plane_buckling=beams.out_of_plane_buckling,
                     along_z=None if beams.along_z is None else beams.along_z[: len(forecast.plan)],
                 )
-                for requirement in objective.requirements_at(edge):
-                    value = requirement.value(forecast)
-                    # Most parts are as thin somewhere as they may be, which says nothing of their quality.
-                    if value is not None and not (requirement.is_geometric and requirement.usage(value) <= 1):
-                        margin = objective.margins.of(requirement.name, objective.condition_at(edge))
-                        usages.append(requirement.usage(value) * margin.tightening)
-                        margin_usages.append(requirement.usage(value) / margin.accepted)
-        return replace(self, cost=cost.total, usage=max(usages), margin_usage=max(margin_usages))
+                yield from (
+                    (it, forecast, objective.condition_at(edge)) for it in objective.requirements_at(edge)
+                )
+                yield from ((it, made, AS_MADE) for it, made in objective.as_made(forecast, beams.scatter))

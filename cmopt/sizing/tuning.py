@@ -30,7 +30,7 @@ class Fidelity:
     edge_errors: tuple[float, ...]
     """The places of the cut edges that are analysed beside the drawn one, outwards and in wall tolerances."""
     is_complete: bool = True
-    """Whether motion out of the plane and natural frequencies are analysed. They are slow."""
+    """Whether motion out of the plane, natural frequencies and the scatter are analysed. They are slow."""
 
 
 @dataclass(frozen=True)

@@ -83,11 +83,10 @@ def plane_responses(
     """The figures of each side. They are NaN in the states that were not reached."""
     count, outputs = len(meshed.unfolding.sides) if meshed else 1, plan.desired.shape[1]
     figures = np.full((count, len(plan), outputs + len(job.constraints)), np.nan)
-    stress, buckling, drift, clearance, excursion = np.full((5, len(plan)), np.nan)
+    stress, buckling, clearance, excursion = np.full((4, len(plan)), np.nan)
     for number, solved in states.items():
         assert meshed is not None
         figures[:, number] = meshed.unfolding.figures(solved.state.position, solved.state.force)
-        drift[number] = np.linalg.norm(solved.state.position[meshed.unfolding.drifting])
         stress[number], buckling[number] = solved.stress.max(), solved.buckling
         clearance[number] = solved.clearance.distance if solved.clearance else np.nan
         excursion[number] = solved.excursion.distance if solved.excursion else np.nan
@@ -101,7 +100,6 @@ def plane_responses(
             buckling,
             fatigue,
             condition.edge,
-            drift,
             clearance,
             None if condition.on_bolts else excursion,  # on its bolts, a foot moves with the frame behind it
         )
@@ -110,14 +108,19 @@ def plane_responses(
 
 
 def fatigue_of(job: Job, stress: Floats) -> float:
-    """The share of the way to Goodman's line at the worst node, for signed stresses (states × nodes).
+    """The worst of `fatigue_by_node`."""
+    return float(fatigue_by_node(job, stress).max()) if len(stress) else 0.0
 
-    A compressive mean counts as none.
+
+def fatigue_by_node(job: Job, stress: Floats) -> Floats:
+    """The share of the way to Goodman's line at each node, for signed stresses (states × nodes).
+
+    A compressive mean counts as none. All are 0 if the job asks for no cycles.
     """
-    if (line := job.spec.fatigue) is None or not len(stress):
-        return 0.0
+    if (line := job.spec.fatigue) is None:
+        return np.zeros(stress.shape[1])
     high, low = stress.max(axis=0, initial=0.0), stress.min(axis=0, initial=0.0)
-    return float(((high - low) / 2 / line.strength + (high + low).clip(0) / 2 / line.tensile).max())
+    return np.asarray((high - low) / 2 / line.strength + (high + low).clip(0) / 2 / line.tensile)
 
 
 def result_or_reason[T](task: Callable[[], T]) -> T | str:

@@ -24,9 +24,13 @@ shrink to exactly a line, and Shapely may then lose the whole outline."""
 
 def edge_error(job: Job, piece: Piece) -> float:
     """The edge error to report: the job's `wall_tolerance`, or else a usual one."""
+    return job.spec.wall_tolerance or float(f"{_USUAL_ERROR * minimum_width(job, piece):.1g}")
+
+
+def minimum_width(job: Job, piece: Piece) -> float:
+    """The job's. A drawing whose job states none may be thinner than the default."""
     is_known = job.is_designed or job.spec.states_min_thickness
-    width = job.min_width if is_known else min(job.min_width, piece.neck.thickness)
-    return job.spec.wall_tolerance or float(f"{_USUAL_ERROR * width:.1g}")
+    return job.min_width if is_known else min(job.min_width, piece.neck.thickness)
 
 
 def with_edge_error(outline: Geometry, holds: Sequence[Held], edge: float, tolerance: float) -> Geometry:

@@ -12,10 +12,12 @@ from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
 from cmopt.job.requirements.base import FAR_MISS, Requirement, kind_of
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
+from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.job.requirements.shape import Clearance, MinimumGap, MinimumWidth, StayInside
 from cmopt.job.requirements.strength import SafetyFactor
 from cmopt.verification.bending import acts_along_z
 from cmopt.verification.checks import Check, Status
+from cmopt.verification.made.wording import missed_rate
 from cmopt.verification.piece import Piece
 from cmopt.verification.safe_stroke import ranges_within_limits
 from cmopt.verification.verdict import Verdict
@@ -53,7 +55,9 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
     requirements = {requirement.name: requirement for requirement in job.requirements}
     for check in verdict.checks:
         requirement = requirements[check.name]
-        if check.status is Status.MISSED and check.found is not None:
+        if check.name == PassRate.name:
+            yield from _pass_rate_faults(job, verdict, check)
+        elif check.status is Status.MISSED and check.found is not None:
             remedy = (shorter if requirement.is_per_state else None) or requirement.remedy(check.found)
             remedy = (
                 _thicker_sheet(job, *stable) if stable and check.name == OutOfPlaneBuckling.name else remedy
@@ -82,6 +86,13 @@ def shape_faults_of(job: Job, piece: Piece) -> Iterator[str]:
         if region.intersection(piece.outline).area < _LEAST_OF_A_REGION * region.area:
             at = near(tuple(shapely.get_coordinates(region.point_on_surface())[0]))
             yield f"The solid region near {at} is left out, since no member is joined to it."
+
+
+def _pass_rate_faults(job: Job, verdict: Verdict, check: Check) -> Iterator[str]:
+    if verdict.made_failure:
+        yield f"The scatter of made parts could not be found: {verdict.made_failure}."
+    elif verdict.as_made and not check.met:
+        yield missed_rate(job, verdict.as_made)
 
 
 def _no_mechanism(job: Job, verdict: Verdict) -> Iterator[str]:

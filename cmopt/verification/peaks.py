@@ -76,7 +76,7 @@ def _highest(rise: Floats, nearest: Ints) -> list[int]:
 
 def _interpolated(job: Job, response: Response, dense: StatePlan) -> Response:
     plan, outputs = response.plan, response.displacement.shape[1]
-    known = np.column_stack([response.displacement, response.force, response.stress, response.drift])
+    known = np.column_stack([response.displacement, response.force, response.stress])
     figures = np.empty((len(dense), known.shape[1]))
     for case in np.unique(dense.case):
         states, wanted = np.flatnonzero(plan.case == case), dense.case == case
@@ -87,5 +87,5 @@ def _interpolated(job: Job, response: Response, dense: StatePlan) -> Response:
         else:
             (a, rows), (b, columns) = (np.unique(it, return_inverse=True) for it in dense.values[wanted].T)
             figures[wanted] = Grid.of(plan.values[states]).between(known[states], a, b)[rows, columns]
-    displacement, force, (stress, drift) = figures[:, :outputs], figures[:, outputs:-2], figures[:, -2:].T
-    return Response(dense, displacement, force, stress, np.full(len(dense), np.inf), drift=drift)
+    displacement, force, stress = figures[:, :outputs], figures[:, outputs:-1], figures[:, -1]
+    return Response(dense, displacement, force, stress, np.full(len(dense), np.inf))

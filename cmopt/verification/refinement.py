@@ -90,7 +90,7 @@ def _with_change(response: Response, coarse: Response, fine: Response) -> Respon
     stress = response.stress * rise
     changed: dict[str, Any] = {
         name: getattr(response, name) + np.nan_to_num(getattr(fine, name) - getattr(coarse, name))
-        for name in ("displacement", "force", "drift")
+        for name in ("displacement", "force")
     }
     return replace(
         response,

@@ -56,12 +56,10 @@ class Unfolding:
     """Q × m × C: gives `Loading.friction` from the job's coefficients."""
     reported: Floats
     """q × C: gives the job's constraint forces from the forces along its directions."""
-    drifting: Ints
-    """The free directions without a formula across a line of symmetry, of the points on that line."""
 
     @staticmethod
-    def of(job: Job, lines: tuple[MirrorLine, ...]) -> Unfolding:
-        """`lines` are the job's lines of symmetry that the model does not use."""
+    def of(job: Job, lines: tuple[MirrorLine, ...], is_guided: bool) -> Unfolding:
+        """`lines` are the job's lines of symmetry that the model does not use. See `Piece.is_guided`."""
         setup, constraints = job.setup, job.constraints
         images = [_images(job, it.point, it.axis, lines) for it in setup.directions]
         directions = list(dict.fromkeys(direction for own in images for direction, _ in own))
@@ -75,7 +73,7 @@ class Unfolding:
         # It takes a stroke or a friction as the first of those sides has it.
         first = np.take_along_axis(sides, np.abs(sides).argmax(axis=0)[None], axis=0)[0]
 
-        compliances = dict.fromkeys(_holds_and_guides(job), 0.0)
+        compliances = dict.fromkeys(_holds_and_guides(job, is_guided), 0.0)
         compliances |= {it.direction: units[it.direction] / (it.stiffness or np.inf) for it in constraints}
         stated = np.abs(first).argmax(axis=1).tolist()
         is_imposed = np.isin(stated, list(compliances))
@@ -85,7 +83,6 @@ class Unfolding:
                 pair = np.outer(side[:, it.rubs_along], side[:, it.direction])
                 rubbing[pair != 0, column] = pair[pair != 0]
         constrained = [it.direction for it in constraints]
-        across = [n for n in _across_the_lines(job, lines) if n >= len(setup.dofs) and n not in compliances]
         return Unfolding(
             tuple(directions),
             tuple(
@@ -98,7 +95,6 @@ class Unfolding:
             first[is_imposed][:, constrained] * units[constrained],
             rubbing[:, is_imposed],
             np.eye(len(images))[:, constrained] * [it.sign for it in constraints],
-            np.flatnonzero(np.isin(stated, across)),
         )
 
     def loading(self, actions: Actions, state: int) -> Loading:
@@ -158,14 +154,14 @@ def _across_the_lines(job: Job, lines: Sequence[MirrorLine]) -> list[int]:
     ]
 
 
-def _holds_and_guides(job: Job) -> list[int]:
+def _holds_and_guides(job: Job, is_guided: bool) -> list[int]:
     """The job's directions that stay at 0: a hand's holds, and a driven point's across a line of symmetry.
 
-    A contact guides nothing, unless the hand that holds the tool pushes it.
+    A contact guides nothing, and neither does a rod unless `is_guided`. The hand that holds a tool does.
     """
     setup = job.setup
     holds = [setup.direction(it.point, it.axis) for it in setup.holds]
-    if job.spec.coupling.kind == "contact" and not holds:
+    if (job.spec.coupling.kind == "contact" or not is_guided) and not holds:
         return []
     driven = {setup.dofs[number].point for number in job.spec.driven}
     return holds + [

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 
 from shapely import Geometry
 
+from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.bending import BendingEffect
 from cmopt.verification.checks import Check
+from cmopt.verification.made.records import AsMade
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.modes import Modes
 from cmopt.verification.piece import Piece
@@ -40,6 +42,10 @@ class Verdict:
     """How far the points end from where longer steps, with the loads applied last, take them."""
     unasked: Unasked | None = None
     """None unless the verification is final, and the drawn piece could be followed."""
+    as_made: AsMade | None = None
+    """None unless the verification is final, and the piece could be followed in every analysis."""
+    made_failure: str | None = None
+    """Why the scatter of made parts could not be found even so."""
     checks: tuple[Check, ...] = ()
     shape_faults: tuple[str, ...] = ()
     """Sentences on what is wrong with the outline itself, whatever its figures. They are among `faults`."""
@@ -52,9 +58,22 @@ class Verdict:
         return bool(self.checks) and all(check.met for check in self.checks) and not self.faults
 
     @property
+    def misses_only_its_pass_rate(self) -> bool:
+        """Whether the drawn piece works, and too few made ones do."""
+        return [check.name for check in self.checks if not check.met] == [PassRate.name] and len(
+            self.faults
+        ) == 1
+
+    @property
     def usage(self) -> float:
-        """The largest share of any limit that the piece uses. Infinite if it could not be checked."""
-        return math.inf if self.failure else max(check.usage or 0.0 for check in self.checks)
+        """The largest share of any limit that the piece uses. Infinite if it could not be checked.
+
+        For a pass rate, it is the largest that the made parts use of any other limit at that rate.
+        """
+        usages = [check.usage or 0.0 for check in self.checks if check.name != PassRate.name]
+        if self.as_made and len(usages) < len(self.checks):
+            usages += [figure.usage_at_the_rate for figure in self.as_made.figures]
+        return math.inf if self.failure else max(usages)
 
     @property
     def nominal(self) -> Analysis:

@@ -21,6 +21,7 @@ from cmopt.verification.checks import check_of
 from cmopt.verification.edge_errors import edge_error
 from cmopt.verification.faults import faults_of, shape_faults_of
 from cmopt.verification.load_paths import load_paths_of, ranged_paths_of
+from cmopt.verification.made.predict import as_made
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.modes import buckling_of, modes_of, stable_thickness
 from cmopt.verification.peaks import dense_plan, with_peaks
@@ -80,6 +81,7 @@ def verify(
         verdict = replace(
             verdict, unasked=unasked_of(job, verdict.nominal, verdict.modes.get(Condition()), comm)
         )
+        verdict = verdict if verdict.failure else _with_made_parts(job, verdict, comm)
     verdict = _judged(job, verdict, in_three_dimensions)
     return with_thickness_advice(job, verdict, comm) if advises_thickness else verdict
 
@@ -218,6 +220,19 @@ def _with_all_figures(job: Job, verdict: Verdict, analysis: Analysis) -> Analysi
     if effect and (bending := verdict.bending.get(analysis.condition) or verdict.bending.get(Condition())):
         return replace(analysis, responses=bending.added_to(job, analysis, effect.increments[0].stress))
     return analysis
+
+
+def _with_made_parts(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
+    """The verdict with the scatter of made parts, whose pass rate is then a figure of the drawn piece."""
+    found = result_or_reason(partial(as_made, job, verdict.piece, verdict.analyses, comm))
+    if isinstance(found, str):
+        return replace(verdict, made_failure=found)
+    responses = tuple(replace(it, pass_rate=found.pass_rate) for it in verdict.nominal.responses)
+    return replace(
+        verdict,
+        as_made=found,
+        analyses=(replace(verdict.nominal, responses=responses), *verdict.analyses[1:]),
+    )
 
 
 def _judged(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Verdict:

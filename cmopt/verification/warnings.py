@@ -33,6 +33,8 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
             f"tolerance and add a tenth to the stress, and a thin sheet can buckle out of its plane. "
             f"{without_quick(job)}"
         )
+    if verdict.made_failure and job.spec.pass_rate is None:
+        yield f"The scatter of made parts could not be found: {verdict.made_failure}."
     yield from _sharp_corners(job, verdict)
     yield from unasked_warnings(job, verdict.nominal, verdict.unasked)
     piece = verdict.piece

@@ -5,6 +5,7 @@ from cmopt.job.requirements.force import DriveForce, DriveMoment, ForceError, Li
 from cmopt.job.requirements.grip import LargestGrip, LeastGrip
 from cmopt.job.requirements.motion import DirectionError, LoadError, PathError
 from cmopt.job.requirements.out_of_plane import Frequency, OutOfPlaneBuckling, OutOfPlaneStiffness
+from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.job.requirements.shape import Clearance, MinimumGap, MinimumWidth, StayInside
 from cmopt.job.requirements.strength import Buckling, Fatigue, SafetyFactor
 from cmopt.problem.setup import Setup
@@ -30,6 +31,7 @@ _KINDS: tuple[type[Requirement], ...] = (
     StayInside,
     MinimumWidth,
     MinimumGap,
+    PassRate,
 )
 
 

@@ -10,8 +10,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Mask
 from cmopt.job.response import Jacobians, Response
+from cmopt.job.states import StatePlan
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.setup import Setup
 
@@ -43,6 +44,8 @@ class Residuals:
     jacobian: Floats
     is_one_sided: bool
     """A one-sided term is a limit, and costs only where it is positive."""
+    is_preference: bool = False
+    """Whether it is the preference that an error vanishes, and no part of a limit."""
 
 
 class Requirement(ABC):
@@ -55,7 +58,7 @@ class Requirement(ABC):
     """The table of the job's file that holds that key."""
     label: str
     dimension: str = ""
-    """One of "length", "angle", "force", "moment", "stiffness" and "frequency". Empty for a pure number."""
+    """One of "length", "angle", "force", "moment", "stiffness", "frequency" and "share", or else empty."""
     figure: ClassVar[str | None] = None
     """The key of its value where part.json compares the analyses, if it is compared there."""
     is_minimum: ClassVar[bool] = False
@@ -64,6 +67,13 @@ class Requirement(ABC):
     """Whether `values` gives one value for each state, and not values of the part as a whole."""
     holds_with_edge_errors: ClassVar[bool] = False
     """Whether it must also hold with every edge in and out by `wall_tolerance`."""
+    is_tolerance: ClassVar[bool] = False
+    """Whether it limits an error that can be made to vanish: of the path, of a direction or of the force."""
+    limits_forces: ClassVar[bool] = False
+    """Whether its figure follows from the forces in its `directions`, and not from their displacements."""
+    stiffness_power: float = 0.0
+    """For a figure of the solid model, whose scatter is only bounded: the most by which its logarithm
+    changes with that of the thinnest member's bending stiffness."""
     needs_solid_model: bool = False
     """Whether only the analysis in three dimensions measures it."""
     is_geometric: ClassVar[bool] = False
@@ -111,6 +121,20 @@ class Requirement(ABC):
         names |= {"stiffness": f"{force}/{length}", "frequency": "Hz"}
         return names.get(self.dimension, "")
 
+    @property
+    def directions(self) -> list[int]:
+        """The numbers in `Setup.directions` of those whose displacement or force it limits."""
+        return []
+
+    def counts_in(self, plan: StatePlan) -> Mask:
+        """The states in which the limit holds."""
+        return np.ones(len(plan), dtype=bool)
+
+    def sizing_tolerance(self, plan: StatePlan, loosest: float) -> float:
+        """The limit that an optimiser works with, for `Target.loosest`."""
+        assert self.limit is not None
+        return self.limit
+
     @abstractmethod
     def values(self, response: Response) -> Floats | float | None:
         """The figure that is limited. It is NaN where nothing is asked, and None if it was not measured."""
@@ -122,6 +146,15 @@ class Requirement(ABC):
         values = np.atleast_1d(found)
         values = values[~np.isnan(values)]
         return float(values.min(initial=self.ceiling) if self.is_minimum else values.max(initial=0.0))
+
+    def worst_of_each(self, made: Response) -> Floats | None:
+        """The worst value of each part, in the response of many made parts."""
+        if (values := self.values(made)) is None:
+            return None
+        values = np.reshape(values, (len(made.force), -1))
+        if self.is_minimum:
+            return np.asarray(np.fmin.reduce(values, axis=1, initial=self.ceiling))
+        return np.asarray(np.fmax.reduce(values, axis=1, initial=0.0))
 
     def worst_state(self, response: Response) -> int | None:
         """The number of the state with the worst value. None if no state has a finite one."""
@@ -162,7 +195,9 @@ def tolerance_residuals(
     """For errors (states × directions): the preference that they vanish, and a limit on each state's norm."""
     error, jacobian = error / tolerance, jacobian / tolerance
     scale = 1 / np.sqrt(len(error))
-    yield Residuals(scale * error.ravel(), scale * jacobian.reshape(error.size, -1), is_one_sided=False)
+    yield Residuals(
+        scale * error.ravel(), scale * jacobian.reshape(error.size, -1), False, is_preference=True
+    )
     if aim is None:
         return
     size = np.sqrt((error * error).sum(axis=1)) + 1e-12

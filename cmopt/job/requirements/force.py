@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from cmopt.arrays import Floats, Mask
-from cmopt.job.constraints import columns_of
+from cmopt.job.constraints import columns_of, constraints_of
 from cmopt.job.requirements.base import Requirement, Residuals, Target, tolerance_residuals
 from cmopt.job.requirements.motion import path_directions
 from cmopt.job.response import Jacobians, Response
@@ -29,7 +29,7 @@ _NEAR_LIFT_OFF = 5.0
 class ForceLimit(Requirement):
     """A limit on the largest of some forces. Each is the resultant of some columns of `Response.force`."""
 
-    section, dimension = "drive", "force"
+    section, dimension, limits_forces = "drive", "force", True
 
     @property
     @abstractmethod
@@ -45,12 +45,12 @@ class ForceLimit(Requirement):
     def applies(self) -> bool:
         return bool(self.resultants)
 
-    def counts_in(self, plan: StatePlan) -> Mask:
-        """The states in which the limit holds."""
-        return np.ones(len(plan), dtype=bool)
+    @cached_property
+    def directions(self) -> list[int]:
+        return [constraints_of(self.setup)[column].direction for own in self.resultants for column in own]
 
     def values(self, response: Response) -> Floats:
-        sizes = [np.linalg.norm(response.force[:, columns], axis=1) for columns in self.resultants]
+        sizes = [np.linalg.norm(response.force[..., columns], axis=-1) for columns in self.resultants]
         return np.where(self.counts_in(response.plan), self.factor * np.max(sizes, axis=0), np.nan)
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
@@ -139,7 +139,7 @@ class LiftOff(Requirement):
     """
 
     name, label, section, dimension = "lift_off", "Lift-off at the contact", "drive", "length"
-    is_implied, holds_with_edge_errors = True, True
+    is_implied, holds_with_edge_errors, limits_forces = True, True, True
     relaxation = 'lighten the loads that act the way that the drive moves, or use the coupling "pinned"'
 
     @property
@@ -152,10 +152,14 @@ class LiftOff(Requirement):
             return LIFT_OFF_OF_A_SPRING * float(self._travels.min())
         return ALLOWED_LIFT_OFF * self.spec.path_tolerance / self.spec.stroke * float(self._travels.min())
 
+    @property
+    def directions(self) -> list[int]:
+        return list(self.spec.driven.tolist())
+
     def values(self, response: Response) -> Floats:
         push = response.drive_force * self.spec.coupling.push
-        peak = np.nan_to_num(np.abs(push[response.plan.case == UNLOADED])).max(axis=0)
-        return np.asarray(((-push * self._travels).clip(0) / np.where(peak > 0, peak, np.inf)).max(axis=1))
+        peak = np.nan_to_num(np.abs(push[..., response.plan.case == UNLOADED, :])).max(axis=-2, keepdims=True)
+        return np.asarray(((-push * self._travels).clip(0) / np.where(peak > 0, peak, np.inf)).max(axis=-1))
 
     def remedy(self, found: float) -> str:
         return 'A contact cannot pull. Preload the part against it, or use the coupling "pinned".'
@@ -184,6 +188,7 @@ class ForceError(Requirement):
     """The distance of the unloaded actuator's force from `drive.force`."""
 
     name, label, figure, dimension = "force_tolerance", "Error in the force", "force_error", "force"
+    is_tolerance, limits_forces = True, True
     relaxation = "narrow drive.force_range, raise requirements.force_tolerance, or enlarge the design space"
 
     def __init__(self, setup: Setup, is_designed: bool = True) -> None:
@@ -200,13 +205,23 @@ class ForceError(Requirement):
         assert self.spec.force is not None
         return self.spec.force.tolerance
 
+    @property
+    def directions(self) -> list[int]:
+        return list(self.spec.driven.tolist())
+
+    def counts_in(self, plan: StatePlan) -> Mask:
+        return np.asarray(~np.isnan(_desired_force(self.spec.force, plan)))
+
+    def sizing_tolerance(self, plan: StatePlan, loosest: float) -> float:
+        largest = float(np.nanmax(np.abs(_desired_force(self.spec.force, plan))))
+        return max(self.limit, _HARDER_THAN_A_PATH * loosest * largest)
+
     def values(self, response: Response) -> Floats:
-        return np.abs(response.force[:, 0] - _desired_force(self.spec.force, response.plan))
+        return np.abs(response.force[..., 0] - _desired_force(self.spec.force, response.plan))
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        desired = _desired_force(self.spec.force, response.plan)
-        asked = ~np.isnan(desired)
-        tolerance = max(self.limit, _HARDER_THAN_A_PATH * target.loosest * np.abs(desired[asked]).max())
+        desired, asked = _desired_force(self.spec.force, response.plan), self.counts_in(response.plan)
+        tolerance = self.sizing_tolerance(response.plan, target.loosest)
         error = (response.force[:, 0] - desired)[asked, None]
         return tolerance_residuals(
             error, jacobians.force[asked, :1], tolerance, target.aim, target.tolerance_weight

@@ -20,7 +20,7 @@ from cmopt.wording import shown
 class _Grip(Requirement):
     """It concerns the blocked x and y, or the blocked angles if the workpiece blocks nothing else."""
 
-    section, holds_with_edge_errors = "workpiece", True
+    section, holds_with_edge_errors, limits_forces = "workpiece", True, True
 
     def __init__(self, setup: Setup, is_designed: bool, number: int) -> None:
         super().__init__(setup, is_designed)
@@ -44,6 +44,10 @@ class _Grip(Requirement):
     def key(self) -> str:
         return f"workpiece {shown(self.grip.name)}.{type(self).name}"
 
+    @cached_property
+    def directions(self) -> list[int]:
+        return [number for number, column in columns_of(self.setup).items() if column in self.closing]
+
     def counts_in(self, plan: StatePlan) -> Mask:
         """The states on this workpiece with the drive at its end."""
         return np.asarray(plan.where(lambda case: case.workpiece == self.number) & (plan.a == self.grip.end))
@@ -60,7 +64,7 @@ class LeastGrip(_Grip):
         return self.grip.min_force
 
     def values(self, response: Response) -> Floats:
-        return np.where(self.counts_in(response.plan), (response.force @ self._pressing).min(axis=1), np.nan)
+        return np.where(self.counts_in(response.plan), (response.force @ self._pressing).min(axis=-1), np.nan)
 
     def remedy(self, found: float) -> str:
         return super().remedy(found) if found > 0 else "The part does not press on the workpiece at all."

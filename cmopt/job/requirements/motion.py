@@ -7,9 +7,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cmopt.arrays import Floats, Ints
+from cmopt.arrays import Floats, Ints, Mask
 from cmopt.job.requirements.base import FAR_MISS, Requirement, Residuals, Target, tolerance_residuals
 from cmopt.job.response import Jacobians, Response
+from cmopt.job.states import StatePlan
 from cmopt.problem.mirror import mirror_lines
 from cmopt.problem.point import ANGLE, AXES, Z
 from cmopt.problem.selection import tolerance as node_tolerance
@@ -30,20 +31,19 @@ def path_directions(setup: Setup) -> Ints:
 
 
 def drifting_directions(setup: Setup) -> Ints:
-    """The directions in which unsymmetric loads move a half model's points off its line of symmetry.
+    """The directions in which a half model's points leave its line of symmetry, if its halves differ.
 
-    They have no formula, but count in the path error. There are none if the job has no such loads.
+    They have no formula, but count in the path error. A point on a free rod may drift as it likes.
     """
     spec = setup.job
     assert spec is not None
-    if not (spec.gravity or spec.coupling.friction or spec.coupling.misalignment):
-        return np.zeros(0, dtype=np.int64)
+    on_rods = {setup.dofs[number].point for number in spec.driven if spec.coupling.kind == "free"}
     lines = mirror_lines(setup, is_half=any(setup.fixed[node].any() for node in setup.point_nodes.values()))
     across = [
         setup.direction(name, line.axis)
         for line in lines
         for name, place in spec.all_places.items()
-        if abs(line.clearance(place)) <= node_tolerance(setup.mesh)
+        if name not in on_rods and abs(line.clearance(place)) <= node_tolerance(setup.mesh)
     ]
     return np.setdiff1d(across, [*range(len(setup.dofs)), *spec.coupling.held]).astype(np.int64)
 
@@ -62,22 +62,36 @@ class _PositionError(Requirement):
             return super().remedy(found)
         return "The part does not make the desired motion, so a wider tolerance is no cure."
 
-    def _distances(self, response: Response, states: Ints) -> Floats:
-        distances = np.full(len(response.force), np.nan)
-        distances[states] = np.linalg.norm(self._errors(response, states), axis=1)
-        has_drift = len(self._measured) > len(self.outputs)
-        return distances if has_drift else np.asarray(np.hypot(distances, response.drift))
-
-    def _errors(self, response: Response, states: Ints) -> Floats:
-        return np.asarray((response.displacement - response.plan.desired)[states[:, None], self._measured])
-
     @cached_property
-    def _measured(self) -> Ints:
-        return np.append(self.outputs, drifting_directions(self.setup))
+    def directions(self) -> list[int]:
+        return [*self.outputs.tolist(), *drifting_directions(self.setup).tolist()]
+
+    def sizing_tolerance(self, plan: StatePlan, loosest: float) -> float:
+        return max(self.limit or USUAL_DEFLECTION * self.spec.stroke, loosest * self.spec.stroke)
+
+    def values(self, response: Response) -> Floats:
+        return np.where(
+            self.counts_in(response.plan), np.linalg.norm(self._errors(response), axis=-1), np.nan
+        )
+
+    def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
+        states = np.flatnonzero(self.counts_in(response.plan) & response.plan.strained)
+        return tolerance_residuals(
+            self._errors(response)[states],
+            jacobians.displacement[states[:, None], self.directions],
+            self.sizing_tolerance(response.plan, target.loosest),
+            target.aim if self.limit else None,
+            target.tolerance_weight if self.is_tolerance else target.limit_weight,
+        )
+
+    def _errors(self, response: Response) -> Floats:
+        return np.asarray(
+            response.displacement[..., self.directions] - response.plan.desired[:, self.directions]
+        )
 
 
 class PathError(_PositionError):
-    name, label, figure = "path_tolerance", "Path error", "path_error"
+    name, label, figure, is_tolerance = "path_tolerance", "Path error", "path_error", True
     relaxation = "shorten the stroke, ask less of the outputs, or enlarge the design space"
 
     @property
@@ -88,17 +102,8 @@ class PathError(_PositionError):
     def limit(self) -> float:
         return self.spec.path_tolerance
 
-    def values(self, response: Response) -> Floats:
-        return self._distances(response, np.flatnonzero(response.plan.on_path))
-
-    def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        states = np.flatnonzero(response.plan.on_path & response.plan.strained)
-        tolerance = max(self.limit, target.loosest * self.spec.stroke)
-        errors, jacobian = (
-            self._errors(response, states),
-            jacobians.displacement[states[:, None], self._measured],
-        )
-        return tolerance_residuals(errors, jacobian, tolerance, target.aim, target.tolerance_weight)
+    def counts_in(self, plan: StatePlan) -> Mask:
+        return plan.on_path
 
 
 class LoadError(_PositionError):
@@ -113,24 +118,14 @@ class LoadError(_PositionError):
     def limit(self) -> float | None:
         return self.spec.load_tolerance
 
-    def values(self, response: Response) -> Floats:
-        return self._distances(response, np.flatnonzero(response.plan.under_load))
-
-    def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
-        states, stroke = np.flatnonzero(response.plan.under_load), self.spec.stroke
-        tolerance = max(self.limit or USUAL_DEFLECTION * stroke, target.loosest * stroke)
-        errors, jacobian = (
-            self._errors(response, states),
-            jacobians.displacement[states[:, None], self._measured],
-        )
-        aim = target.aim if self.limit else None
-        return tolerance_residuals(errors, jacobian, tolerance, aim, target.limit_weight)
+    def counts_in(self, plan: StatePlan) -> Mask:
+        return plan.under_load
 
 
 class DirectionError(Requirement):
     """How far one direction of a point lies from its desired value, in any state: `point.tolerance`."""
 
-    section, holds_with_edge_errors = "point", True
+    section, holds_with_edge_errors, is_tolerance = "point", True, True
     relaxation = "raise that tolerance, shorten the stroke, lighten the loads, or enlarge the design space"
 
     def __init__(self, setup: Setup, is_designed: bool, point: str, axis: int) -> None:
@@ -142,6 +137,7 @@ class DirectionError(Requirement):
         self._column = list(self.spec.all_places).index(point) if axis == Z else setup.direction(point, axis)
         if axis == Z:
             self.relaxation = "raise that tolerance, lighten the loads, or raise domain.thickness"
+            self.stiffness_power = 1.0
 
     @classmethod
     def all_of(cls, setup: Setup, is_designed: bool) -> Iterator[Requirement]:
@@ -156,6 +152,15 @@ class DirectionError(Requirement):
     def limit(self) -> float:
         return self.spec.tolerances[self.point, self.axis]
 
+    @property
+    def directions(self) -> list[int]:
+        return [] if self.axis == Z else [self._column]
+
+    def sizing_tolerance(self, plan: StatePlan, loosest: float) -> float:
+        # An angle's scale is that of a lever, half as long as the design space, whose end makes the stroke.
+        scale = float(np.degrees(2 / self.setup.mesh.extent)) if self.axis == ANGLE else 1.0
+        return max(self.limit, loosest * scale * self.spec.stroke)
+
     def values(self, response: Response) -> Floats | None:
         errors = self._errors(response)
         return None if errors is None else np.abs(errors)
@@ -165,9 +170,7 @@ class DirectionError(Requirement):
         jacobian = jacobians.along_z if self.axis == Z else jacobians.displacement
         if errors is None or jacobian is None:
             return
-        # An angle's scale is that of a lever, half as long as the design space, whose end makes the stroke.
-        scale = np.degrees(2 / self.setup.mesh.extent) if self.axis == ANGLE else 1.0
-        tolerance = max(self.limit, target.loosest * scale * self.spec.stroke)
+        tolerance = self.sizing_tolerance(response.plan, target.loosest)
         own = jacobian[states, self._column, None]
         yield from tolerance_residuals(
             errors[states, None], own, tolerance, target.aim, target.tolerance_weight
@@ -175,5 +178,7 @@ class DirectionError(Requirement):
 
     def _errors(self, response: Response) -> Floats | None:
         if self.axis != Z:
-            return np.asarray(response.displacement[:, self._column] - response.plan.desired[:, self._column])
-        return None if response.along_z is None else response.along_z[:, self._column]
+            return np.asarray(
+                response.displacement[..., self._column] - response.plan.desired[:, self._column]
+            )
+        return None if response.along_z is None else response.along_z[..., self._column]

@@ -14,6 +14,7 @@ from cmopt.job.response import Jacobians, Response
 
 class _OutOfPlane(Requirement):
     is_minimum, is_per_state, needs_solid_model, is_refined = True, False, True, False
+    stiffness_power = 1.0
 
     @property
     def applies(self) -> bool:
@@ -32,7 +33,7 @@ class OutOfPlaneBuckling(_OutOfPlane):
     name, label = "out_of_plane_buckling", "Buckling out of the plane"
     limit, ceiling, is_implied = LEAST_BUCKLING_FACTOR, HIGHEST_BUCKLING_FACTOR, True
 
-    def values(self, response: Response) -> float | None:
+    def values(self, response: Response) -> Floats | float | None:
         return response.out_of_plane_buckling
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
@@ -60,6 +61,7 @@ class OutOfPlaneStiffness(_OutOfPlane):
 
 class Frequency(_OutOfPlane):
     name, label, dimension = "frequency", "First natural frequency", "frequency"
+    stiffness_power = 0.5
 
     @property
     def limit(self) -> float | None:

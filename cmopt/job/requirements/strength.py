@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -54,7 +53,8 @@ class Fatigue(SafetyFactor):
         return self.spec.fatigue is not None
 
     def values(self, response: Response) -> Floats:
-        return np.array([1 / response.fatigue if response.fatigue else math.inf])
+        with np.errstate(divide="ignore"):
+            return np.asarray(1 / np.atleast_1d(response.fatigue))
 
     def remedy(self, found: float) -> str:
         return (

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from cmopt.job.job import Job
+from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.problem.point import ANGLE, X, Y, Z
 from cmopt.report.subject import Units, figure, with_unit
 from cmopt.results.whole_part import for_the_whole_part
 from cmopt.verification.checks import Check, Status
+from cmopt.verification.made.wording import percentage
 from cmopt.verification.unasked import Unasked
 
 _ROUND_OFF = 1e-9
@@ -17,6 +19,9 @@ _ROUND_OFF = 1e-9
 
 def check_row(check: Check) -> tuple[str, str, str, str]:
     """The label, what was asked, what was found, and the status. A figure without a limit has no status."""
+    if check.name == PassRate.name and check.asked:
+        found = "–" if check.found is None else percentage(check.found, check.asked)
+        return check.label, f"≥\u00a0{100 * check.asked:g}%", found, str(check.status)
     is_narrow_miss = check.status is Status.MISSED and figure(check.found) == figure(check.asked)
     number = figure(check.found, 5 if is_narrow_miss else 3, padded=not check.is_bound)
     found = "–" if check.found is None else "over " * check.is_bound + with_unit(number, check.unit)

@@ -33,6 +33,7 @@ enum { GUARD_BYTES = 0 };
 #include "lowest_modes.h"
 #include "buckling.h"
 #include "sway.h"
+#include "scatter.h"
 #include "out_of_plane.h"
 #include "lateral_limits.h"
 #include "clearance.h"
@@ -63,6 +64,7 @@ typedef struct {
     System trial;            /* the buckling matrix at a trial load factor */
     Centreline *centrelines; /* one for each member */
     SwayWork sway;
+    ScatterWork scatter;
     LateralWork lateral;
     Sensitivity sensitivity;
     double *scratch_row; /* one number for each design variable */
@@ -106,6 +108,17 @@ static LateralWork new_lateral_work(Arena *arena, const Model *model) {
     return work;
 }
 
+static ScatterWork new_scatter_work(Arena *arena, const Model *model) {
+    size_t H = model->hinges->count, hinges = model->layout->members * H;
+    ScatterWork work;
+    work.response = new_state(arena, model);
+    work.adjoint = new_state(arena, model);
+    work.correlation = reserve(arena, hinges * H, sizeof(double));
+    double **arrays[] = {&work.by_spring, &work.by_width, &work.widths, &work.pattern};
+    for (int i = 0; i < 4; i++) *arrays[i] = reserve(arena, hinges, sizeof(double));
+    return work;
+}
+
 static System new_system(Arena *arena, const Layout *layout) {
     System system = {0};
     system.row = reserve(arena, 3 * layout->joints, sizeof(int));
@@ -128,6 +141,7 @@ static void partition(Arena *arena, Workspace *work) {
     work->sway.sway = new_state(arena, &work->model);
     work->sway.adjoint = new_state(arena, &work->model);
     work->sway.loading = new_loading(arena, work->model.load_path);
+    work->scatter = new_scatter_work(arena, &work->model);
     work->lateral = new_lateral_work(arena, &work->model);
     work->model.work = reserve(arena, 3 * layout->joints, sizeof(double));
     work->trial = new_system(arena, layout);
@@ -217,6 +231,8 @@ static void write_state(Workspace *work, int s, Constraints *constraints) {
     }
     write_motion(model, solution, s, constraints);
     write_sway(model, solution, s, &work->trial, &work->sway, work->scratch_row, constraints);
+    if (model->load_path->needs_scatter)
+        write_scatter(model, solution, s, &work->trial, &work->scatter, work->scratch_row, constraints);
     if (model->load_path->min_out_of_plane_factor) write_sag(model, solution, s, &work->lateral, constraints);
     result->buckling[s] = INFINITY;
     if (!model->load_path->is_critical[s]) return;
@@ -257,6 +273,7 @@ int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *la
     }
     for (int m = 0; m < layout->members && load_path->min_out_of_plane_factor; m++)
         shape_lateral_springs(model, &model->members[m], &work.lateral.springs[m]);
+    if (load_path->needs_scatter) find_correlations(model, work.scatter.correlation);
     for (int s = first; s < load_path->states; s++) write_state(&work, s, &constraints);
     constrain_stress(model, work.solutions, work.scratch_row, &constraints);
     return constraints.status;

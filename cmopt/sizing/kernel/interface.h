@@ -56,6 +56,12 @@ typedef struct {
     double neighbour_share;     /* the share of a neighbour's width that stiffens a member where they merge */
     double notch_factor; /* a member's end has a stress concentration 1 + notch_factor width / radius */
 
+    /* The errors of made parts. See scatter.h. */
+    double common_width_variance; /* of the error that the widths of all members share */
+    double own_width_variance;    /* of the error that varies along each member */
+    double correlation_length;    /* over which that varies */
+    double modulus_variance;      /* of the modulus over its mean */
+
     DistanceField boundary_distance; /* from the edges of the design domain that are not supports */
     DistanceField obstacle_distance; /* from the supports and other fixed obstacles */
 
@@ -89,6 +95,7 @@ typedef struct {
     /* support_sets x joints x 3: whether x, y and the rotation are fixed. Set 0 holds the real supports. The
        others are antisymmetric about lines of symmetry, to find the buckling modes that are. */
     const int *is_fixed;
+    const int *is_fixed_as_made;      /* the same for the scatter, without any guide that is only assumed */
     const int *is_fixed_out_of_plane; /* the same for z and for the rotations about x and y */
 
     /* JOINT_VALUES for each joint, and then for each member its bows and the logarithms of its widths. */
@@ -135,7 +142,8 @@ typedef struct {
     const int *predictor_states;   /* states x 3 */
     const double *predictor_scale; /* states */
 
-    const int *is_critical; /* states: whether buckling and clearance are constrained in the state */
+    const int *is_critical;   /* states: whether buckling and clearance are constrained in the state */
+    const int *needs_scatter; /* states x outputs: whether the variance is to be found, or NULL for none */
     double allowed_stress, min_buckling_factor;
     double
         active_range; /* a constraint on stress, fatigue or buckling is active this share before its limit */
@@ -155,6 +163,7 @@ typedef struct {
     double *sway, *sway_jacobian; /* states x outputs: what the antisymmetric loads add to the displacement */
     double *sway_force, *sway_force_jacobian; /* states x springs: and to the forces */
     double *along_z, *along_z_jacobian;       /* states x points */
+    double *variance, *variance_jacobian;     /* states x outputs: of made parts, where it is asked for */
     double *stress;                           /* states x members x hinges, without scale and shift */
     double *buckling; /* states: the lowest buckling factor, or infinity if none is in the active range */
     double out_of_plane_buckling; /* the same out of the plane, over all states */

@@ -17,6 +17,29 @@ static void solve_linear(const Model *model, System *system, const State *to) {
     combine(model, to, &model->step, 0, &model->step, &model->step);
 }
 
+/* Solves the factorised system for a unit force on output o. */
+static void solve_adjoint(const Model *model, const Solution *solution, int o, System *system,
+                          const State *adjoint) {
+    memset(model->step.joints, 0, sizeof(double) * 3 * model->layout->joints);
+    add_output_force(output_of(model->load_path, o, solution->state.joints), 1, model->step.joints);
+    solve_linear(model, system, adjoint);
+}
+
+/* Adds the terms dcᵀv − λᵀ dK v of output o, for a linear response v and the output's adjoint λ. */
+static void add_linear_output_terms(const Model *model, const Solution *solution, int o,
+                                    const State *response, const State *adjoint, Sensitivity *sensitivity) {
+    int count = 3 * model->layout->joints;
+    Output own = output_of(model->load_path, o, solution->state.joints);
+    sensitivity->joints[3 * own.joint + 2] += own.curvature * response->joints[3 * own.joint + 2];
+    /* Both fields are brought to one size, or the smaller would be lost in the difference. */
+    double ratio = sqrt(inner_product(response->joints, response->joints, count) /
+                        inner_product(adjoint->joints, adjoint->joints, count));
+    for (int sign = -1; sign <= 1 && ratio > 0 && isfinite(ratio); sign += 2) {
+        combine(model, &model->step, response, sign * ratio, adjoint, &model->unstrained);
+        add_mode_energy_term(model, solution, 1, -sign / (4 * ratio), sensitivity);
+    }
+}
+
 /* The antisymmetric force on output o. Its friction goes with the springs' forces in the state itself. */
 static double sway_force_on(const Model *model, const Solution *solution, const Loading *loading, int o) {
     const LoadPath *load_path = model->load_path;
@@ -32,15 +55,9 @@ static double sway_force_on(const Model *model, const Solution *solution, const 
 static void differentiate_sway(const Model *model, const Solution *solution, int o, System *trial,
                                const SwayWork *work, Sensitivity *sensitivity, double *row) {
     const LoadPath *load_path = model->load_path;
-    const double *sway = work->sway.joints, *adjoint = work->adjoint.joints;
-    int count = 3 * model->layout->joints;
-    Output own = output_of(load_path, o, solution->state.joints);
-    memset(model->step.joints, 0, sizeof(double) * count);
-    add_output_force(own, 1, model->step.joints);
-    solve_linear(model, trial, &work->adjoint);
-
+    const double *adjoint = work->adjoint.joints;
+    solve_adjoint(model, solution, o, trial, &work->adjoint);
     clear_sensitivity(model, sensitivity);
-    sensitivity->joints[3 * own.joint + 2] += own.curvature * sway[3 * own.joint + 2];
     for (int axis = 0; axis < 2; axis++)
         add_weight_term(model, axis, component(work->loading.gravity, axis), adjoint, sensitivity);
     for (int other = 0; other < load_path->outputs; other++) {
@@ -52,12 +69,7 @@ static void differentiate_sway(const Model *model, const Solution *solution, int
                 add_spring_term(model, solution, c, work->loading.friction[c] * change_of(output, adjoint),
                                 sensitivity);
     }
-    /* Both fields are brought to one size, or the smaller would be lost in the difference. */
-    double ratio = sqrt(inner_product(sway, sway, count) / inner_product(adjoint, adjoint, count));
-    for (int sign = -1; sign <= 1 && ratio > 0 && isfinite(ratio); sign += 2) {
-        combine(model, &model->step, &work->sway, sign * ratio, &work->adjoint, &model->unstrained);
-        add_mode_energy_term(model, solution, 1, -sign / (4 * ratio), sensitivity);
-    }
+    add_linear_output_terms(model, solution, o, &work->sway, &work->adjoint, sensitivity);
     write_gradient(model, solution, sensitivity, row);
 }
 
