@@ -1,4 +1,4 @@
-"""A job's minimum width, minimum gap and edge error, and the refusal of lengths in a wrong unit."""
+"""A job's minimum width, minimum gap and edge errors, and the refusal of lengths in a wrong unit."""
 
 from __future__ import annotations
 
@@ -34,10 +34,13 @@ _LARGEST_ANGLE = 180.0
 """In degrees. A spiral spring turns further, but no layout of a few members does."""
 
 # Shares of the minimum width.
-_LARGEST_EDGE_ERROR = 1 / 4
+LARGEST_EDGE_ERROR = 1 / 4
 """Also of the minimum gap. Both edges move, so this halves a member, and leaves it an eighth as stiff."""
 _SMALLEST_EDGE_ERROR = 1 / 5000
 """The best process holds a hundredth."""
+_LARGEST_OFFSET = 0.4
+"""Of the minimum gap instead, if the offset is negative. Compensation moves both edges, so this leaves a
+fifth of the thinnest member, or of the narrowest gap, in the drawing."""
 
 _WIDTH, _GAP, _EDGE_ERROR = (
     "optimization.min_thickness",
@@ -53,7 +56,9 @@ def widths_of(setup: Setup) -> tuple[float, float, float | None]:
     width = width or float(f"{_DEFAULT_WIDTH * extent:.1g}")
     gap = gap or width
     if setup.purpose is Purpose.DRAWING:
+        require_plausible_offset(problem, problem.edge_offset, *stated_widths(problem))
         return width, gap, error or None
+    require_plausible_offset(problem, problem.edge_offset, width, gap)
     for key, length in ((_WIDTH, width), (_GAP, gap)):
         if length > _LARGEST_WIDTH * extent:
             raise InputError(
@@ -61,13 +66,34 @@ def widths_of(setup: Setup) -> tuple[float, float, float | None]:
                 f"long. Check its unit, and keep it below {_LARGEST_WIDTH * extent:.3g}."
             )
     for what, key, length in (("minimum width", _WIDTH, width), ("minimum gap", _GAP, gap)):
-        if error and error > _LARGEST_EDGE_ERROR * length:
+        if error and error > LARGEST_EDGE_ERROR * length:
             raise InputError(
                 f"{_named(problem, _EDGE_ERROR)}: {error:g} on each edge takes more than half of the {what}, "
-                f"{length:g}. Give the error of one edge, at most {_LARGEST_EDGE_ERROR * length:.3g}, or "
+                f"{length:g}. Give the error of one edge, at most {LARGEST_EDGE_ERROR * length:.3g}, or "
                 f"raise {_named(problem, key)}."
             )
     return width, gap, error or None
+
+
+def stated_widths(problem: Problem) -> tuple[float | None, float | None]:
+    """The minimum width and the minimum gap, each if the job or its process gives it."""
+    lengths = _stated(problem) | filled_by_process(problem)
+    return lengths[_WIDTH], lengths[_GAP]
+
+
+def require_plausible_offset(
+    problem: Problem, offset: float | None, width: float | None, gap: float | None
+) -> None:
+    """Refuse an edge offset whose compensation would all but remove a member, or close a gap."""
+    if not offset:
+        return
+    what, key, length = ("width", _WIDTH, width) if offset > 0 else ("gap", _GAP, gap)
+    if length and abs(offset) > _LARGEST_OFFSET * length:
+        raise InputError(
+            f"edge_offset: {offset:g} {problem.units} on each edge is out of proportion to the minimum "
+            f"{what} of {length:g}, which allows {_LARGEST_OFFSET * length:.3g} in size. Check its unit, and "
+            f"that it is for one edge. Otherwise correct the machine, or raise {_named(problem, key)}."
+        )
 
 
 def filled_by_process(problem: Problem) -> dict[str, float]:

@@ -17,7 +17,8 @@ from cmopt.problem.schema import Problem
 PROBLEM_FILE = "problem.toml"
 _INPUTS = "inputs"  # a folder of their own, so that a table named history.csv cannot clash with a result
 _FILE_KEYS = (("domain", "mesh"), ("domain", "outline"), ("motion", "table"))
-_FREE_ON_RESUME = ("optimization.max_iterations", "optimization.checkpoint_interval")
+_FREE_ON_RESUME = ("optimization.max_iterations", "optimization.checkpoint_interval", "edge_offset")
+"""The edge offset changes only the compensated CAD files, and neither the search nor the verdict."""
 
 
 def referred_files(problem: Problem) -> dict[str, dict[str, Path]]:

@@ -125,7 +125,8 @@ class Problem(Section):
     """What to design: the space, the material, the supports, and the motion of the points.
 
     With a `drive` it is a job, which is designed to its `requirements`. A job's `gravity` is the way down,
-    such as "-y", or a list of ways of which any may apply.
+    such as "-y", or a list of ways of which any may apply. Its `edge_offset` is how far the process leaves
+    every edge outside its drawing on average, and is negative if the process takes material away.
     """
 
     format_version: Annotated[Whole, Field(ge=1, le=FORMAT_VERSION)] = FORMAT_VERSION
@@ -135,6 +136,7 @@ class Problem(Section):
         BeforeValidator(lambda value: "um" if value in ("µm", "μm") else value),
     ] = "mm"
     process: Process | None = None
+    edge_offset: Number | None = None
     gravity: Gravity | None = None
     domain: Domain
     material: Material
@@ -190,7 +192,7 @@ class Problem(Section):
             f"point {shown(it.name)}.{key}": getattr(it, key) for it in self.points for key in JOB_KEYS
         }
         of_jobs |= {f"load_case {shown(case.name)}.range": case.range for case in self.load_cases}
-        of_jobs |= {"gravity": self.gravity, "workpiece": self.workpieces}
+        of_jobs |= {"gravity": self.gravity, "workpiece": self.workpieces, "edge_offset": self.edge_offset}
         for key in (key for key, value in of_jobs.items() if value):
             cure = "draw it as a [[region]]" if key.endswith((".hole", ".pad")) else "take it out"
             raise ValueError(f"{key}: it is for a job only, and [drive] is missing. Add that, or {cure}.")

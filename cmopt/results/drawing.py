@@ -1,27 +1,76 @@
-"""The drawing of a part, from which its CAD files are made: the outline, and marks at supports and points."""
+"""The drawing of a part, with marks at its supports and points, and the CAD files that are made from it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from cmopt.arrays import Floats
-from cmopt.errors import InputError
+from cmopt.errors import InputError, SolverError
 from cmopt.formats.cad.drawing import Drawing
+from cmopt.formats.cad.dxf import dxf_file
+from cmopt.formats.cad.step import step_file
+from cmopt.formats.cad.stl import stl_file
+from cmopt.formats.cad.svg import svg_file
+from cmopt.formats.cad.three_mf import three_mf_file
 from cmopt.geometry.cover import spanned_by
-from cmopt.geometry.curves import rings
-from cmopt.outline.records import Part
+from cmopt.geometry.curves import pieces, rings
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.setup import Setup
-from cmopt.results.job_part import JobPart
+from cmopt.wording import place
 
+if TYPE_CHECKING:  # these load the solver, which `cmopt coupon` does without
+    from cmopt.outline.records import Part
+    from cmopt.results.job_part import JobPart
+
+_WRITERS = {"dxf": dxf_file, "svg": svg_file, "stl": stl_file, "3mf": three_mf_file, "step": step_file}
 _ON_THE_LINE = 1e-2
 """Of the thinnest member. What lies this near to a line of symmetry counts as on it."""
+_OFFSET_PRECISION = 0.02
+"""Of the edge offset. Shapely's buffer may itself be off by 0.01 of its distance."""
+_LARGEST_LOST_AREA = 40.0
+"""In squares of the edge offset. Moving the edges blunts a wedge of 3° by this much. A larger loss is a
+slot that has closed, or a free wall that has vanished."""
+
+
+def cad_files(drawing: Drawing, stem: str) -> tuple[dict[str, bytes], SolverError | None]:
+    """The contents of each CAD file by its name, and the error that kept any from being made."""
+    files, failure = {}, None
+    for suffix, writer in _WRITERS.items():
+        try:
+            files[f"{stem}.{suffix}"] = writer(drawing)
+        except SolverError as error:  # Gmsh may fail on the STEP file, and the others are worth having
+            failure = error
+    return files, failure
+
+
+def compensated(drawing: Drawing, offset: float) -> Drawing:
+    """The drawing for a process that leaves every edge `offset` outside: each is moved that far inwards.
+
+    It goes to the machine, so it has no marks. Raises `InputError` if a wall, a gap or a hole would be lost.
+    """
+    outline, precision = drawing.outline, _OFFSET_PRECISION * abs(offset)
+    moved = outline.buffer(-offset, join_style="mitre").simplify(precision / 10) if offset else outline
+    made = moved.buffer(offset, join_style="mitre")
+    wall_or_gap = (outline, made) if offset > 0 else (made, outline)
+    losses = pieces(wall_or_gap[0].difference(wall_or_gap[1].buffer(precision)))
+    worst = max(losses, key=lambda loss: loss.area, default=shapely.Polygon())
+    is_alike = len(pieces(moved)) == 1 and len(rings(moved)) == len(rings(outline))
+    if not is_alike or (offset and worst.area > _LARGEST_LOST_AREA * offset**2):
+        near = "" if worst.is_empty else f" near {place(worst.point_on_surface().coords[0], 4)}"
+        raise InputError(
+            f"edge_offset: compensating for {offset:g} would "
+            f"{'cut through a wall' if offset > 0 else 'close a gap or a hole'}{near}. Check the offset, "
+            "correct the machine, or widen the part there."
+        )
+    name = f"{drawing.name}, compensated for an edge offset of {offset:g}"
+    return Drawing(name, shapely.orient_polygons(pieces(moved)[0]), drawing.thickness, drawing.millimetres)
 
 
 def drawing_of(part: Part, mirrors: Sequence[MirrorLine] = ()) -> Drawing:

@@ -18,6 +18,8 @@ PART_SUMMARY = "part.json"
 STORED_PART = "design.json"
 FAULT_PICTURE = "drawing_fault.png"
 
+CAD_SUFFIXES = ("dxf", "svg", "stl", "3mf", "step")
+COMPENSATED_FILES = tuple(f"compensated.{suffix}" for suffix in CAD_SUFFIXES)
 PROGRESS_FILES = (CHECKPOINT, HISTORY)
 RESULT_FILES = (
     SUMMARY,
@@ -28,7 +30,8 @@ RESULT_FILES = (
     STORED_PART,
     FAULT_PICTURE,
     "evaluation.npz",
-    *(f"part.{suffix}" for suffix in ("json", "dxf", "svg", "stl", "3mf", "step")),
+    *(f"part.{suffix}" for suffix in ("json", *CAD_SUFFIXES)),
+    *COMPENSATED_FILES,
 )
 
 

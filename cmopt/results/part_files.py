@@ -7,31 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from cmopt import __version__
-from cmopt.errors import SolverError
+from cmopt.errors import CmoptError, InputError
 from cmopt.formats.cad.drawing import Drawing
-from cmopt.formats.cad.dxf import dxf_file
-from cmopt.formats.cad.step import step_file
-from cmopt.formats.cad.stl import stl_file
-from cmopt.formats.cad.svg import svg_file
-from cmopt.formats.cad.three_mf import three_mf_file
 from cmopt.outline.records import Part
 from cmopt.problem.mirror import MirrorLine
 from cmopt.results.atomic import write_atomic
-from cmopt.results.drawing import drawing_of, job_drawing
+from cmopt.results.drawing import cad_files, compensated, drawing_of, job_drawing
 from cmopt.results.figures import evaluation_figures, pose_figures, strict_json
-from cmopt.results.folder import PART_SUMMARY, remove
+from cmopt.results.folder import CAD_SUFFIXES, COMPENSATED_FILES, PART_SUMMARY, remove
 from cmopt.results.job_figures import job_figures
 from cmopt.results.job_part import JobPart
 
 FORMAT_VERSION = 1
-_WRITERS = {
-    "part.dxf": dxf_file,
-    "part.svg": svg_file,
-    "part.stl": stl_file,
-    "part.3mf": three_mf_file,
-    "part.step": step_file,
-}
-PART_FILES = (*_WRITERS, PART_SUMMARY)
+PART_FILES = (*(f"part.{suffix}" for suffix in CAD_SUFFIXES), PART_SUMMARY)
 
 
 def write_part_files(
@@ -40,26 +28,34 @@ def write_part_files(
     """Write the CAD files and part.json. `mirrors` complete a half model, but a job's part is always whole.
 
     The files that are `outdated` by the new part are deleted only once its own are ready. part.json is
-    deleted first and written last, so that it never stands beside another part's drawings.
+    deleted first and written last, so that it never stands beside another part's drawings. The compensated
+    files are written if the job has an `edge_offset`, and deleted if it has none.
     """
     if isinstance(part, JobPart):
         drawing, mirrors, further = job_drawing(part), part.job.space.mirrors, job_figures(part)
     else:
         drawing, further = drawing_of(part, mirrors), {}
-    files, failure = {}, None
-    for name, writer in _WRITERS.items():
-        try:
-            files[name] = writer(drawing)
-        except SolverError as error:  # Gmsh may fail on the STEP file, and the others are worth having
-            failure = error
+    files, failure = cad_files(drawing, "part")
+    compensated_files, refusal = _compensated_files(drawing, part.setup.problem.edge_offset)
+    files |= compensated_files
     figures = strict_json(_figures(part, drawing, bool(mirrors)) | further)
     files[PART_SUMMARY] = (json.dumps(figures, indent=2, allow_nan=False) + "\n").encode()
-    remove(folder, (PART_SUMMARY, *(_WRITERS.keys() - files.keys())))
+    remove(folder, (PART_SUMMARY, *({*PART_FILES, *COMPENSATED_FILES} - files.keys())))
     remove(folder, (name for name in outdated if name not in files))
     for name, data in files.items():
         write_atomic(folder / name, data)
-    if failure:
-        raise failure
+    if error := failure or refusal:
+        raise error
+
+
+def _compensated_files(drawing: Drawing, offset: float | None) -> tuple[dict[str, bytes], CmoptError | None]:
+    """As `cad_files`. A refusal is returned and not raised, so that it does not cost the part's own files."""
+    if offset is None:
+        return {}, None
+    try:
+        return cad_files(compensated(drawing, offset), "compensated")
+    except InputError as error:
+        return {}, InputError(f"{error} Only the files of the uncompensated part are written.")
 
 
 def _figures(part: Part, drawing: Drawing, mirrored: bool) -> dict[str, Any]:
