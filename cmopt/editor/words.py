@@ -25,6 +25,13 @@ WORDS = {
     "name": Words("Title", empty="the file's name"),
     "units": Words("Length unit", hint="Your figures are not converted."),
     "process": Words("Made by", empty="a perfect cut", hint="Sets the thinnest wall, gap and edge error."),
+    "edge_offset": Words(
+        "Edge offset",
+        "length",
+        "none",
+        "How far the process leaves each edge outside its drawing, as cmopt coupon measures it. It adds "
+        "compensated CAD files.",
+    ),
     "gravity": Words(
         "The way down",
         hint="−y for a part that stands upright, −z for one that lies flat. Tick each way that it may be "
@@ -128,7 +135,11 @@ WORDS = {
     "requirements.out_of_plane_stiffness": Words("Stiffness out of the plane", "stiffness", "any"),
     "requirements.frequency": Words("Lowest natural frequency", "Hz", "any"),
     "requirements.stay_inside": Words("Stay inside the space as it moves"),
-    "requirements.pass_rate": Words("Share of parts to pass", empty="auto"),
+    "requirements.pass_rate": Words(
+        "Share of parts to pass",
+        empty="auto",
+        hint="Of those made. It is 0.95 if the job has a process, an edge error or a scatter of the modulus.",
+    ),
     "mount.enabled": Words("Draw a bolted frame"),
     "mount.bolt": Words("Bolt size", empty="to suit", hint="As in M4, or the holes' diameter."),
     "mount.actuator_room": Words("Room for the actuator", "length", parts=("length", "width")),

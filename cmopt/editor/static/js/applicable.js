@@ -15,13 +15,12 @@ const withCoupling =
 const hasMaterial = (_, point) => point?.carried_by === undefined;
 /** @type {Rule} */
 const hasPad = (data, point) => isJob(data) && hasMaterial(data, point);
-/** For keys that are read, but that no check uses. @type {Rule} */
-const never = () => false;
 
 /** A key that has no rule always applies. @type {Record<string, Rule>} */
 const RULES = {
+  edge_offset: isJob,
   gravity: isJob,
-  "material.modulus_tolerance": never,
+  "material.modulus_tolerance": isJob,
   "point.group": hasMaterial,
   "point.angle": isJob,
   "point.mass": isJob,
@@ -39,7 +38,7 @@ const RULES = {
   "drive.max_force": (data) => !areShafts(data).length || areShafts(data).includes(false),
   "drive.max_moment": (data) => areShafts(data).includes(true),
   "requirements.load_tolerance": (data) => listAt(data, ["load_case"]).length > 0,
-  "requirements.pass_rate": never,
+  "requirements.pass_rate": isJob,
 };
 
 /** @param {Data} data @param {Key} key */

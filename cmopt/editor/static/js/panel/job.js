@@ -37,6 +37,7 @@ export function jobTab() {
       schemaField(["domain", "thickness"]),
       schemaField(["process"]),
       schemaField(["optimization", "min_thickness"]),
+      schemaField(["edge_offset"]),
       more(otherKeys(["material"], ["preset"]), "Figures"),
     ),
     card(
@@ -58,7 +59,7 @@ export function jobTab() {
     card(
       "Other settings",
       "optimization",
-      more(otherKeys([], ["process", "gravity"]), "Title and units"),
+      more(otherKeys([], ["process", "edge_offset", "gravity"]), "Title and units"),
       isJob(state.data) && more(otherKeys(["mount"], []), "Mount"),
       more(otherKeys(["optimization"], methods), "Optimiser"),
     ),
