@@ -22,9 +22,10 @@ LAYERS = {
     "sizing": 11,
     "results": 12,
     "report": 13,
-    "api": 14,
-    "editor": 15,
-    "cli": 16,
+    "coupon": 14,
+    "api": 15,
+    "editor": 16,
+    "cli": 17,
 }
 SOLVER = ("dolfinx", "dolfinx_solver", "mpi4py", "petsc4py", "slepc4py")
 
@@ -53,7 +54,7 @@ def test_a_package_imports_only_from_those_before_it(layer):
     assert backwards == []
 
 
-@pytest.mark.parametrize("layer", ["geometry", "formats", "meshing", "problem", "job", "mount"])
+@pytest.mark.parametrize("layer", ["geometry", "formats", "meshing", "problem", "job", "mount", "coupon"])
 def test_reading_a_problem_imports_no_solver(layer):
     names = [name for path in (PACKAGE / layer).rglob("*.py") for name in imports(path)]
     assert [name for name in names if name[0] in SOLVER or name[1:2] in (["stack"], ["parallel"])] == []

@@ -17,7 +17,7 @@ from cmopt.api.signals import STOP_SIGNALS, handling
 from cmopt.errors import CmoptError
 from cmopt.exit_status import exit_status
 
-_COMMANDS = ("init", "edit", "check", "run", "verify", "evaluate", "export", "doctor")
+_COMMANDS = ("init", "edit", "check", "run", "verify", "evaluate", "export", "coupon", "doctor")
 
 app = typer.Typer(
     add_completion=False,
