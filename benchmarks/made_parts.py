@@ -136,6 +136,18 @@ def _mitre(normal: np.ndarray, error: np.ndarray, other: np.ndarray, other_error
     return outwards[:, None] * bisector + sideways[:, None] * along
 
 
+def _without_frame(part: WrittenPart) -> shapely.Polygon:
+    """The moving piece, less what lies beyond its supports and outside the design space.
+
+    A frame that reaches round the end of a support stays on `part.outline`, with a slit that spoils a mesh.
+    """
+    supports = shapely.union_all([shape for shape, _ in part.supports])
+    outside = shapely.get_parts(part.outline - part.placed(part.space.whole(part.space.envelope)))
+    frame = shapely.union_all(outside[shapely.dwithin(supports, outside, part.near)])
+    left = part.outline - frame.buffer(part.near / 10, join_style="mitre")
+    return max(shapely.get_parts(left), key=lambda piece: piece.area)
+
+
 class Model:
     """The drawn part as a plate in mm, N and tonnes, and the job's loads and figures on it.
 
@@ -180,7 +192,8 @@ class Model:
         part = self.part
         marks = [part.place(at, side) for at in part.job.places.values() for side in range(len(part.sides))]
         marks += [shapely.get_coordinates(shape.simplify(part.min_width)) for shape, _ in part.supports]
-        layer = wedges(part.outline, np.vstack(marks), _CELL * part.min_width, np.array([0.0, 1.0]), fineness)
+        size, faces = _CELL * part.min_width, np.array([0.0, 1.0])
+        layer = wedges(_without_frame(part), np.vstack(marks), size, faces, fineness)
         # The lower face of one layer of wedges is the mesh of triangles.
         mesh = Mesh(layer.plan[layer.numbers[0] > 0], layer.cells[:, [0, 1, 2, 6, 7, 8]] - 1)
         fixed = np.zeros(mesh.nodes.shape, dtype=bool)
