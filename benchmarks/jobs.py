@@ -9,6 +9,7 @@ speed.py.
 """
 
 import argparse
+import math
 import statistics
 import tempfile
 from collections.abc import Sequence
@@ -58,22 +59,34 @@ def verdict(part: Any) -> list[str]:
     others = [
         f"{row['label']} {cell(row)}"
         for name, row in rows.items()
-        if name not in COLUMNS and row["asked"] and not (row["met"] and name.startswith(_IN_EVERY_JOB))
+        if name not in (*COLUMNS, "pass_rate")
+        and row["asked"]
+        and not (row["met"] and name.startswith(_IN_EVERY_JOB))
     ]
-    return ["yes" if part["works"] else "**no**", *(cell(rows.get(it)) for it in COLUMNS), "; ".join(others)]
+    works = ("yes" if "pass_rate" in rows else "as drawn") if part["works"] else "**no**"
+    return [works, made(part), *(cell(rows.get(it)) for it in COLUMNS), "; ".join(others)]
+
+
+def made(part: Any) -> str:
+    """The pass rate, rounded down, with the edge error for which it holds."""
+    figures = part["as_made"]
+    return (
+        f"{math.floor(1000 * figures['pass_rate']) / 10:g} % (±{figures['wall_tolerance']:g})"
+        if figures
+        else ""
+    )
 
 
 def real_part(part: Any) -> list[str]:
-    solid, edges = part["solid_3d"], part["edge_error"]
+    solid = part["solid_3d"]
     key = "force_error" if "force_error" in solid else "path_error"
-    worst = max((edges[way][key] for way in ("inwards", "outwards") if edges[way]), default=np.nan)
     bolted = part["mount"]["on_its_bolts"]
     return [
         *(
             f"{found[key]:.2g}" if found else ""
             for found in (part["plane_stress"], solid, bolted, part["other_law"])
         ),
-        f"{worst:.2g} (±{edges['offset']:g})",
+        f"{part['as_made']['percentile_95'][key]:.2g}" if part["as_made"] else "",
         f"{min(solid['out_of_plane_stiffness'].values()):.3g}",
         f"{solid['out_of_plane_buckling_factor'] or np.inf:.3g}",
         f"{solid['frequencies'][0]:.0f}",
@@ -83,7 +96,7 @@ def real_part(part: Any) -> list[str]:
 def print_parts(folders: Sequence[Path]) -> None:
     parts = {f"`{folder.name}`": read(folder / "part.json") for folder in folders}
     print_table(
-        ["Job", "Works", *COLUMNS.values(), "Other limits"],
+        ["Job", "Works", "Made parts that pass", *COLUMNS.values(), "Other limits"],
         ([name, *verdict(part)] for name, part in parts.items()),
     )
     print_table(
@@ -93,7 +106,7 @@ def print_parts(folders: Sequence[Path]) -> None:
             "In three dimensions",
             "On its bolts",
             "By the other law",
-            "With an edge error",
+            "In 95 of 100 made parts",
             "Least stiffness out of the plane",
             "Buckling out of it",
             "First frequency, Hz",

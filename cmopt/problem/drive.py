@@ -77,7 +77,7 @@ class Requirements(Section):
     often the part must make its stroke. `out_of_plane_stiffness` is the least force per length at any point,
     at rest, and `frequency` the least first natural frequency, in Hz. With `stay_inside`, no material may
     leave the design domain or enter a void region as the part moves. `pass_rate` is the least share of made
-    parts that must meet the job.
+    parts that must meet the job. It is 0.95 by default, if the job has a tolerance of its edges or modulus.
 
         Requirements(path_tolerance=0.05, load_tolerance=0.4, wall_tolerance=0.03, cycles=1e6)
     """

@@ -75,9 +75,15 @@ class JobDescription:
                 "Edges",
                 f"each up to {job.wall_tolerance:.3g} {length} in or out" if job.wall_tolerance else "",
             ),
+            ("Made parts", self._made_parts()),
             ("Stays inside", "the design space and outside the void regions, as it moves" * job.stay_inside),
             ("Half model", lines and f"mirrored about {lines}. {whole_part_note(setup, self._space)}"),
         ]
+
+    def _made_parts(self) -> str:
+        rate, modulus = self._job.pass_rate, self._job.modulus_tolerance
+        words = f"at least {100 * rate:g}% meet the job" if rate else ""
+        return words + f", with a modulus within ±{100 * modulus:g}%" * bool(modulus)
 
     def _factor(self, *directions: int) -> int:
         return whole_part_factor(self._setup, self._space, directions)

@@ -53,8 +53,8 @@ _ABOVE_IN_A_JOB = {
 # stiffness. force is the force that it should feel, as a formula in a. Two motions list two directions.""",
     "requirements": """\
 # How far the points may be from their desired places, without a load and under each load case.
-# Each key may be left out. Others are wall_tolerance (how far each cut edge may lie in or out), cycles
-# (in fatigue), out_of_plane_stiffness (the least at any point) and frequency (the lowest, in Hz).""",
+# Each key may be left out. Others are wall_tolerance (how far each cut edge may lie in or out), pass_rate
+# (of made parts), cycles (in fatigue), out_of_plane_stiffness (at any point) and frequency (in Hz).""",
     "optimization": """\
 # The thinnest member that your process can make. Or name it at the top of the file: process = "laser",
 # "waterjet", "wire erosion", "filament printing" or "powder printing".""",

@@ -46,7 +46,7 @@ class JobPart(Part):
             outline=_largest(stated_side(unframed, piece.mirrors)),
             setup=_on_its_mesh(job, nominal),
             neck=piece.neck,
-            evaluation=_evaluation(job, nominal),
+            evaluation=paper_figures(job, nominal),
             strength=_strength(job, verdict),
             fidelity=None,
             refinement=None,
@@ -122,7 +122,7 @@ def _on_its_mesh(job: Job, analysis: Analysis) -> Setup:
     )
 
 
-def _evaluation(job: Job, analysis: Analysis) -> Evaluation:
+def paper_figures(job: Job, analysis: Analysis) -> Evaluation:
     """The paper's figures, in the unloaded states that are nearest to the stationary points.
 
     They compare stiffnesses of one dimension, so a job with an angle or a carried point has none.

@@ -26,6 +26,7 @@ from cmopt.sizing.preferences import (
     indentation_residuals,
     probe_gain,
     probe_loads,
+    selectivity_residuals,
     side_force_residuals,
     stiffness_residuals,
 )
@@ -133,6 +134,8 @@ class Objective:
             yield from scatter_residuals(job, self.plan, response.scatter, loosest, self.seeks_pass_rate)
             for half in response.halves:
                 yield from self._as_made(half, mount)
+        elif self.scattering is None:
+            yield from selectivity_residuals(self.domain.job, response, jacobians)
         yield from indentation_residuals(self.domain.job, response, jacobians, self.fidelity.loosest)
         if not response.edge:
             yield from stiffness_residuals(self.domain.job, response, jacobians, self._probe_gain)

@@ -1,4 +1,4 @@
-"""What the sizing prefers though no requirement asks: stiffness against other loads, and low forces."""
+"""What the sizing prefers unasked: stiffness against other loads, a high selectivity, and low forces."""
 
 from __future__ import annotations
 
@@ -24,6 +24,9 @@ _USUAL_STIFFNESS = 100
 _OTHER_LOADS_WEIGHT = 0.3
 """On ln(1 + d²), where d is the deflection under the probes over a usual part's. A design that
 uses its whole load tolerance costs 1."""
+_SELECTIVITY_WEIGHT, _LOW_SELECTIVITY = 0.5, 2.5
+"""The cost is the first times ln(1 + the second / S). Among finalists, the variance of the path falls about
+as 1 / S, and at this selectivity two standard deviations are about 1 % of the stroke."""
 _SIDE_FORCE_WEIGHT = 0.5
 """On the mean square of the side force over `drive.max_force`. An actuator that bears as much across its axis
 as it can push then costs half as much as a design that uses its whole load tolerance."""
@@ -81,6 +84,41 @@ def stiffness_residuals(
         deflection = gain * (response.displacement[probed] - response.displacement[under])[:, columns]
         jacobian = gain * (jacobians.displacement[probed] - jacobians.displacement[under])[:, columns]
         yield eased_residuals(deflection, jacobian, _OTHER_LOADS_WEIGHT)
+
+
+def selectivity_residuals(job: Job, response: Response, jacobians: Jacobians) -> Iterator[Residuals]:
+    """The preference for a high selectivity S, which stands in for a low scatter where that is too dear.
+
+    S is the outputs' stiffness against loads over the stiffness along the path. The first is estimated from
+    the deflections under the load cases and the probes, and the second from the actuators' work.
+    """
+    plan, outputs, driven = response.plan, path_directions(job.setup), job.spec.driven
+    loads = np.linalg.norm(plan.actions.load[:, outputs], axis=1)
+    loaded = np.flatnonzero((loads > 0) & plan.where(lambda case: case.range is None))
+    travels = (plan.desired[:, job.setup.lengths] ** 2).sum(axis=1)
+    moved = plan.unloaded[travels[plan.unloaded] > 0]
+    if not (len(loaded) and len(moved)):
+        return
+    under, units = (
+        plan.source[loaded, 0],
+        [np.radians(1) if job.setup.dofs[n].is_angle else 1.0 for n in driven],
+    )
+    compliance = (response.displacement[loaded] - response.displacement[under])[:, outputs] / loads[
+        loaded, None
+    ]
+    compliance_jacobian = (jacobians.displacement[loaded] - jacobians.displacement[under])[:, outputs]
+    per_force = plan.desired[moved][:, driven] * job.spec.direction * units / travels[moved, None]
+    stiffness = (per_force * response.drive_force[moved]).sum(axis=1)
+    stiffness_jacobian = np.einsum("sm,smp->sp", per_force, jacobians.force[moved, : len(driven)])
+
+    squares = (compliance**2).sum(), (stiffness**2).sum()
+    if all(squares):
+        log_gradient = (
+            np.einsum("sq,sqp->p", compliance / loads[loaded, None], compliance_jacobian) / squares[0]
+        )
+        log_gradient += stiffness @ stiffness_jacobian / squares[1]
+        size = np.sqrt(_LOW_SELECTIVITY * np.sqrt(squares[0] / len(loaded) * squares[1] / len(moved)))
+        yield eased_residuals(np.array([[size]]), size / 2 * log_gradient, _SELECTIVITY_WEIGHT)
 
 
 def eased_residuals(values: Floats, jacobian: Floats, weight: float) -> Residuals:

@@ -5,7 +5,7 @@ The *piece* is all that is cut or printed: both halves of a symmetric part, with
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -91,6 +91,10 @@ class Piece:
             max(_TOUCHING * min(neck.thickness, job.min_width), 5 * job.space.hair),
             job.spec.pass_rate is None,
         )
+
+    def as_made(self) -> Piece:
+        """The same, to be solved whole and without a guide, since the halves of a made part differ."""
+        return replace(self, mirrors=(), is_guided=False)
 
     @property
     def corner_radius(self) -> float:

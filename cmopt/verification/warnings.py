@@ -35,6 +35,7 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
         )
     if verdict.made_failure and job.spec.pass_rate is None:
         yield f"The scatter of made parts could not be found: {verdict.made_failure}."
+    yield from _forces_with_edge_errors(job, verdict)
     yield from _sharp_corners(job, verdict)
     yield from unasked_warnings(job, verdict.nominal, verdict.unasked)
     piece = verdict.piece
@@ -49,6 +50,20 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
     if not job.is_designed:
         yield from _departures(job, piece)
         yield from _blocked_ways(job, piece)
+
+
+def _forces_with_edge_errors(job: Job, verdict: Verdict) -> Iterator[str]:
+    """The limits on the drive that enough made parts meet, but not one with all its edges fully in or out."""
+    if not (job.spec.wall_tolerance and verdict.works):
+        return
+    for it in (it for it in job.requirements if it.limits_forces and not it.holds_with_edge_errors):
+        for analysis in verdict.edge_analyses:
+            if (usage := max(it.usage(it.value(side) or 0.0) for side in analysis.responses)) > 1:
+                yield (
+                    f"{it.label}: it is {usage:.0%} of its limit{analysis.condition}, all at once. So few "
+                    "made parts are that far off that the pass rate is met, but measure any that must not "
+                    "fail."
+                )
 
 
 def _departures(job: Job, piece: Piece) -> Iterator[str]:

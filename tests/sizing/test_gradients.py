@@ -93,6 +93,12 @@ def test_the_gradients_of_edge_errors_fatigue_stiffness_and_frequency_agree(job_
     assert len(worst) >= 5 and max(worst.values()) < TOLERANCE and Fatigue.name in kinds, worst
 
 
+@pytest.mark.parametrize("job", ["gripper", "shaft"])
+def test_the_gradient_of_the_selectivity_agrees(job_domain, job):
+    worst, _ = errors_on_random_layouts(Objective(job_domain(job), TUNING.screening), 8)
+    assert len(worst) >= 4 and max(worst.values()) < TOLERANCE, worst
+
+
 def test_the_gradient_of_corrected_stresses_agrees(job_domain):
     objective = Objective(job_domain("lift"), replace(TUNING.draft, hinges=7))
     layout = improve(

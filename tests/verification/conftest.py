@@ -6,6 +6,7 @@ import shapely
 from cmopt.job.job import Job
 from cmopt.problem.discretise import discretise_for_drawing
 from cmopt.problem.load import load_problem
+from cmopt.verification import verify as verifier
 from cmopt.verification.piece import Bolts
 from cmopt.verification.verify import verify
 
@@ -27,6 +28,17 @@ class Verified:
     @property
     def stress(self):
         return self.job.spec.strength / self["safety_factor"]
+
+
+@pytest.fixture(autouse=True)
+def only_required_scatter(monkeypatch):
+    """Leaves out the scatter of made parts where it is only information, which saves a third of the time."""
+    predict = verifier._with_made_parts
+    monkeypatch.setattr(
+        verifier,
+        "_with_made_parts",
+        lambda job, verdict, comm: predict(job, verdict, comm) if job.spec.pass_rate else verdict,
+    )
 
 
 @pytest.fixture

@@ -101,8 +101,7 @@ def _whole_analysis(job: Job, piece: Piece, nominal: Analysis, comm: MPI.Comm) -
     plan = plan_for(job.setup, *_POSITIONS)
     plans = {Condition(): replace(plan, critical=np.zeros_like(plan.critical))}
     is_the_same = not job.space.mirrors or not (piece.mirrors or piece.is_guided)
-    unfolded = replace(piece, mirrors=(), is_guided=False)
-    (whole,) = meshed_analyses(job, unfolded, plans, comm, [nominal] * is_the_same)
+    (whole,) = meshed_analyses(job, piece.as_made(), plans, comm, [nominal] * is_the_same)
     (whole,) = solved(job, [(whole, [None])], comm)
     if whole.failure:
         raise SolverError(whole.failure)
@@ -113,6 +112,8 @@ def _with_sampled_parts(
     population: Population, inspection: Inspection, sampler: Sampler, nominal: Analysis
 ) -> tuple[Population, int, bool]:
     """The population as solved parts correct it, their number, and whether first order was enough."""
+    if sampler.whole.plane[0].buckling.min() <= 1:  # no solve could save a part that has buckled as drawn
+        return population, 0, True
     values = inspection.values(population)
     usages, names = inspection.usages(values), [it.name for it in inspection.requirements]
     is_near = usages.max(axis=0) > _NEAR_A_LIMIT
@@ -134,7 +135,7 @@ def _with_sampled_parts(
             corrected(population, parts, sampler.solved(population, parts)),
             count + len(parts),
         )
-    if is_near[names.index(Buckling.name)] and sampler.whole.plane[0].buckling.min() > 1:
+    if is_near[names.index(Buckling.name)]:
         factors, solved_parts = sampler.buckling_factors(_nearest_to_buckling(nominal, sampler.whole))
         population, count = replace(population, buckling=factors), count + solved_parts
     return population, count, is_first_order
