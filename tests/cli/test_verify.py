@@ -45,7 +45,7 @@ def drawn(job, *shapes, name="leaf.dxf"):
 def test_a_drawing_gets_a_verdict_and_a_report_and_can_be_checked_again(job, cmopt_command, in_browser):
     folder = job.parent / "runs" / "leaf-verified"
     done = cmopt_command("verify", job, drawn(job, LEAF), cwd=job.parent)
-    assert done.returncode == 0 and "The part works." in done.stdout, done.stdout + done.stderr
+    assert done.returncode == 0 and "The part works as drawn." in done.stdout, done.stdout + done.stderr
     part = json.loads((folder / "part.json").read_text())
     assert part["solid_3d"]["drive_force"] == pytest.approx(FORCE, rel=0.04) and part["members"] is None
     page = "return [document.querySelector('h1').textContent, document.querySelectorAll('canvas').length];"
