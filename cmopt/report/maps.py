@@ -16,6 +16,8 @@ from cmopt.report.scene import STRESS_COLOURS
 from cmopt.report.subject import figure, percent
 
 _POSES, _LEVELS = 61, 12
+_MAP_BOX, _BAR_BOX = (0.14, 0.14, 0.6, 0.8), (0.775, 0.14, 0.03, 0.8)
+"""Left, bottom, width and height, as shares of the picture. They leave room for long ticks and the label."""
 _COLOURS = LinearSegmentedColormap.from_list("stress", STRESS_COLOURS / 255)
 
 
@@ -54,8 +56,8 @@ def worst_map(
             axes.contour(a, b, table.T, [limit], colors=ALARM, linestyles="--")
         whole = axes.figure
         assert isinstance(whole, Figure)
-        whole.subplots_adjust(left=0.12, right=0.81)
-        whole.colorbar(filled, ax=axes, label=label, format="%.3g")
+        axes.set_position(_MAP_BOX)
+        whole.colorbar(filled, cax=whole.add_axes(_BAR_BOX), label=label, format="%.3g")
         words = f" The limit is {figure(limit, padded=False)}." if limit else ""
         return [Plot(name, title, caption + words, png_of(axes))]
 
