@@ -88,6 +88,8 @@ class LiveJob:
             share=_VERDICT_SHARE,
             layouts=part.provenance.layouts,
             basis="checked",
+            standing=part.standing,
+            made_line=part.made_line,
             whole_part_note=note_on(self._job, part.requirements),
             candidates=candidates,
         )

@@ -9,6 +9,7 @@ from cmopt.editor.process import LOG, RECORD, read_record
 from cmopt.editor.run_rows import complete_live_rows, stored_row, stroke_rows
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace, command_line
+from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.report.files import PAGE
 from cmopt.report.subject import figure
@@ -103,12 +104,24 @@ def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]
     rows = live["candidates"][0]["requirements"] if is_checked else stored
     return {
         "works": part.get("works"),
+        "standing": live.get("standing") or _stored_standing(part),
+        "madeLine": live.get("made_line"),
         "faults": part.get("faults") or [],
         "warnings": (part or summary).get("warnings") or [],
         "requirements": rows,
         "figures": [(title, figure(it, digits)) for title, it, digits in figures if it and not rows]
         + stroke_rows(part),
     }
+
+
+def _stored_standing(part: dict[str, Any]) -> str:
+    """`JobPart.standing` from part.json alone, for a folder whose live.json is missing or older."""
+    states = {it["name"]: it["met"] for it in part.get("requirements", ())}
+    if part.get("works"):
+        return "works as drawn" if states and PassRate.name not in states else "works"
+    unmet = [name for name, is_met in states.items() if not is_met]
+    is_only_the_rate = unmet == [PassRate.name] and len(part.get("faults") or ()) == 1 and part.get("as_made")
+    return "does not work as made" if is_only_the_rate else "does not work"
 
 
 def _json(path: Path) -> dict[str, Any]:

@@ -109,7 +109,7 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
         and not json.loads((run / "part.json").read_text())["works"]
     )
     page.click("#resume")
-    expect(page.locator("#verdict")).to_have_text("The part meets every requirement", timeout=PATIENCE)
+    expect(page.locator("#verdict")).to_have_text("The part works as drawn", timeout=PATIENCE)
     assert "Resuming after round" in (run / "editor.log").read_text()
 
     with page.expect_download() as download:

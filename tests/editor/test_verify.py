@@ -189,7 +189,8 @@ def test_drawings_are_refused_verified_edited_and_compared(start_editor, page, t
 
     choose("Verify another drawing…", "leaf.svg", leaf())
     expect(page.locator("h1")).to_have_text("Verifying the drawing")
-    expect(page.locator("#verdict")).to_have_text("The part meets every requirement", timeout=1000 * PATIENCE)
+    expect(page.locator("#verdict")).to_have_text("The part works as drawn", timeout=1000 * PATIENCE)
+    expect(page.locator("#made-line")).to_contain_text("of made parts would meet the job")
     expect(page.frame_locator("#player").locator("canvas")).to_be_visible()
     expect(page.locator("#resume, #export")).to_have_count(0)
     with page.expect_download() as download:

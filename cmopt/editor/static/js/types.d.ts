@@ -113,6 +113,10 @@ export interface Live {
 
 export interface Verdict {
   works: boolean | null;
+  /** The words that follow "The part", as in the terminal and the report. */
+  standing: string;
+  /** The sentence on the share of made parts that meet the job, if that is known. */
+  madeLine: string | null;
   faults: string[];
   warnings: string[];
   requirements: Requirement[];

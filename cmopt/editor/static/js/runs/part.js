@@ -8,7 +8,7 @@ import { fileOf } from "../server.js";
 import { runButtons, verifyButton } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { runPicture } from "./pictures.js";
-import { figureList, requirementList, standing, wholePartNote } from "./requirements.js";
+import { figureList, madeLine, requirementList, standing, wholePartNote } from "./requirements.js";
 import { drawingFacts, noRun } from "./watch.js";
 
 const FILES = [
@@ -49,6 +49,7 @@ export function part() {
         "div",
         {},
         h("h1", { id: "verdict", class: tone }, headline),
+        madeLine(run),
         h("p.muted", {}, facts.filter(Boolean).join(" · ")),
       ),
       hasReport && h("a.button", { href: fileOf(run, "report.html"), target: "_blank" }, "Read the report"),

@@ -77,6 +77,8 @@ export function standing({ state, verdict, drawing, files }) {
   const notRun = states.filter((it) => it === "not run").length;
   if (notRun && !states.includes("missed"))
     return [`The part is not shown to work: ${counted(notRun, "check")} not run`, "unfinished"];
-  if (!verdict?.works) return ["The part does not work", "missed"];
-  return [verdict.requirements.length ? "The part meets every requirement" : "The part works", "met"];
+  return [`The part ${verdict?.standing ?? "does not work"}`, verdict?.works ? "met" : "missed"];
 }
+
+/** The line below the verdict. @param {Run} run */
+export const madeLine = ({ verdict }) => verdict?.madeLine && h("p", { id: "made-line" }, verdict.madeLine);

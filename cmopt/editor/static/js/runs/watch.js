@@ -7,7 +7,7 @@ import { state, update } from "../state.js";
 import { runButtons, verifyButton } from "./actions.js";
 import { currentRun, isGoing } from "./following.js";
 import { layoutPicture, runPicture } from "./pictures.js";
-import { figureList, requirementList, score, standing, wholePartNote } from "./requirements.js";
+import { figureList, madeLine, requirementList, score, standing, wholePartNote } from "./requirements.js";
 
 const BASES = {
   estimated: "Estimated by the beam model. The verdict comes from the full check of the part.",
@@ -121,6 +121,7 @@ function progress(run) {
       "div",
       {},
       h("h1", { role: "status" }, isGoing(run) ? doing : standing(run)[0]),
+      !isGoing(run) && madeLine(run),
       h("p.muted", {}, facts.filter(Boolean).join(" · ")),
     ),
     !isGoing(run) && run.verdict && h("a.button", { href: addressOf("part", run.name) }, "See the part"),
