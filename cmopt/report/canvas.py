@@ -106,6 +106,13 @@ class Canvas:
         flat = (pixels * OVERSAMPLING).ravel().tolist()
         self._pen.line(flat, fill=colour, width=round(width * OVERSAMPLING), joint="curve")
 
+    def stroke(self, ends: Floats, colour: Colour, width: float) -> None:
+        """A straight line with round ends, so that a row of short ones has no gaps."""
+        self.line(ends, colour, width)
+        for end in ends:
+            box = np.concatenate([end - width / 2, end + width / 2]) * OVERSAMPLING
+            self._pen.ellipse(box.tolist(), fill=colour)
+
     def dot(self, centre: Floats, radius: float, fill: Colour, edge: Colour = WHITE) -> None:
         box = (np.concatenate([centre - radius, centre + radius]) * OVERSAMPLING).tolist()
         self._pen.ellipse(box, fill=fill, outline=edge, width=round(1.5 * OVERSAMPLING))

@@ -15,6 +15,7 @@ PATH_PLOTS = (
 )
 HISTORY_PLOTS = ("history_motion", "history_budget")
 TABLES = ("stationary_points", "natural_path", "desired_path", "load_cases")
+EDGE_SHARES, MADE_PATH_ERROR = "edge_shares", "path_error_as_made"
 JOB_PLOTS = (
     "path_error",
     "load_error",
@@ -24,6 +25,8 @@ JOB_PLOTS = (
     "moment",
     "side_force",
     "grip",
+    EDGE_SHARES,
+    MADE_PATH_ERROR,
 )
 JOB_TABLE = "stroke"
 

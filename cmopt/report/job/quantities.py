@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -38,6 +38,28 @@ class Quantity:
     """What is asked of some of the curves, in the same form."""
     is_signed: bool = False
     """Whether the limits hold for negative values too."""
+    is_magnitude: bool = False
+    """Whether it is never negative, and the smaller the better."""
+    made: dict[str, Floats] = field(default_factory=dict)
+    """By the same labels, the `values` of some made parts (parts × states). Empty if none are known."""
+
+    @property
+    def values(self) -> dict[str, Floats]:
+        """The `curves`, with each vector's length in its place."""
+        return {
+            label: np.linalg.norm(it, axis=1) if it.ndim == 2 else it for label, it in self.curves.items()
+        }
+
+
+def quantities_with_made_parts(job: Job, drawn: Response, made: Sequence[Response]) -> list[Quantity]:
+    """The quantities of the drawn part, each with its values in the made parts."""
+    parts = [{it.name: it.values for it in quantities_of(job, response)} for response in made]
+    return [
+        replace(it, made={label: np.array([own[it.name][label] for own in parts]) for label in it.curves})
+        if parts
+        else it
+        for it in quantities_of(job, drawn)
+    ]
 
 
 def quantities_of(job: Job, response: Response) -> Iterator[Quantity]:
@@ -54,6 +76,7 @@ def quantities_of(job: Job, response: Response) -> Iterator[Quantity]:
         f"von Mises stress, {Units.of(job.setup).stress}",
         {"": response.stress},
         (job.spec.strength / job.spec.safety_factor,),
+        is_magnitude=True,
     )
 
 
@@ -68,9 +91,9 @@ def _position_errors(job: Job, response: Response, by_name: dict[str, Requiremen
         (LoadError, plan.under_load, "The same distance, under the load cases."),
     ):
         if it := by_name.get(kind.name):
-            curve = np.where(states[:, None], errors, np.nan)
+            label, curves = f"distance, {it.unit}", {"": np.where(states[:, None], errors, np.nan)}
             yield Quantity(
-                str(it.figure), it.label, caption, f"distance, {it.unit}", {"": curve}, _limits(job, it)
+                str(it.figure), it.label, caption, label, curves, _limits(job, it), is_magnitude=True
             )
 
 
@@ -83,7 +106,13 @@ def _single_directions(job: Job, response: Response) -> Iterator[Quantity]:
     if shares:
         caption = "The error of each direction that has a tolerance of its own."
         yield Quantity(
-            "tolerances", "Single directions", caption, "share of its tolerance, %", shares, (100,)
+            "tolerances",
+            "Single directions",
+            caption,
+            "share of its tolerance, %",
+            shares,
+            (100,),
+            is_magnitude=True,
         )
 
 
@@ -133,7 +162,9 @@ def _drive(job: Job, response: Response, by_name: dict[str, Requirement]) -> Ite
     if it := by_name.get(SideForce.name):
         curves = {"": factor_of(job, it) * np.asarray(it.values(response))}
         caption = "What the actuator bears across its axis."
-        yield Quantity("side_force", it.label, caption, f"force, {it.unit}", curves, _limits(job, it))
+        yield Quantity(
+            "side_force", it.label, caption, f"force, {it.unit}", curves, _limits(job, it), is_magnitude=True
+        )
 
 
 def _grip(job: Job, response: Response) -> Iterator[Quantity]:

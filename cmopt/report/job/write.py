@@ -9,14 +9,15 @@ from cmopt.problem.save import PROBLEM_FILE
 from cmopt.problem.strokes import stroke_words
 from cmopt.report.animation import motion_gif
 from cmopt.report.chart import Plot
-from cmopt.report.files import ANIMATION, JOB_TABLE, PAGE
+from cmopt.report.files import ANIMATION, EDGE_SHARES, JOB_TABLE, PAGE
+from cmopt.report.job.as_made import as_made_section
 from cmopt.report.job.comparison import comparison
 from cmopt.report.job.duties import Duty, duties_of, variation
 from cmopt.report.job.maps import job_maps
 from cmopt.report.job.modes import mode_pictures
 from cmopt.report.job.picture import part_png, thumbnail_png
 from cmopt.report.job.plots import job_plots
-from cmopt.report.job.quantities import quantities_of
+from cmopt.report.job.quantities import quantities_with_made_parts
 from cmopt.report.job.readouts import chart_of, readout_of
 from cmopt.report.job.scenes import animated, scenes_of
 from cmopt.report.job.table import state_table
@@ -38,6 +39,9 @@ def write_job_report(folder: Path, part: JobPart) -> None:
     scenes, plots = (scenes_of(part, shown), _plots(part, duties)) if duties else ([], [])
     allowed_stress = job.spec.strength / job.spec.safety_factor
     files = {f"plots/{plot.name}.png": plot.png for plot in plots}
+    made = as_made_section(part)
+    if made and made.edges:
+        files[f"plots/{EDGE_SHARES}.png"] = made.edges.png
     if duties:
         files[f"data/{JOB_TABLE}.csv"] = state_table(part)
         # Along one motion, the scene of a grip shows the free motion too.
@@ -58,6 +62,7 @@ def write_job_report(folder: Path, part: JobPart) -> None:
         row=check_row,
         whole=partial(for_the_whole_part, job),
         whole_part_note=figures["whole_part_note"],
+        made=made,
         strokes=stroke_words(job.setup),
         unasked=list(unasked_rows(job, verdict.unasked)) if verdict.unasked else [],
         variation=variation(part),
@@ -81,8 +86,8 @@ def write_job_report(folder: Path, part: JobPart) -> None:
 
 
 def _plots(part: JobPart, duties: list[Duty]) -> list[Plot]:
-    response = part.verdict.nominal.response
-    quantities = quantities_of(part.job, response)
+    response, made = part.verdict.nominal.response, part.verdict.as_made
+    quantities = quantities_with_made_parts(part.job, response, made.examples if made else ())
     if part.setup.motions == 2:
         return job_maps(quantities, part.job, response, duties)
     return job_plots(quantities, response.plan.a, duties, variation(part))
