@@ -13,12 +13,21 @@ from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.report.files import PAGE
 from cmopt.report.subject import figure
-from cmopt.results.folder import CHECKPOINT, DESIGN, FAULT_PICTURE, LIVE, PART_SUMMARY, PICTURE, SUMMARY
+from cmopt.results.folder import (
+    CHECKPOINT,
+    COMPENSATED_FILES,
+    DESIGN,
+    FAULT_PICTURE,
+    LIVE,
+    PART_SUMMARY,
+    PICTURE,
+    SUMMARY,
+)
 from cmopt.results.live import read_live
 from cmopt.results.summary import VERIFIED
 
 _CAD_FILES = ("part.stl", "part.3mf", "part.step", "part.dxf", "part.svg")
-DOWNLOADS = (*_CAD_FILES, PAGE, PART_SUMMARY, PICTURE, FAULT_PICTURE)
+DOWNLOADS = (*_CAD_FILES, *COMPENSATED_FILES, PAGE, PART_SUMMARY, PICTURE, FAULT_PICTURE)
 _LOG_BYTES = 20_000
 """Of its end: all of a job's, and the last few hundred lines of a long synthesis."""
 

@@ -65,7 +65,7 @@ def figures(folder):
 def test_one_command_gives_a_whole_part_that_meets_the_job(finished):
     done, folder = finished
     part = figures(folder)
-    assert "The part works." in done.stdout and part["works"] and part["faults"] == []
+    assert "The part works as drawn." in done.stdout and part["works"] and part["faults"] == []
     found = {row["name"]: row for row in part["requirements"]}
     assert all(row["met"] for row in found.values())
     assert found["path_tolerance"]["found"] <= found["path_tolerance"]["asked"] == 0.01
@@ -83,6 +83,10 @@ def test_one_command_gives_a_whole_part_that_meets_the_job(finished):
     assert part["solid_3d"]["path_error"] <= found["path_tolerance"]["found"]
     assert 1.005 < part["solid_3d"]["drive_force"] / part["plane_stress"]["drive_force"] < 1 / (1 - 0.37**2)
     assert part["edge_error"]["inwards"]["drive_force"] < part["edge_error"]["outwards"]["drive_force"]
+    made = part["as_made"]
+    assert made["is_assumed"] and made["wall_tolerance"] == 0.015 and "made parts would meet" in done.stdout
+    assert made["percentile_95"].keys() == {"path_error", "load_error"} and 0 < made["pass_rate"] <= 1
+    assert made["percentile_95"]["path_error"] > part["solid_3d"]["path_error"]
     written = {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
     assert {"plots/path_error.png", "data/stroke.csv"} <= written <= set(REPORT_FILES)
 
@@ -90,7 +94,7 @@ def test_one_command_gives_a_whole_part_that_meets_the_job(finished):
 @pytest.mark.parametrize("width", [360, 1200])
 def test_the_report_opens_with_the_table_and_switches_load_cases(finished, in_browser, width):
     assert in_browser((finished[1] / "report.html").read_text("utf-8"), SWITCH, width) == {
-        "first": "The part meets every requirement.",
+        "first": "The part works as drawn.",
         "title": 'Lever <i>& "co"',
         "cases": ["No load", "<b>held</b>"],
         "rows": 9,
@@ -142,13 +146,14 @@ def test_the_parts_own_drawing_verifies_to_the_same_figures(finished, cmopt_comm
     done = cmopt_command(
         "verify", finished[1], finished[1] / name, "--out", out.path, ranks=ranks, timeout=300
     )
-    assert done.returncode == 0 and "The part works." in done.stdout, done.stdout + done.stderr
+    assert done.returncode == 0 and "The part works as drawn." in done.stdout, done.stdout + done.stderr
     designed, drawn = figures(finished[1]), figures(out.path)
     assert drawn.keys() == designed.keys() and drawn["mount"]["bolts"] == designed["mount"]["bolts"]
     found = [[row["found"] for row in part["requirements"]] for part in (designed, drawn)]
     # An SVG file's coordinates are rounded, so its mesh is another.
     assert found[1] == pytest.approx(found[0], rel=1e-6 if name == "part.dxf" else 0.03)
     assert drawn["mount"]["on_its_bolts"] == pytest.approx(designed["mount"]["on_its_bolts"], rel=0.03)
+    assert drawn["as_made"]["scatter_95"] == pytest.approx(designed["as_made"]["scatter_95"], rel=0.05)
     assert (out.path / "report.html").exists() and out.summary["status"] == "verified"
 
 

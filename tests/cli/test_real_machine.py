@@ -165,7 +165,7 @@ def test_a_half_model_keeps_its_keys_and_is_shown_as_the_whole_part(tmp_path):
 def test_a_shaft_is_reported_by_its_moment(tmp_path):
     part, printed = verified(tmp_path, SHAFT, LEAF_SHAPES)
     assert rows_of(part)["max_moment"]["found"] == pytest.approx(2000 / 3 / 28 * 0.0873, rel=0.05)
-    assert plots_in(tmp_path) == {"path_error", "angles", "moment", "stress"}
+    assert plots_in(tmp_path) == {"path_error", "angles", "moment", "stress", "edge_shares"}
     assert "Strokes: hub 1.4 mm in y and 5°." in printed
 
 

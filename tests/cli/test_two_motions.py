@@ -104,5 +104,6 @@ def test_a_job_is_met_over_its_whole_rectangle(cmopt_command, tmp_path, in_brows
     assert len({(row["a"], row["b"]) for row in rows}) >= 49
     assert 0 < max(float(row["error"]) for row in rows) <= part["requirements"][0]["found"] + 1e-9 <= 0.01
     assert 0 < max(part["cross_coupling"].values()) <= 2 * 0.01 / 0.2
-    assert maps(folder) == {"path_error", "angles", "force", "stress", "cross_coupling"}
+    drawn = {"path_error", "angles", "force", "stress", "cross_coupling"}
+    assert maps(folder) == drawn | {"edge_shares", "path_error_as_made"}
     assert in_browser((folder / "report.html").read_text("utf-8"), SLIDERS, 1280) == SLID

@@ -15,6 +15,9 @@ from cmopt.verification.made.records import EdgeShares, Wall
 
 _WALLS = 4
 """So many places are named. A maker measures no more than that on each part."""
+_SPOT = 0.15
+"""Of a wall's radius. The wall is marked at the spot of this size with the largest share. That takes in both
+faces of a thin member, and so is seldom a fillet, which could not be measured."""
 
 
 def edge_shares_of(
@@ -42,11 +45,11 @@ def edge_shares_of(
 
 def _walls(segments: Floats, shares: Floats, reach: float) -> tuple[Wall, ...]:
     places, left, walls = segments.mean(axis=1), shares.copy(), list[Wall]()
-    lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
-    is_near = cdist(places, places) < reach
+    apart = cdist(places, places)
+    is_near, is_at = apart < reach, apart < _SPOT * reach
     while len(walls) < _WALLS and left.any():
         around = is_near[(is_near @ left).argmax()]
-        x, y = places[(around * left / lengths).argmax()].tolist()
+        x, y = places[(around * (is_at @ (around * left))).argmax()].tolist()
         walls.append(Wall((x, y), float(left[around].sum())))
         left[around] = 0.0
     return tuple(walls)

@@ -17,6 +17,11 @@ const FILES = [
   ["part.step", "STEP", "for CAD"],
   ["part.dxf", "DXF", "to cut"],
   ["part.svg", "SVG", "to cut"],
+  ["compensated.stl", "STL", "less the edge offset"],
+  ["compensated.3mf", "3MF", "less the edge offset"],
+  ["compensated.step", "STEP", "less the edge offset"],
+  ["compensated.dxf", "DXF", "less the edge offset"],
+  ["compensated.svg", "SVG", "less the edge offset"],
   ["report.html", "Report", "with the proof"],
 ];
 
