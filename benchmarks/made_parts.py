@@ -4,7 +4,8 @@ python benchmarks/made_parts.py FOLDER [--samples 100] [--wall-tolerance X]
 
 cmopt only reads the problem and lists its cases here. The outline is the DXF's, whole and held at the job's
 supports. Gmsh meshes it, and `triangle_solver` solves every copy in plane stress, with large deflections.
-It exits with 1 if a copy could not be solved.
+Unlike in cmopt's model, the rims of pin holes have edge errors too. The script exits with 1 if a copy
+could not be solved.
 """
 
 import argparse
@@ -38,16 +39,17 @@ _CORRELATION_LENGTH, _USUAL_TOLERANCE = 10.0, 0.025
 """In minimum widths: the edge errors' correlation length, and the wall tolerance of a job that has none."""
 _SPECTRUM_END = 3.0
 """Of π k ℓ / L, for k waves round a ring of length L. Shorter waves hold 0.002 % of the variance."""
-_SHARPEST_MITRE, _STRAIGHT = 0.3, 0.1
-"""The least cosine of half the turn at a corner, which keeps the tip of a sharp notch from running away, and
-the sine below which a support's end counts as straight, so that its node does not slide."""
+_SHARPEST_MITRE = 0.3
+"""The least cosine of half the turn at a corner. It keeps the tip of a sharp notch from running away."""
+_STRAIGHT = 0.1
+"""The sine below which the edge at a support's end counts as straight, so that its node does not slide."""
 _CELL = 2.0
 """In minimum widths: the triangles' length on a thin member. The gripper and the clamp are then under 0.5 %
 stiffer than on a mesh of a quarter of that size."""
 _POSES, _FORCE_POSES, _LOADED_POSES = 5, 8, 3
 """Solved in each case. A made part's change is smooth, and a spline gives it at cmopt's other poses."""
 _LONGEST_STEP = 0.15
-"""Of the range of a. Longer steps might leave the branch that the part follows."""
+"""Of the stroke. Longer steps might leave the branch that the part follows."""
 _CONVERGED = 2e-7
 """Of the stroke: the last correction of a solved state. A tight path tolerance is 5,000 times as much."""
 _PAD_DIVISIONS = 12
@@ -257,7 +259,8 @@ class Model:
     def outputs(self) -> np.ndarray:
         """The directions in which the path's error is measured. There are none in a job with only a force.
 
-        A point on a line of symmetry adds its drift. A driven one does so only on a contact, as in cmopt.
+        As in cmopt, the drift of a point off its line of symmetry counts too. The driven point's drift
+        counts only with a contact coupling.
         """
         part, job = self.part, self.part.job
         imposed, driven = [*job.driven, *job.coupling.held], part.setup.dofs[job.driven[0]].point

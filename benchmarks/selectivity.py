@@ -2,10 +2,12 @@
 
 python benchmarks/selectivity.py FOLDER [FOLDER ...]
 
-Each finalist is the winner or a runner-up of one run, solved coarsely and held at its supports. Its S is the
-lowest over the stationary points, for the driven part without a load. Its scatter is the standard deviation
-of the path at its worst, on the whole part and to first order, as a share of the stroke. Jobs without a path
-or without an S are left out. Jobs differ in many ways, so the fair test ranks finalists within each job.
+S is the ratio of a part's least stiffness against any other motion to that along its own. Each finalist is
+the winner or a runner-up of one run, solved coarsely and held at its supports. Its S is the lowest along the
+stroke, for the driven part without a load. Its scatter is the standard deviation of the path at its worst, on
+the whole part and to first order, as a share of the stroke. Jobs without a path are left out, and so are
+those with two motions, angles or carried points. Jobs differ in many ways, so the fair test ranks finalists
+within each job.
 """
 
 import argparse
@@ -56,7 +58,7 @@ def finalists_of(folder: Path) -> list[tuple[float, float]]:
     stored = read_stored_part(folder, job)
     if stored is None or not PathError(job.setup).applies or job.setup.motions == 2:
         return []
-    if job.spec.carried or any(dof.is_angle for dof in job.setup.dofs):
+    if not job.variation.wall_tolerance or job.spec.carried or any(dof.is_angle for dof in job.setup.dofs):
         return []
     outlines = [stored.outline, *(with_pin_holes(job, it.outline) for it in stored.provenance.runners_up)]
     return [found for outline in outlines if (found := selectivity_and_scatter(job, outline))]

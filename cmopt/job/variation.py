@@ -1,9 +1,10 @@
 """How made parts differ from their drawing: by errors in their edges, and in their modulus.
 
-The model is an assumption, not a measurement. An edge lies off its drawing by a normal error whose standard
-deviation is half of `wall_tolerance`. Half of that variance is common to all edges of one part. The other
-half varies along each edge, with the correlation exp(−(s/ℓ)²) over the distance s. Different edges are
-independent. The modulus is normal too, and its standard deviation is half of `modulus_tolerance`.
+The model is an assumption, not a measurement. An *edge* is a closed ring of the outline. It lies off its
+drawing by a normal error whose standard deviation is half of `wall_tolerance`. Half of that variance is
+common to all edges of one part. The other half is each edge's own, and varies along it with the correlation
+exp(−(s/ℓ)²) over the distance s. The modulus is normal too, and its standard deviation is half of
+`modulus_tolerance`.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from cmopt.problem.job import JobSpec
 _ASSUMED_TOLERANCE = 0.025
 """Of the minimum width: the edge error of a job that states no tolerance. It is that of filament printing."""
 _CORRELATION_LENGTH = 10.0
-"""ℓ, in minimum widths."""
+"""ℓ, in minimum widths. It is assumed: errors vary along a leaf, but slowly beside its width."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Variation:
 
     @property
     def width_deviation(self) -> float:
-        """The standard deviation of a member's width, which has the shared error twice and two of its own."""
+        """The standard deviation of a member's width: twice the shared error, plus each face's own error."""
         return math.sqrt(4 + 2) * self.edge_deviation
 
     @property

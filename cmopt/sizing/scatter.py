@@ -20,6 +20,7 @@ from cmopt.job.requirements.base import Requirement, Residuals
 from cmopt.job.requirements.strength import Fatigue, SafetyFactor
 from cmopt.job.response import Jacobians, Response, Scatter
 from cmopt.job.states import UNLOADED, StatePlan
+from cmopt.problem.job_reading import PASS_RATE
 from cmopt.sizing.preferences import eased_residuals
 
 _SHARE_OF_FAILURES = 0.5
@@ -27,18 +28,20 @@ _SHARE_OF_FAILURES = 0.5
 the same thick or thin parts fail several of them."""
 _STRESS_PER_WIDTH = 0.7
 """The stress of an unfavourable part lies above that with all edges in or out, by about this many times the
-relative standard deviation of the thinnest member's width. It is the worst of many places."""
+relative standard deviation of the thinnest member's width. It is the worst of many places. That holds for
+the default pass rate, and is scaled for another."""
 _PREFERENCE_WEIGHT, _WEIGHT_WITH_A_RATE = 0.5, 1.0
-"""On ln(1 + d²), where d is two standard deviations over the tolerance. A design that uses its whole load
-tolerance costs 1. With a pass rate, d is below 1, and less scatter is room for a process that is worse than
-its model."""
+"""On ln(1 + d²), where d is two standard deviations over the tolerance. For comparison, an error under load
+as large as its tolerance adds 1 to the objective. With a pass rate, d is below 1, and less scatter leaves
+room for a process that is worse than its model."""
 
 
 def scattering_figures(job: Job, plan: StatePlan, is_required: bool, in_all_states: bool) -> Mask:
     """States × directions: where the beam model is to find the scatter of a displacement or of its force.
 
-    The scatter grows along the stroke. So unless it is wanted `in_all_states`, it is found at the ends, and
-    along a force curve or a case's range. A mere preference needs it in the nominal case only.
+    The scatter grows along the stroke. So unless it is wanted `in_all_states`, it is found at the ends of
+    the stroke, along a force curve, and in a case that covers only a part of the stroke. A mere preference
+    needs it in the nominal case only.
     """
     ranged = plan.where(lambda case: case.range is not None)
     states = plan.critical & (plan.at_an_end | ranged | (job.spec.force is not None))
@@ -54,7 +57,8 @@ def unfavourable_responses(job: Job, response: Response, scatter: Scatter) -> di
     """By whether a requirement limits forces: the unfavourable parts in which it must hold.
 
     Forces are both raised and lowered. An error e with the standard deviation σ grows to √(e² + c²σ²) + z σ,
-    where z is the one-sided quantile, and z + c the two-sided one. That is smooth, and exact at both ends.
+    where z is the one-sided quantile, and z + c the two-sided one. That is smooth, and exact both for
+    e = 0 and for e far above σ.
     """
     z, jacobians, count = deviations_of(job), response.jacobians, len(response.plan)
     c = deviations_of(job, sides=2) - z
@@ -90,7 +94,11 @@ def as_made(job: Job, response: Response, scatter: Scatter) -> Iterator[tuple[Re
 def deviations_of(job: Job, sides: int = 1) -> float:
     """The standard deviations from the drawn part to an unfavourable one, for a limit of so many sides."""
     assert job.spec.pass_rate is not None
-    return max(0.0, -NormalDist().inv_cdf(_SHARE_OF_FAILURES * (1 - job.spec.pass_rate) / sides))
+    return _deviations_for(job.spec.pass_rate, sides)
+
+
+def _deviations_for(pass_rate: float, sides: int = 1) -> float:
+    return max(0.0, -NormalDist().inv_cdf(_SHARE_OF_FAILURES * (1 - pass_rate) / sides))
 
 
 def margin_factors(job: Job) -> dict[str, float]:
@@ -100,6 +108,7 @@ def margin_factors(job: Job) -> dict[str, float]:
     """
     variation, width = job.variation, job.min_width
     stress = _STRESS_PER_WIDTH * variation.width_deviation / width + variation.modulus_deviation
+    stress *= deviations_of(job) / _deviations_for(PASS_RATE)
     logarithms = {SafetyFactor.name: stress, Fatigue.name: stress}
     for it in job.requirements:
         if it.stiffness_power:
@@ -114,7 +123,7 @@ def scatter_residuals(
 ) -> Iterator[Residuals]:
     """The preference that the path, the single directions and a force curve scatter little.
 
-    `loosest` is the share of the stroke or the force below which no tolerance counts.
+    A tolerance that is tighter than the share `loosest` of the stroke or the force is eased to that share.
     """
     weight = _WEIGHT_WITH_A_RATE if is_required else _PREFERENCE_WEIGHT
     for requirement in (it for it in job.requirements if it.is_tolerance and len(it.directions)):

@@ -6,6 +6,7 @@ import pytest
 from cmopt.sizing.loop import _within_reach
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.optimiser import Candidate, improve
+from cmopt.sizing.scatter import margin_factors
 from cmopt.sizing.tuning import TUNING
 from cmopt.stack import MPI
 
@@ -66,6 +67,14 @@ def test_a_pass_rate_keeps_the_force_further_within_its_limit(job_domain, straig
         forces.append((found.force.max(), found.scatter.force.max()))
     (loose, _), (strict, deviation) = forces
     assert strict + 3.09 * deviation < 0.011 and strict < 0.92 * loose
+
+
+def test_a_higher_pass_rate_widens_every_margin(job_domain, cantilever):
+    usual, strict = (
+        margin_factors(job_domain(cantilever, *TOLERANCES, f"requirements.pass_rate={rate}").job)
+        for rate in (0.95, 0.999)
+    )
+    assert "safety_factor" in usual and all(1 < usual[name] < strict[name] for name in usual)
 
 
 @pytest.mark.parametrize(("tolerance", "is_sought"), [(0.3, True), (0.03, False)])

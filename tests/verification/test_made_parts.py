@@ -1,6 +1,7 @@
 """The scatter of made parts, against a cantilever's closed form and against parts that are solved in full."""
 
 import re
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -14,7 +15,7 @@ from cmopt.stack import MPI
 from cmopt.verification.made.edges import FreeEdges
 from cmopt.verification.made.first_order import derivatives_of
 from cmopt.verification.made.population import Draws, Population
-from cmopt.verification.made.sampled import Sampler
+from cmopt.verification.made.sampled import Sampler, scaled_down
 from cmopt.verification.made.wording import made_line, percentage
 from cmopt.verification.verify import verify
 
@@ -165,6 +166,15 @@ def test_the_edges_have_the_stated_variance_and_correlation(drawn_job, leaf_job,
     gaps = shapely.distance(leaf, shapely.points(moved[edges.nodes]))
     assert np.median(gaps) == pytest.approx(0.01) and gaps.max() < 0.015
     assert moved[whole.meshed.supported.all(axis=1), 0] == pytest.approx(0.0, abs=1e-12)
+
+
+def test_smaller_edge_errors_shrink_the_corrections_and_give_parts_their_equilibrium_back():
+    ones, changes = np.ones(4), np.array([1.0, -2.0, 3.0, 8.0]).reshape(4, 1, 1, 1)
+    linear = Population(changes, ones, ones, ones, ones, ones)
+    full = replace(linear, figures=np.where(changes > 2, np.nan, changes + 0.4), stress=1.2 * ones)
+    half = scaled_down(replace(linear, figures=changes / 2), linear, full, 0.5)
+    assert half.figures.ravel() == pytest.approx([0.6, -0.9, 1.5, np.nan], nan_ok=True)
+    assert half.stress == pytest.approx(1.05)
 
 
 @settings(max_examples=200)

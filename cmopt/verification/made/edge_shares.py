@@ -16,15 +16,16 @@ from cmopt.verification.made.records import EdgeShares, Wall
 _WALLS = 4
 """So many places are named. A maker measures no more than that on each part."""
 _SPOT = 0.15
-"""Of a wall's radius. The wall is marked at the spot of this size with the largest share. That takes in both
+"""Of the reach. A wall is marked at the spot of this radius with the largest share. That takes in both
 faces of a thin member, and so is seldom a fillet, which could not be measured."""
 
 
 def edge_shares_of(
     requirement: Requirement, whole: Analysis, edges: FreeEdges, derivatives: Derivatives, reach: float
 ) -> EdgeShares | None:
-    """For a limit on displacements or forces. None if no edge moves them. A wall has the radius `reach`.
+    """For a limit on displacements or forces. None if no edge moves them.
 
+    A wall's share is that of all edges within the distance `reach` of one place.
     With the derivatives g and the covariance C of the edge errors, node i has the term gᵢ (C g)ᵢ of the
     variance. The terms of the shared error may cancel each other, so their magnitudes are taken.
     """
@@ -49,7 +50,8 @@ def _walls(segments: Floats, shares: Floats, reach: float) -> tuple[Wall, ...]:
     is_near, is_at = apart < reach, apart < _SPOT * reach
     while len(walls) < _WALLS and left.any():
         around = is_near[(is_near @ left).argmax()]
-        x, y = places[(around * (is_at @ (around * left))).argmax()].tolist()
+        spot_shares = is_at @ (around * left)
+        x, y = places[(around * spot_shares).argmax()].tolist()
         walls.append(Wall((x, y), float(left[around].sum())))
         left[around] = 0.0
     return tuple(walls)

@@ -26,10 +26,12 @@ _NOISE_SPACING = 0.4
 _STRAIGHT = 0.25
 """Two sides of a node count as one line if their normals' second singular value is below this share of the
 first. A mitre at a sharper tip would be long, and the tip bears nothing."""
+_DEPENDENT = 1e-6
+"""Smaller singular values, relative to the largest, belong to a pad that has too few inner nodes to move."""
 
 
 class FreeEdges:
-    """The n nodes of a whole piece's mesh that lie on a free edge. Serial.
+    """The n nodes of a whole piece's mesh that lie on a free edge. Each MPI rank has them all.
 
     The edges against a support stay where they are, and so do the rims of pin holes, which the pins locate.
     """
@@ -37,14 +39,16 @@ class FreeEdges:
     def __init__(self, meshed: MeshedPiece, variation: Variation) -> None:
         self._meshed, self.variation, places = meshed, variation, meshed.nodes
         sides = boundary_edges(meshed.curved.cells)
-        self._is_still = meshed.supported.any(axis=1)
+        is_held = meshed.supported.any(axis=1)
         for pad in (it for it in meshed.pads.values() if it.is_hole):
-            self._is_still[pad.nodes] = True
-        is_free = ~self._is_still[sides].all(axis=1)
+            is_held[pad.nodes] = True
+        is_free = ~is_held[sides].all(axis=1)
         self.sides: Ints = sides[is_free]
         """The straight pieces of the free edges, as pairs of nodes with the material on their left."""
         self.nodes: Ints = np.unique(self.sides)
-        self._is_still[sides] = True
+        self._is_inner = ~is_held
+        """By node: whether it is neither held nor on an edge, so that it follows its neighbours."""
+        self._is_inner[sides] = False
 
         leaving, arriving = np.zeros((2, len(places)), dtype=np.int64)
         leaving[sides[:, 0]] = arriving[sides[:, 1]] = np.arange(len(sides))
@@ -99,20 +103,21 @@ class FreeEdges:
         first, second = cells.ravel(), np.roll(cells, -1, axis=1).ravel()
         weights = 1 / ((places[first] - places[second]) ** 2).sum(axis=1)
         links = sparse.csr_array((weights, (first, second)), shape=(len(places), len(places)))
-        links, inner = links + links.T, np.flatnonzero(~self._is_still)
+        links, inner = links + links.T, np.flatnonzero(self._is_inner)
         laplacian = (sparse.diags_array(links.sum(axis=1)) - links)[inner][:, inner]
-        on_edges = sparse.diags_array(self._is_still.astype(float))
+        on_edges = sparse.diags_array((~self._is_inner).astype(float))
         return inner, (links @ on_edges)[inner], splu(laplacian.tocsc(), "MMD_AT_PLUS_A")
 
     @cached_property
     def _pad_terms(self) -> tuple[Floats, Floats]:
-        """The weights of each pad's shift, turn and growth, and the motions of inner nodes that cancel those.
+        """The weights of each pad's shift, turn and dilation, and the inner nodes' motions that cancel them.
 
-        A point moves with the mean of its pad's nodes, so it would otherwise shift with the pad's edges.
+        A pad is the solid patch round one of the job's points. The point moves with the mean of the pad's
+        nodes, so it would otherwise shift with the pad's edges.
         """
         measures = np.zeros((len(self._meshed.pads), 4, *self._meshed.nodes.shape))
         for own, pad in zip(measures, self._meshed.pads.values(), strict=True):
             own[0, pad.nodes, 0] = own[1, pad.nodes, 1] = pad.weights
             own[2, pad.nodes], own[3, pad.nodes] = pad.turning[:, ::-1] * [-1, 1], pad.turning
         rows = measures.reshape(4 * len(measures), -1)
-        return rows.T, np.linalg.pinv(rows * (~self._is_still).repeat(2), 1e-6)
+        return rows.T, np.linalg.pinv(rows * self._is_inner.repeat(2), _DEPENDENT)

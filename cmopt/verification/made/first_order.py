@@ -25,8 +25,9 @@ _HOT = 0.8
 _SPOT_SPACING = 0.2
 """In correlation lengths: hot spots that lie closer along an edge rise and fall together."""
 _MOST_SPOTS = 80
-_SHARES = 2
-"""The tasks among which the states are divided. It is fixed, so that no figure depends on the ranks."""
+"""It bounds the solves in one state. The spots with the highest stress are kept."""
+_TASKS = 2
+"""The states are divided among so many. It is fixed, so that no figure depends on the number of MPI ranks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Derivatives:
     """Along the last axis of each: by the errors of the n edge nodes, and then by the relative modulus."""
 
     figures: Floats
-    """States × sides × figures × (n + 1): of `Response.displacement`, and then of `Response.force`."""
+    """States × sides × figures × (n + 1): of `Response.displacement`, and then of `Response.force`. The
+    sides are the stated half of a symmetric part and its mirror images."""
     stress: Floats
     """Hot spots × (n + 1): of the logarithm of the stress at each, in its worst state."""
     stress_shares: Floats
@@ -48,7 +50,7 @@ def derivatives_of(job: Job, whole: Analysis, edges: FreeEdges, comm: MPI.Comm) 
     shares = [np.abs(signed).max(axis=0), fatigue_by_node(job, signed)]
     stress, fatigue = (it / (it.max() or 1.0) for it in shares)
     spots = _hot_spots(whole, edges, np.maximum(stress, fatigue), edges.variation.correlation_length)
-    twins = twin_states(whole.plan)
+    twins = twin_states(whole.plan)  # for each state, the first that has the same loading
     worst = twins[np.abs(signed[:, spots]).argmax(axis=0)]
 
     def differentiate(states: Ints) -> dict[int, tuple[Floats, Floats]]:
@@ -57,10 +59,10 @@ def derivatives_of(job: Job, whole: Analysis, edges: FreeEdges, comm: MPI.Comm) 
             return {n: _in_state(job, model, whole, edges, n, spots[worst == n]) for n in states.tolist()}
 
     found: dict[int, tuple[Floats, Floats]] = {}
-    for share in deal_out(
-        comm, [partial(differentiate, np.unique(twins)[n::_SHARES]) for n in range(_SHARES)]
+    for of_task in deal_out(
+        comm, [partial(differentiate, np.unique(twins)[n::_TASKS]) for n in range(_TASKS)]
     ):
-        found |= share
+        found |= of_task
     by_spot = np.zeros((len(spots), len(edges.nodes) + 1))
     for number, (_, own) in found.items():
         by_spot[worst == number] = own
@@ -70,7 +72,7 @@ def derivatives_of(job: Job, whole: Analysis, edges: FreeEdges, comm: MPI.Comm) 
 
 
 def _hot_spots(whole: Analysis, edges: FreeEdges, shares: Floats, correlation_length: float) -> Ints:
-    """The edge nodes that are worst in their neighbourhood, on their own side of a member."""
+    """The edge nodes that are worst in their neighbourhood, on their own face of a member."""
     assert whole.meshed is not None
     places, chosen = whole.meshed.nodes, list[int]()
     headings = np.diff(places[edges.neighbours], axis=1)[:, 0]

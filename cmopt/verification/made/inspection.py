@@ -31,12 +31,12 @@ class Inspection:
     """A made part must pass in each of the `drawn` analyses: at its supports, and on its bolts.
 
     Its figures are theirs, with all that three dimensions and a finer mesh add, plus its changes in `whole`,
-    the analysis of both halves in a short plan.
+    the analysis of both halves in a few states.
     """
 
     def __init__(self, job: Job, drawn: Sequence[Analysis], whole: Analysis) -> None:
         self._drawn: list[tuple[Response, Floats, int]] = []
-        # Without its guide, a half model's part may buckle sideways where the drawn one does not.
+        # A half model is held on its line of symmetry. The whole part is not, and may buckle sideways.
         buckling = whole.plane[0].buckling.min()
         for analysis in drawn:
             weights, responses = (
@@ -72,7 +72,8 @@ class Inspection:
         usages = self.usages(values)
         signs = np.array([-1 if it.is_minimum else 1 for it in self.requirements])
         best_first, ordered_usages = signs * np.sort(signs * values, axis=0), np.sort(usages, axis=0)
-        # The best rank whose values let enough parts pass, if they replace the limits that they exceed.
+        # Each requirement ranks the parts from best to worst. With every limit eased to its value at rank r,
+        # a part passes if none of its misses ranks above r. So r is a quantile of the parts' worst misses.
         ranks = np.argsort(np.argsort(usages, axis=0, kind="stable"), axis=0)
         rank = int(np.quantile((ranks * (usages > 1)).max(axis=1), asked_rate, method="higher"))
         rank = max(rank, int(asked_rate * len(values)))

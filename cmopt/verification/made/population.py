@@ -33,8 +33,8 @@ class Draws:
     @staticmethod
     def seeded(parts: int, variables: int) -> Draws:
         """Always the same, so that one drawing has one verdict. They come in pairs of opposite parts."""
-        drawn = np.random.default_rng(0).standard_normal((variables + 3, parts // 2)).T
-        draws = np.stack([drawn, -drawn], axis=1).reshape(parts, -1)
+        half = np.random.default_rng(0).standard_normal((variables + 3, parts // 2)).T
+        draws = np.stack([half, -half], axis=1).reshape(parts, -1)
         return Draws(draws[:, 3:], *draws[:, :3].T)
 
     def with_edges_times(self, factor: float) -> Draws:
@@ -46,7 +46,7 @@ class Draws:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """N made parts, in the S states of a short plan. A part that has no equilibrium has NaN figures."""
+    """N made parts, in the S states in which scatter is found. One without an equilibrium has NaN figures."""
 
     figures: Floats
     """N × S × sides × figures: the change of `Response.displacement`, and then of `Response.force`."""
@@ -57,13 +57,14 @@ class Population:
     widening: Floats
     """N: how much wider one member is, and how much narrower one gap."""
     stiffness: Floats
-    """N: the factor on the thinnest member's bending stiffness. It bounds those on the solid's figures."""
+    """N: the factor on the thinnest member's bending stiffness. It bounds the changes of the figures
+    that only three dimensions give: the frequencies, and the stiffness and buckling out of the plane."""
 
     @staticmethod
     def to_first_order(
         derivatives: Derivatives, errors: Floats, draws: Draws, variation: Variation, least_width: float
     ) -> Population:
-        """`errors` is `FreeEdges.errors`. The buckling factor gets the bound of the solid's figures."""
+        """`errors` is `FreeEdges.errors`. The buckling factor is taken to change as `stiffness` does."""
         modulus = draws.modulus_factors(variation)
 
         def changes(rows: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """`as_made`: the scatter of every requirement over many made parts, and the share of them that passes.
 
-1. The whole piece is solved in a short plan, since the halves of a made part differ.
+1. The whole piece is solved, since the halves of a made part differ. A *short plan* of a few states serves.
 2. The derivatives by the edges and by the modulus give thousands of made parts, to first order.
 3. Two of the worse ones are solved in full. If first order misjudges them, more are, and correct the rest.
 4. Near buckling, sampled parts give the scatter of the buckling factor.
@@ -15,7 +15,7 @@ from decimal import ROUND_DOWN, Context
 
 import numpy as np
 
-from cmopt.arrays import Floats, Ints
+from cmopt.arrays import Ints
 from cmopt.errors import SolverError
 from cmopt.job.job import Job
 from cmopt.job.requirements.strength import Buckling
@@ -31,24 +31,25 @@ from cmopt.verification.made.first_order import derivatives_of
 from cmopt.verification.made.inspection import CURVES, Inspection
 from cmopt.verification.made.population import Draws, Population
 from cmopt.verification.made.records import AsMade
-from cmopt.verification.made.sampled import Sampler, corrected
+from cmopt.verification.made.sampled import Sampler, corrected, scaled_down
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.piece import Piece
 from cmopt.verification.plane_stress import meshed_analyses, solved
 
 _POSITIONS = (6, 2)
-"""Of the short plan, without a load and under each. The scatter is a smooth function of the stroke."""
+"""The short plan's positions without a load, and under each load. The scatter changes smoothly with them."""
 _PARTS, _MORE_PARTS, _HIGH_RATE = 4000, 20_000, 0.99
-"""The first number gives a rate of 95 % to about ±0.3 %. A job that asks for a high rate gets the second."""
+"""The first number gives a rate of 95 % to within one point. A job that asks for a high rate gets more."""
 _PROBED_RANK = 0.96
-"""Among all parts from the best to the worst: the one that is solved as a test, with its opposite."""
+"""Among all parts from the best to the worst: the one that is solved as a test, with its opposite. It lies
+just beyond the usual pass rate, where an error of first order would change the verdict."""
 _FIRST_ORDER_ERROR, _NEGLIGIBLE = 0.15, 0.02
 """First order is enough if it misjudges no usage by more than the first share of that usage's scatter, or by
 more than the second figure."""
 _NEAR_A_LIMIT = 0.9
 """A requirement of which no part uses this much cannot decide the pass rate."""
 _SAMPLED_PARTS = 24
-"""Where first order is not enough. Half are drawn at random, and half from the worst tenth."""
+"""Where first order is not enough. Half are picked at random, and half from the worst tenth."""
 _EXAMPLES = 400
 """They give the report's bands to about a twentieth of their width."""
 _BISECTIONS = 7
@@ -78,7 +79,7 @@ def as_made(job: Job, piece: Piece, analyses: Sequence[Analysis], comm: MPI.Comm
     needed = None
     if job.spec.pass_rate and pass_rate < asked and variation.wall_tolerance:
         factor = _largest_passing(
-            lambda it: inspection.pass_rate(_between(first_order(it), linear, population, it)) >= asked
+            lambda it: inspection.pass_rate(scaled_down(first_order(it), linear, population, it)) >= asked
         )
         needed = float(Context(2, ROUND_DOWN).create_decimal(factor * variation.wall_tolerance)) or None
     pairs = [it for it in zip(inspection.requirements, figures, strict=True) if it[0].directions]
@@ -122,7 +123,7 @@ def _with_sampled_parts(
     ranked = np.argsort(usages[:, has_first_order].max(axis=1), kind="stable")
 
     probe = ranked[int(_PROBED_RANK * len(ranked))]
-    parts: Ints = np.array([probe, probe ^ 1])
+    parts: Ints = np.array([probe, probe ^ 1])  # parts 2n and 2n + 1 are opposites
     errors = np.abs(inspection.usages(inspection.values(sampler.solved(population, parts))) - usages[parts])
     low, high = np.quantile(usages, [0.025, 0.975], axis=0, method="nearest")
     with np.errstate(invalid="ignore"):  # a limit that is missed by far may have an infinite usage
@@ -146,14 +147,6 @@ def _nearest_to_buckling(nominal: Analysis, whole: Analysis) -> int:
     worst, plan = int(nominal.response.buckling.argmin()), whole.plan
     apart = np.abs(plan.values - nominal.plan.values[worst]).sum(axis=1)
     return int(np.where((plan.case == nominal.plan.case[worst]) & plan.strained, apart, np.inf).argmin())
-
-
-def _between(scaled: Population, linear: Population, full: Population, edge_factor: float) -> Population:
-    """A first-order population with smaller edge errors, and its share of the `full` one's corrections."""
-    figures: Floats = scaled.figures + edge_factor**2 * (full.figures - linear.figures)
-    return replace(
-        scaled, figures=figures, buckling=scaled.buckling * (full.buckling / linear.buckling) ** edge_factor
-    )
 
 
 def _largest_passing(passes: Callable[[float], bool]) -> float:

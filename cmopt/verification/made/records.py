@@ -11,7 +11,7 @@ from cmopt.job.variation import Variation
 
 @dataclass(frozen=True)
 class MadeFigure:
-    """One requirement's worst value in each made part. Forces are the model's, as in a `Check`."""
+    """One requirement's worst value in each made part. A half model's forces are those on one half."""
 
     name: str
     """The requirement's."""
@@ -23,7 +23,7 @@ class MadeFigure:
     """For an error of the path or of a force curve: how near 95 of 100 stay to the drawn part's own curve."""
     value_at_the_rate: float
     usage_at_the_rate: float
-    """The limit with which the job's pass rate is reached, and the share of the asked limit that this is.
+    """The limit with which the job's pass rate is reached, and its ratio to the asked limit.
     Where several are over 1, all of those limits must be eased together."""
 
 
@@ -55,7 +55,7 @@ class AsMade:
     pass_rate: float
     """The share of made parts that meet all of `figures` at once, at their supports and on their bolts."""
     parts: int
-    """How many made parts were drawn at random."""
+    """How many made parts were sampled."""
     solved_parts: int
     """How many of them were solved in full. The others have first-order figures."""
     is_first_order: bool

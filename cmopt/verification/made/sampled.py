@@ -51,15 +51,21 @@ class Sampler:
         return replace(population.of_parts(parts), figures=figures, stress=stress, fatigue=fatigue)
 
     def buckling_factors(self, state: int) -> tuple[Floats, int]:
-        """The factor on the drawn buckling factor in one state, for all parts, and how many were solved.
+        """Each part's buckling factor in one state over the drawn part's, and how many parts were solved.
 
-        Its logarithm is fitted to the shared error and the modulus, and the rest is taken as normal. Parts
-        without an equilibrium count as buckled. Collective.
+        The logarithm of that ratio is fitted to the shared error and the modulus, and the rest is taken as
+        normal. Collective. Raises `SolverError` if the drawn part cannot be solved.
         """
         parts = 2 * np.arange(_BUCKLING_PARTS)  # the odd ones are their opposites, and would tell less
-        tasks = [partial(self._buckling_factor, part, state) for part in (None, *parts.tolist())]
+        tasks = [
+            partial(result_or_reason, partial(self._buckling_factor, part, state))
+            for part in (None, *parts.tolist())
+        ]
         drawn, *found = deal_out(self.comm, tasks)
-        logarithms, draws = np.log(np.array(found) / drawn), self.draws
+        if isinstance(drawn, str):
+            raise SolverError(drawn)
+        factors = [1.0 if isinstance(it, str) else it for it in found]  # no equilibrium: it has just buckled
+        logarithms, draws = np.log(np.array(factors) / drawn), self.draws
         causes = [np.ones(len(draws.modulus)), draws.edges[:, 0] * bool(self.edges.variation.wall_tolerance)]
         terms = np.column_stack([*causes, draws.modulus * bool(self.edges.variation.modulus_tolerance)])
         slopes, _, rank, _ = np.linalg.lstsq(terms[parts], logarithms)
@@ -87,7 +93,12 @@ class Sampler:
         return model.settle(drawn.displacement + guessed_change, drawn.loading, COARSE_TOLERANCE, drawn.force)
 
     def _states(self, model: DrivenModel) -> list[DrivenState]:
-        """Each from the drawn part's, or if that fails, all along their load paths. Raises `SolverError`."""
+        """The made part's equilibrium in every state of the plan. Raises `SolverError`.
+
+        Each solve starts from the drawn part's state, plus the change that was found in the state before it,
+        its source. A state that repeats an earlier one, its twin, is not solved again. If a solve fails, the
+        part is followed from rest along all load paths.
+        """
         plan, drawn, states = self.whole.plan, self.whole.states, list[DrivenState]()
         for number, (twin, source) in enumerate(zip(twin_states(plan), plan.source[:, 0], strict=True)):
             change = states[source].displacement - drawn[source].state.displacement if number else 0.0
@@ -118,18 +129,14 @@ class Sampler:
         )
 
     def _buckling_factor(self, part: int | None, number: int) -> float:
-        def factor() -> float:
-            with self._model(part) as model:
-                state = self._settled(model, number, 0.0) or self._states(model)[number]
-                return min(model.buckling_factor(state, _HIGHEST_FACTOR), _HIGHEST_FACTOR)
-
-        return 1.0 if isinstance(found := result_or_reason(factor), str) else found
+        with self._model(part) as model:
+            state = self._settled(model, number, 0.0) or self._states(model)[number]
+            return min(model.buckling_factor(state, _HIGHEST_FACTOR), _HIGHEST_FACTOR)
 
 
 def corrected(population: Population, parts: Ints, solved: Population) -> Population:
     """The first-order population, each part with the correction of the solved one that is most like it."""
-    scales = population.figures.std(axis=0).max(axis=(0, 1))
-    scaled = (population.figures / np.where(scales > 0, scales, np.inf)).reshape(len(population), -1)
+    scaled = _in_deviations(population, population)
     nearest, first = cdist(scaled, scaled[parts]).argmin(axis=1), population.of_parts(parts)
     return replace(
         population,
@@ -137,3 +144,30 @@ def corrected(population: Population, parts: Ints, solved: Population) -> Popula
         stress=population.stress * (solved.stress / first.stress)[nearest],
         fatigue=population.fatigue * (solved.fatigue / first.fatigue)[nearest],
     )
+
+
+def scaled_down(smaller: Population, linear: Population, full: Population, edge_factor: float) -> Population:
+    """The first-order population `smaller`, with its share of the corrections that make `linear` into `full`.
+
+    Its edge errors are `edge_factor` times theirs. A correction is of second order, and so shrinks with the
+    square of that. The buckling factor has no first-order term to correct, and its change shrinks in
+    proportion. A part without an equilibrium regains it once it is nearer to the drawing than all such parts.
+    """
+    share, corrections = edge_factor**2, full.figures - linear.figures
+    is_lost = np.isnan(corrections).any(axis=(1, 2, 3))
+    if is_lost.any():
+        before, now = (np.linalg.norm(_in_deviations(it, linear), axis=1) for it in (linear, smaller))
+        corrections[is_lost & (now < before[is_lost].min())] = 0.0
+    return replace(
+        smaller,
+        figures=smaller.figures + share * corrections,
+        stress=smaller.stress * (1 + share * (full.stress / linear.stress - 1)),
+        fatigue=smaller.fatigue * (1 + share * (full.fatigue / linear.fatigue - 1)),
+        buckling=smaller.buckling * (full.buckling / linear.buckling) ** edge_factor,
+    )
+
+
+def _in_deviations(population: Population, reference: Population) -> Floats:
+    """A row for each part: its figures, each over its largest standard deviation in the `reference`."""
+    scales = reference.figures.std(axis=0).max(axis=(0, 1))
+    return np.asarray(population.figures / np.where(scales > 0, scales, np.inf)).reshape(len(population), -1)

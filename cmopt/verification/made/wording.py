@@ -11,7 +11,7 @@ from cmopt.verification.made.records import AsMade, MadeFigure
 
 
 def percentage(share: float, asked: float | None = None) -> str:
-    """A share of sampled parts, rounded down to the digits of the `asked` one. It never claims all."""
+    """A share of parts, rounded down to the digits of the `asked` one. A sample never proves 0 or 100 %."""
     decimals = len(f"{100 * (asked or 0):g}".partition(".")[2])
     step = 10**-decimals
     shown = math.floor(round(100 * share / step, 6)) * step
@@ -48,7 +48,7 @@ def missed_rate(job: Job, made: AsMade) -> str:
         limits = " and ".join(_held_limit(requirements[it.name], it) for it in missed)
         sentences.append(f"At that rate, this process holds {limits}.")
     else:
-        sentences.append("Too many of them buckle, touch or do not grip for any wider tolerance to help.")
+        sentences.append("Too many of them buckle, touch or do not grip for any looser limit to help.")
     if needed := made.wall_tolerance_needed:
         sentences.append(f"The job as it stands needs edges within requirements.wall_tolerance = {needed:g}.")
     else:
