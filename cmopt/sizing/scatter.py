@@ -30,10 +30,10 @@ _STRESS_PER_WIDTH = 0.7
 """The stress of an unfavourable part lies above that with all edges in or out, by about this many times the
 relative standard deviation of the thinnest member's width. It is the worst of many places. That holds for
 the default pass rate, and is scaled for another."""
-_PREFERENCE_WEIGHT, _WEIGHT_WITH_A_RATE = 0.5, 1.0
-"""On ln(1 + d²), where d is two standard deviations over the tolerance. For comparison, an error under load
-as large as its tolerance adds 1 to the objective. With a pass rate, d is below 1, and less scatter leaves
-room for a process that is worse than its model."""
+_PREFERENCE_WEIGHT, _WEIGHT_WITH_A_RATE = 0.5, 16.0
+"""On ln(1 + d²), where d² is the mean square of two standard deviations over the tolerance. For comparison,
+an error under load as large as its tolerance adds 1 to the objective. With a pass rate, d² is only about 0.1,
+so it takes a large weight to count. Less scatter then leaves room for a process worse than its model."""
 
 
 def scattering_figures(job: Job, plan: StatePlan, is_required: bool, in_all_states: bool) -> Mask:
