@@ -57,8 +57,8 @@ def motion_gif(
     for nodes in _with_images(scene.nodes, mirrors):
         solid = scene.corners[scene.opacity > 0.5]
         backdrop.polygons(backdrop.pixels(nodes)[solid], np.tile(_GHOST, (len(solid), 1)))
-    title = shortened(setup.problem.name, 44)
     note = f", motion magnified {magnification} times" if magnification > 1 else ""
+    title = shortened(setup.problem.name, 44 if note else 60)
     backdrop.text(np.array([28, 28]), title, 19)
     backdrop.text(np.array([28 + backdrop.text_width(title, 19), 29]), note, 14, MUTED)
     chart = _DrawnChart(backdrop, curves)

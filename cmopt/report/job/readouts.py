@@ -60,7 +60,8 @@ def chart_of(part: JobPart, duty: Duty, states: Ints) -> Chart | None:
         return Chart((driven.label, label), a, *curves, "found", to_scale=False)
 
     if duty.grip:
-        return against_the_stroke("grip", np.full(len(a), np.nan), _weakest_jaw(part, duty.grip, states)[1])
+        grip = _weakest_jaw(part, duty.grip, states)[1].clip(0)  # a jaw that lags has not touched yet
+        return against_the_stroke("grip", np.full(len(a), np.nan), grip)
     if spec.force or not free:
         force = response.force[states, 0]
         asked = spec.force.at(a) if spec.force else np.full(len(a), np.nan)
