@@ -30,8 +30,8 @@ node_modules/.package-lock.json: package.json package-lock.json
 	npm ci --no-audit --no-fund
 
 demo: install
-	$(BIN)/cmopt run cmopt/examples/jobs/gripper.toml --out runs/gripper --overwrite
-	@echo "Open runs/gripper/report.html. The part to print is runs/gripper/part.stl."
+	$(BIN)/cmopt run cmopt/examples/jobs/parallel_gripper.toml --out runs/parallel_gripper --overwrite
+	@echo "Open runs/parallel_gripper/report.html. The part to print is part.stl, beside it."
 
 paper: install
 	$(BIN)/cmopt run cmopt/examples/inverter_a2.toml --out runs/inverter_a2 --overwrite

@@ -40,7 +40,7 @@ _POSITIONS = 3
 
 
 def selectivity_and_scatter(job: Job, outline: Geometry) -> tuple[float, float] | None:
-    """None if the finalist has no S, or cannot be solved."""
+    """None if the finalist cannot be solved, or has no S because its stiffness is somewhere negative."""
     comm, plan, piece = MPI.COMM_SELF, plan_for(job.setup, _POSITIONS, 1), Piece.of(job, outline, Bolts())
     plan = plan.of_states(plan.case == UNLOADED)
     (whole,) = meshed_analyses(job, piece.as_made(), {Condition(): plan}, comm)
@@ -50,7 +50,8 @@ def selectivity_and_scatter(job: Job, outline: Geometry) -> tuple[float, float] 
     edges = FreeEdges(whole.meshed, job.variation)
     slopes = derivatives_of(job, whole, edges, comm).figures[:, :, PathError(job.setup).directions, :-1]
     deviation = np.sqrt(((slopes @ edges.errors) ** 2).sum(axis=(2, 3)).max())
-    return min(point.selectivity for point in points), float(deviation / job.spec.stroke)
+    lowest = min(point.selectivity for point in points)
+    return (lowest, float(deviation / job.spec.stroke)) if lowest > 0 else None
 
 
 def finalists_of(folder: Path) -> list[tuple[float, float]]:
