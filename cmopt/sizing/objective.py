@@ -130,8 +130,8 @@ class Objective:
                 for held in _held_and_bolted(half, mount):
                     yield from self._limits(requirement, held, MOUNTED)
         if response.scatter:
-            job, fidelity = self.domain.job, self.fidelity
-            yield from scatter_residuals(job, self.plan, response.scatter, fidelity, self.seeks_pass_rate)
+            job, loosest = self.domain.job, self.fidelity.loosest
+            yield from scatter_residuals(job, self.plan, response.scatter, loosest, self.seeks_pass_rate)
             for half in response.halves:
                 yield from self._as_made(half, mount)
         elif self.scattering is None:

@@ -22,7 +22,6 @@ from cmopt.job.response import Jacobians, Response, Scatter
 from cmopt.job.states import UNLOADED, StatePlan
 from cmopt.problem.job_reading import PASS_RATE
 from cmopt.sizing.preferences import eased_residuals
-from cmopt.sizing.tuning import Fidelity
 
 _SHARE_OF_FAILURES = 0.5
 """Of the made parts that may fail: those that one requirement may fail. Mostly two or three limits bind, and
@@ -31,9 +30,10 @@ _STRESS_PER_WIDTH = 0.7
 """The stress of an unfavourable part lies above that with all edges in or out, by about this many times the
 relative standard deviation of the thinnest member's width. It is the worst of many places. That holds for
 the default pass rate, and is scaled for another."""
-_PREFERENCE_WEIGHT = 0.5
-"""For a job without a pass rate. It is on ln(1 + d²), where d² is the mean square of two standard deviations
-over the tolerance. For comparison, an error under load as large as its tolerance adds 1 to the objective."""
+_PREFERENCE_WEIGHT, _WEIGHT_WITH_A_RATE = 0.5, 1.0
+"""On ln(1 + d²), where d is two standard deviations over the tolerance. For comparison, an error under load
+as large as its tolerance adds 1 to the objective. With a pass rate, less scatter leaves room for a process
+that is worse than its model. A weight of 16 lowers the scatter further, but makes hard jobs miss a limit."""
 
 
 def scattering_figures(job: Job, plan: StatePlan, is_required: bool, in_all_states: bool) -> Mask:
@@ -119,10 +119,13 @@ def margin_factors(job: Job) -> dict[str, float]:
 
 
 def scatter_residuals(
-    job: Job, plan: StatePlan, scatter: Scatter, fidelity: Fidelity, is_required: bool
+    job: Job, plan: StatePlan, scatter: Scatter, loosest: float, is_required: bool
 ) -> Iterator[Residuals]:
-    """The preference that the path, the single directions and a force curve scatter little."""
-    weight = fidelity.scatter_weight if is_required else _PREFERENCE_WEIGHT
+    """The preference that the path, the single directions and a force curve scatter little.
+
+    A tolerance that is tighter than the share `loosest` of the stroke or the force is eased to that share.
+    """
+    weight = _WEIGHT_WITH_A_RATE if is_required else _PREFERENCE_WEIGHT
     for requirement in (it for it in job.requirements if it.is_tolerance and len(it.directions)):
         deviation, jacobian, columns = (
             scatter.displacement,
@@ -133,5 +136,5 @@ def scatter_residuals(
             deviation, jacobian, columns = scatter.force, scatter.force_jacobian, [0]
         states = np.flatnonzero(deviation[:, columns].any(axis=1) & (plan.case == UNLOADED))
         if len(states):
-            scale, own = 2 / requirement.sizing_tolerance(plan, fidelity.loosest), np.ix_(states, columns)
+            scale, own = 2 / requirement.sizing_tolerance(plan, loosest), np.ix_(states, columns)
             yield eased_residuals(scale * deviation[own], scale * jacobian[own], weight)

@@ -31,10 +31,6 @@ class Fidelity:
     """The places of the cut edges that are analysed beside the drawn one, outwards and in wall tolerances."""
     is_complete: bool = True
     """Whether motion out of the plane, natural frequencies and the scatter are analysed. They are slow."""
-    scatter_weight: float = 1.0
-    """The weight on the preference for less scatter, in a job with a pass rate. Its term is only about 0.1 in
-    a part that meets the job, so it takes a large weight to gain room beyond the rate. During the search, a
-    large one would displace the layouts that meet the other limits."""
 
 
 @dataclass(frozen=True)
@@ -135,7 +131,6 @@ class Tuning:
         limit_weight=10.0,
         tolerance_weight=4.0,
         edge_errors=(-1.0, 1.0),
-        scatter_weight=16.0,
     )
     """The finest fidelity, with the job's own tolerances, for the layouts that may become the part."""
     dense_positions: tuple[int, int] = (18, 9)
