@@ -88,7 +88,7 @@ def test_a_missed_rate_names_the_limit_that_is_held_and_the_edges_that_are_neede
 def test_a_modulus_tolerance_alone_and_a_stated_rate_are_required(verified, leaf_job, leaf):
     keys = "material.modulus_tolerance=0.2", "requirements.pass_rate=0.6", "drive.max_force=0.166"
     found = verified(leaf_job, leaf, *keys)
-    rate = NormalDist(1, 0.1).cdf(0.16 / found["max_force"])
+    rate = NormalDist(1, 0.1).cdf(0.166 / found["max_force"])
     assert found["pass_rate"] == pytest.approx(rate, abs=0.015) and 0.6 < rate < 0.9 and found.verdict.works
     assert "exact edges and a modulus within ±20%" in made_line(found.job, found.verdict.as_made)
 
