@@ -74,6 +74,7 @@ def random_job(seed: int, folder: Path) -> Path:
         _tolerances,
         _mount,
         _settings,
+        _edge_offset,
     ):
         add(job)
     path = folder / f"job_{seed}.toml"
@@ -642,6 +643,12 @@ def _settings(job: _Job) -> None:
             "filter_length": job.length(2.0),
         }
         settings |= {key: value for key, value in options.items() if job.chance(0.4)}
+
+
+def _edge_offset(job: _Job) -> None:
+    """Sometimes a process that cuts a kerf, or one that leaves its edges too far out."""
+    if job.chance(0.1):
+        job.keys["edge_offset"] = job.length(job.random.choice([-0.05, 0.03]))
 
 
 if __name__ == "__main__":
