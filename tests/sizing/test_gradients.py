@@ -35,7 +35,8 @@ def errors_of(cost_of, seed):
     """The relative error of each residual's derivative in a random direction, then that of the total's.
 
     Each is the least over several steps, central and to either side: a short step is noisy, a long one may
-    cross a kink, and at a kink the derivative is that of one side.
+    cross a kink, and at a kink the derivative is that of one side. The kernel lists only the stresses that
+    peak near the limit. Where two of them tie, every step changes that list, and only the total is compared.
     Also returns the requirements that have active constraints in the kernel. None for a layout that
     cannot be solved.
     """
@@ -49,15 +50,22 @@ def errors_of(cost_of, seed):
     counted = np.append(cost.residuals != 0, True)  # residuals that are always zero only add curvature
     errors = np.full(len(jacobian), np.inf)
     size = np.linalg.norm(jacobian, axis=1) + 1e-3
+    keeps_its_rows = False
     for step in STEPS:
         costs = {way: cost_of(x + way * step * direction) for way in (-1, 1)} | {0: cost}
+        same = {way for way, it in costs.items() if it and len(it.residuals) == len(cost.residuals)}
+        keeps_its_rows |= len(same) == len(costs)
         for first, last in ((-1, 1), (0, 1), (-1, 0)):
-            behind, ahead = costs[first], costs[last]
-            if behind and ahead and len(behind.residuals) == len(ahead.residuals) == len(cost.residuals):
-                change = np.append(ahead.residuals - behind.residuals, ahead.total - behind.total)
+            if (behind := costs[first]) and (ahead := costs[last]):
+                rows = (
+                    ahead.residuals - behind.residuals if {first, last} <= same else np.inf + cost.residuals
+                )
+                change = np.append(rows, ahead.total - behind.total)
                 errors = np.minimum(errors, abs(change / step / (last - first) - jacobian @ direction) / size)
         if errors[counted].max() < TOLERANCE:
             break
+    else:
+        counted[:-1] &= keeps_its_rows
     constraints = cost.responses[0].jacobians.near_limits
     return errors[counted], {name for name, (values, _) in constraints.items() if len(values)}
 

@@ -124,9 +124,10 @@ def _with_sampled_parts(
 
     probe = ranked[int(_PROBED_RANK * len(ranked))]
     parts: Ints = np.array([probe, probe ^ 1])  # parts 2n and 2n + 1 are opposites
-    errors = np.abs(inspection.usages(inspection.values(sampler.solved(population, parts))) - usages[parts])
+    probed = inspection.usages(inspection.values(sampler.solved(population, parts)))
     low, high = np.quantile(usages, [0.025, 0.975], axis=0, method="nearest")
     with np.errstate(invalid="ignore"):  # a limit that is missed by far may have an infinite usage
+        errors = np.abs(probed - usages[parts])
         allowed = np.fmax(_FIRST_ORDER_ERROR * (high - low) / 2, _NEGLIGIBLE)
     count, is_first_order = len(parts), not (errors > allowed)[:, matters & (low <= 1)].any()
     if not is_first_order:
