@@ -1,8 +1,10 @@
 # `make install PYTHON=/path/to/python` chooses the interpreter.
 PYTHON :=
 BIN := .venv/bin
+# Reordering would leave the files with one long test until last, with a core idle.
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: install test sanitise lint lint-page demo paper
+.PHONY: install test test-all sanitise lint lint-page demo paper
 
 install: .venv/installed
 
@@ -11,7 +13,10 @@ install: .venv/installed
 	touch $@
 
 test: install
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-all: install
+	$(PYTEST)
 
 # The beam kernel's tests, with checks for memory errors and undefined behaviour in its C.
 sanitise: install

@@ -18,8 +18,10 @@ export UBSAN_OPTIONS=print_stacktrace=1
 
 # Python is not instrumented, so the runtime must be loaded first. It needs libstdc++ to pass on exceptions.
 # The tests of building the library run none of its code, and are left out.
+# So are the jobs whose couplings, loads and limits another job has too.
 # A sanitiser ends the process, and its report would be lost if pytest captured the file descriptors.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) libstdc++.so.6" \
-    .venv/bin/python -m pytest --capture=sys -k "not compile and not built_again and not warning" "$@" \
+    .venv/bin/python -m pytest --capture=sys "$@" \
+    -k "not (compile or built_again or warning or bolted or grating_mount or parallel_gripper or servo_slider)" \
     tests/sizing/test_kernel.py tests/sizing/test_beams.py tests/sizing/test_at_rest.py \
     tests/sizing/test_gradients.py

@@ -31,6 +31,9 @@ ENVIRONMENT = {
     for name, value in os.environ.items()
     if not name.startswith(("PMI_", "PMIX_", "HYDRA_", "OMPI_COMM_", "MPI_LOCAL"))
 }
+# The tests run more ranks than there are cores, so a rank that waits should yield its core.
+ENVIRONMENT["MPIR_CVAR_CH4_PROGRESS_THROTTLE"] = "1"
+ENVIRONMENT["MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT"] = "1000"
 
 
 def launcher(ranks):

@@ -80,6 +80,7 @@ def test_a_cantilever_on_a_rigid_coupling_sags_and_rings_with_its_payload(tmp_pa
     assert found.side_force == pytest.approx(MODULUS * WALL * DEPTH * 0.6 * (0.4 / LENGTH) ** 2, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_half_model_in_centimetres_gives_its_share_of_the_force_and_the_whole_stiffness(tmp_path):
     """A beam of twice the length, clamped at both ends and driven in the middle, both ways."""
     text = """

@@ -141,7 +141,9 @@ def test_ctrl_c_keeps_a_part_and_a_resume_on_other_ranks_ends_with_the_same_one(
         assert (out.path / name).read_bytes() == (finished[1] / name).read_bytes(), name
 
 
-@pytest.mark.parametrize(("name", "ranks"), [("part.dxf", 3), ("part.svg", 2)])
+@pytest.mark.parametrize(
+    ("name", "ranks"), [("part.dxf", 3), pytest.param("part.svg", 2, marks=pytest.mark.slow)]
+)
 def test_the_parts_own_drawing_verifies_to_the_same_figures(finished, cmopt_command, out, name, ranks):
     done = cmopt_command(
         "verify", finished[1], finished[1] / name, "--out", out.path, ranks=ranks, timeout=300
@@ -157,7 +159,7 @@ def test_the_parts_own_drawing_verifies_to_the_same_figures(finished, cmopt_comm
     assert (out.path / "report.html").exists() and out.summary["status"] == "verified"
 
 
-@pytest.mark.parametrize("command", ["export", "a quick resume"])
+@pytest.mark.parametrize("command", ["export", pytest.param("a quick resume", marks=pytest.mark.slow)])
 def test_a_checked_part_is_written_again_unchanged(finished, job_file, cmopt_command, out, command):
     shutil.copytree(finished[1], out.path)
     for lost in (*out.path.glob("part.*"), out.path / "report.html"):

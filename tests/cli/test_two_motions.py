@@ -57,9 +57,14 @@ def maps(folder):
     return {name[6:-4] for name in found}
 
 
-def test_the_papers_method_makes_both_motions_soft_and_exports_its_part(cmopt_command, tmp_path, in_browser):
+@pytest.fixture(scope="module")
+def folder(cmopt_command, tmp_path_factory):
+    """A finished run of the paper's method."""
     settings = "optimization = { stiffness_limit = 30.0 }"
-    folder = run(cmopt_command, tmp_path, FIELD + settings, ranks=2)
+    return run(cmopt_command, tmp_path_factory.mktemp("field"), FIELD + settings, ranks=2)
+
+
+def test_the_papers_method_makes_both_motions_soft(folder, in_browser):
     summary = json.loads((folder / "summary.json").read_text())
     points = summary["stationary_points"]
     assert [(point["a"], point["b"]) for point in points] == [(0, -0.2), (0, 0.2), (0.2, -0.2), (0.2, 0.2)]
@@ -71,6 +76,9 @@ def test_the_papers_method_makes_both_motions_soft_and_exports_its_part(cmopt_co
     assert maps(folder) >= {"deviation", "load_cases", "selectivity", "stress", "cross_coupling"}
     assert in_browser((folder / "report.html").read_text("utf-8"), SLIDERS, 360) == SLID
 
+
+@pytest.mark.slow
+def test_a_field_with_two_motions_exports_its_part(cmopt_command, folder):
     done = cmopt_command("export", folder, ranks=2, timeout=400)
     assert done.returncode == 0, done.stdout + done.stderr
     part = json.loads((folder / "part.json").read_text())

@@ -59,6 +59,7 @@ def test_a_notch_between_the_solved_positions_is_a_miss_that_names_the_demand(ru
     assert part.faults[0].startswith("No mechanism was found") and "misses path_tolerance" in part.faults[0]
 
 
+@pytest.mark.slow
 def test_a_ring_is_widened_for_its_pin(run):
     part, found = run("pin_hole")
     assert part.piece.covers(shapely.Point(30, 34).buffer(7.9) - shapely.Point(30, 34).buffer(4.1))
@@ -78,12 +79,13 @@ def test_fatigue_and_a_whole_hand_tool_end_with_a_report(run, name):
     assert part.works and ("fatigue_safety_factor" in found) == (name == "cycles_crash")
 
 
+@pytest.mark.slow
 def test_a_line_of_symmetry_is_not_warned_of_as_rollers(run):
     part, _ = run("false_roller_warning")
     assert part.works and not any("rollers" in warning for warning in part.warnings)
 
 
-@pytest.mark.parametrize("seed", [13, 34, 38])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(it, marks=pytest.mark.slow) for it in (13, 34, 38))])
 def test_a_random_job_is_refused_or_ends_with_its_files(seed, tmp_path):
     ending = ending_of(seed, tmp_path)
     assert ending.kind != FAILED, ending.message

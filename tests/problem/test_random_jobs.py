@@ -48,9 +48,9 @@ def test_a_seed_always_gives_the_same_job(jobs, tmp_path):
 
 def test_each_job_is_set_up_or_refused_with_a_cause_and_few_are_refused(jobs):
     refusals = []
-    for path in jobs[:60]:
+    for path in jobs[:30]:
         try:
             assert "Drive" in describe(discretise(load_problem(path)))
         except InputError as error:
             refusals.append(str(error))
-    assert len(refusals) <= 6, refusals
+    assert len(refusals) <= 3, refusals

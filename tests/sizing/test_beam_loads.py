@@ -133,7 +133,14 @@ def worst_error(objective, layout):
     return max(errors)
 
 
-@pytest.mark.parametrize("job", EASY)
+@pytest.mark.parametrize(
+    "job",
+    [
+        "shaft",
+        "half_on_a_pin",
+        *(pytest.param(it, marks=pytest.mark.slow) for it in ("tool_tip", "half_on_a_contact")),
+    ],
+)
 def test_random_layouts_respond_to_each_case_as_by_finite_elements(job_domain, job):
     """A misaligned pin strains the short members beside it, where the rigid joints err by up to 55 %.
 
