@@ -107,12 +107,8 @@ def sleep_until_all_arrive(comm: MPI.Comm, patience: float = math.inf) -> bool:
 
 def on_root[T](comm: MPI.Comm, work: Callable[[], T]) -> T:
     """Call `work` on rank 0 and give its result, or its error, to every rank."""
-    with together(comm):
-        try:
-            result = work() if comm.rank == 0 else None
-        finally:
-            sleep_until_all_arrive(comm)
-    return comm.bcast(result) if comm.size > 1 else result  # type: ignore[return-value]
+    (result,) = deal_out(comm, [work])
+    return result
 
 
 def deal_out[T](comm: MPI.Comm, tasks: Sequence[Callable[[], T]], costs: Sequence[float] = ()) -> list[T]:
