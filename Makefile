@@ -1,7 +1,7 @@
 # `make install PYTHON=/path/to/python` chooses the interpreter.
 PYTHON :=
 BIN := .venv/bin
-# Reordering would leave the files with one long test until last, with a core idle.
+# By default, xdist runs the files with the fewest tests last. Ours are long, and would leave a core idle.
 PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: install test test-all sanitise lint lint-page demo paper

@@ -24,9 +24,8 @@ def test_every_command_of_the_tutorial_works(cmopt_command, tmp_path):
     assert set(commands) == {"init", "check", "run", "export"}
 
     for named in re.findall(r"`(runs/[\w./-]+|\w+\.setup\.png)`", PAGE):
-        assert (tmp_path / named).exists() or named == "runs/lifter/report.html", (
-            named
-        )  # a quick run has none
+        # The lifter is run with --quick, which writes no report.
+        assert (tmp_path / named).exists() or named == "runs/lifter/report.html", named
     assert json.loads((tmp_path / "runs" / "lifter" / "part.json").read_text())["works"]
     for figures in ("summary.json", "part.json"):
         points = json.loads((tmp_path / "runs" / "crank" / figures).read_text())["stationary_points"]

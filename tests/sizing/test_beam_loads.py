@@ -113,6 +113,7 @@ EASY = {
     "half_on_a_pin": EASY_HALF,
 }
 """With the files' own limits, the sizing crowds members until they are no longer beams."""
+SLOW = ("tool_tip", "half_on_a_contact")
 
 
 def worst_error(objective, layout):
@@ -134,12 +135,7 @@ def worst_error(objective, layout):
 
 
 @pytest.mark.parametrize(
-    "job",
-    [
-        "shaft",
-        "half_on_a_pin",
-        *(pytest.param(it, marks=pytest.mark.slow) for it in ("tool_tip", "half_on_a_contact")),
-    ],
+    "job", [pytest.param(job, marks=pytest.mark.slow) if job in SLOW else job for job in EASY]
 )
 def test_random_layouts_respond_to_each_case_as_by_finite_elements(job_domain, job):
     """A misaligned pin strains the short members beside it, where the rigid joints err by up to 55 %.

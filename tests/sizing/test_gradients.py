@@ -50,22 +50,22 @@ def errors_of(cost_of, seed):
     counted = np.append(cost.residuals != 0, True)  # residuals that are always zero only add curvature
     errors = np.full(len(jacobian), np.inf)
     size = np.linalg.norm(jacobian, axis=1) + 1e-3
-    keeps_its_rows = False
+    are_residuals_comparable = False
     for step in STEPS:
         costs = {way: cost_of(x + way * step * direction) for way in (-1, 1)} | {0: cost}
-        same = {way for way, it in costs.items() if it and len(it.residuals) == len(cost.residuals)}
-        keeps_its_rows |= len(same) == len(costs)
+        same_length = {way for way, it in costs.items() if it and len(it.residuals) == len(cost.residuals)}
+        are_residuals_comparable |= len(same_length) == len(costs)
         for first, last in ((-1, 1), (0, 1), (-1, 0)):
             if (behind := costs[first]) and (ahead := costs[last]):
-                rows = (
-                    ahead.residuals - behind.residuals if {first, last} <= same else np.inf + cost.residuals
-                )
-                change = np.append(rows, ahead.total - behind.total)
+                change = np.full(len(jacobian), np.inf)
+                change[-1] = ahead.total - behind.total
+                if {first, last} <= same_length:
+                    change[:-1] = ahead.residuals - behind.residuals
                 errors = np.minimum(errors, abs(change / step / (last - first) - jacobian @ direction) / size)
         if errors[counted].max() < TOLERANCE:
             break
     else:
-        counted[:-1] &= keeps_its_rows
+        counted[:-1] &= are_residuals_comparable
     constraints = cost.responses[0].jacobians.near_limits
     return errors[counted], {name for name, (values, _) in constraints.items() if len(values)}
 
