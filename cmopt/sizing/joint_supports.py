@@ -22,8 +22,6 @@ from cmopt.sizing.layout import FREE, BeamLayout
 class JointSupports:
     in_plane: Mask
     """Sets × joints × 3: whether x, y and the rotation are fixed."""
-    as_made: Mask
-    """The same for the scatter of made parts, in which a free rod guides nothing."""
     out_of_plane: Mask
     """The same for z, and for the rotations about x and y."""
     mirror_bits: Ints
@@ -43,8 +41,7 @@ class JointSupports:
         bits = np.array([domain.space.on_mirrors(place) for place in layout.places]) * ~on_a_foot
         sets = range(2 ** len(domain.space.mirrors))
         return JointSupports(
-            np.array([_in_plane(domain, is_fixed, bits, n, domain.spec.pass_rate is None) for n in sets]),
-            np.array([_in_plane(domain, is_fixed, bits, n, is_guided=False) for n in sets]),
+            np.array([_in_plane(domain, is_fixed, bits, number) for number in sets]),
             np.array([_out_of_plane(domain, is_fixed, bits, number) for number in sets]),
             bits,
         )
@@ -65,14 +62,14 @@ def _supports_of_given_joints(domain: DesignDomain) -> Mask:
     return np.array([domain.held_at(place) for place in domain.core.places])
 
 
-def _in_plane(domain: DesignDomain, is_fixed: Mask, bits: Ints, support_set: int, is_guided: bool) -> Mask:
+def _in_plane(domain: DesignDomain, is_fixed: Mask, bits: Ints, support_set: int) -> Mask:
     """In an antisymmetric motion, a joint on the line can only rotate and move across the line.
 
-    A free rod keeps its point on the line if it `is_guided`, or on a hand tool. Other couplings are springs.
+    The hand that holds a tool keeps a driven point on the line. An actuator that holds its point is a spring.
     """
     fixed, spec = is_fixed.copy(), domain.spec
     driven = [domain.joint_of(domain.setup.dofs[number].point) for number in spec.driven]
-    has_guide = spec.coupling.kind == "free" and (is_guided or bool(domain.setup.holds))
+    has_guide = spec.coupling.kind == "free" and bool(domain.setup.holds)
     for number, line in enumerate(domain.space.mirrors):
         if support_set >> number & 1:
             on_line = (bits >> number & 1).astype(bool)

@@ -131,7 +131,6 @@ def layout_record(
         foot_height=foot_height,
         joint_mass=np.append(domain.joint_masses, np.zeros(joints - len(domain.joint_masses))),
         is_fixed=supports.in_plane,
-        is_fixed_as_made=supports.as_made,
         is_fixed_out_of_plane=supports.out_of_plane,
         value=values,
         variable=variables.index,

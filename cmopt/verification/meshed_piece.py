@@ -104,7 +104,7 @@ class MeshedPiece:
             outline = with_edge_error(outline, holds, condition.edge, tolerance)
             holds = holds_on(job, outline, piece.bolts, condition.on_bolts, tolerance)
         unused = tuple(it for it in job.space.mirrors if it not in piece.mirrors)
-        unfolding = Unfolding.of(job, unused, piece.is_guided)
+        unfolding = Unfolding.of(job, unused)
         reach = tolerance + 2 * abs(condition.edge)
 
         def pads_and_material(shape: Geometry, holds: list[Held]) -> tuple[dict[Place, PadShape], Polygon]:

@@ -61,9 +61,6 @@ class Piece:
     """The narrowest slit or hole. None if none is narrower than twice the job's least gap."""
     tolerance: float
     """Material this near a support or a point counts as on it."""
-    is_guided: bool
-    """Whether a free rod is taken to keep its point on a half model's line of symmetry. That holds only for
-    the drawn piece of a job without a pass rate. A made part's halves differ, and nothing guides it."""
 
     @staticmethod
     def of(job: Job, outline: Geometry, bolts: Bolts) -> Piece:
@@ -89,12 +86,11 @@ class Piece:
             neck,
             narrowest_chord(around, reach, ignore_tips=True),
             max(_TOUCHING * min(neck.thickness, job.min_width), 5 * job.space.hair),
-            job.spec.pass_rate is None,
         )
 
     def as_made(self) -> Piece:
-        """The same, to be solved whole and without a guide, since the halves of a made part differ."""
-        return replace(self, mirrors=(), is_guided=False)
+        """The same, to be solved whole, since the halves of a made part differ."""
+        return replace(self, mirrors=())
 
     @property
     def corner_radius(self) -> float:

@@ -51,15 +51,15 @@ class Unfolding:
     units: Floats
     """q: the job's unit of each direction, in the model's."""
     strokes: Floats
-    """m × C: gives the model's constraints from the job's. A row of zeros is a hand's hold or a guide."""
+    """m × C: gives the model's constraints from the job's. A row of zeros is held by a hand."""
     rubbing: Floats
     """Q × m × C: gives `Loading.friction` from the job's coefficients."""
     reported: Floats
     """q × C: gives the job's constraint forces from the forces along its directions."""
 
     @staticmethod
-    def of(job: Job, lines: tuple[MirrorLine, ...], is_guided: bool) -> Unfolding:
-        """`lines` are the job's lines of symmetry that the model does not use. See `Piece.is_guided`."""
+    def of(job: Job, lines: tuple[MirrorLine, ...]) -> Unfolding:
+        """`lines` are the job's lines of symmetry that the model does not use."""
         setup, constraints = job.setup, job.constraints
         images = [_images(job, it.point, it.axis, lines) for it in setup.directions]
         directions = list(dict.fromkeys(direction for own in images for direction, _ in own))
@@ -73,7 +73,7 @@ class Unfolding:
         # It takes a stroke or a friction as the first of those sides has it.
         first = np.take_along_axis(sides, np.abs(sides).argmax(axis=0)[None], axis=0)[0]
 
-        compliances = dict.fromkeys(_holds_and_guides(job, is_guided), 0.0)
+        compliances = dict.fromkeys(_held_by_hand(job), 0.0)
         compliances |= {it.direction: units[it.direction] / (it.stiffness or np.inf) for it in constraints}
         stated = np.abs(first).argmax(axis=1).tolist()
         is_imposed = np.isin(stated, list(compliances))
@@ -154,14 +154,14 @@ def _across_the_lines(job: Job, lines: Sequence[MirrorLine]) -> list[int]:
     ]
 
 
-def _holds_and_guides(job: Job, is_guided: bool) -> list[int]:
-    """The job's directions that stay at 0: a hand's holds, and a driven point's across a line of symmetry.
+def _held_by_hand(job: Job) -> list[int]:
+    """A hand tool's directions that stay at 0: its holds, and a driven point's across a line of symmetry.
 
-    A contact guides nothing, and neither does a rod unless `is_guided`. The hand that holds a tool does.
+    Other jobs have none, since an actuator holds only what its coupling states.
     """
     setup = job.setup
     holds = [setup.direction(it.point, it.axis) for it in setup.holds]
-    if (job.spec.coupling.kind == "contact" or not is_guided) and not holds:
+    if not holds:
         return []
     driven = {setup.dofs[number].point for number in job.spec.driven}
     return holds + [

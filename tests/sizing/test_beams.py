@@ -42,19 +42,23 @@ def test_a_strut_that_is_propped_by_the_drive_buckles_at_eulers_load(job_domain,
     assert analysed(domain, layout, hinges=33).buckling.min() == pytest.approx(2.046 / 1.5, rel=0.005)
 
 
-def test_a_half_model_sways_as_the_whole_part_would(job_domain, straight_layout, cantilever):
+@pytest.mark.parametrize(("coupling", "of_euler"), [("free", 0.25), ("pinned", 2.046)])
+def test_a_half_model_sways_as_the_whole_part_would(
+    job_domain, straight_layout, cantilever, coupling, of_euler
+):
     """A strut on the line of symmetry cannot bend in the half model, but the whole strut can buckle."""
     domain = job_domain(
         cantilever,
         'support=[{box = [[0, 0], [0, 100]]}, {box = [[0, 0], [110, 0]], fix = ["y"]}]',
         'point=[{name = "tip", at = [100, 0], x = "-a"}]',
         'drive={by = "tip.x", force = "1"}',
+        f'drive.coupling="{coupling}"',
         f"motion.range=[0, {1.5 * EULER * 100 / 12000}]",
     )
     layout = straight_layout(domain, ((0, 0.17), (0.33, 0), 1.0), ((0.33, 0), (100, 0), 1.0))
     found = analysed(domain, layout)
-    assert found.force[-1] == pytest.approx(1.5 * EULER / 2, rel=0.03)
-    assert found.buckling.min() == pytest.approx(2.046 / 1.5, rel=0.03)
+    assert found.force[-1, 0] == pytest.approx(1.5 * EULER / 2, rel=0.03)
+    assert found.buckling.min() == pytest.approx(of_euler / 1.5, rel=0.03)
 
 
 def test_a_soft_drive_shares_its_stroke_with_the_part(job_domain, straight_layout, cantilever):

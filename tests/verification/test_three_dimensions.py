@@ -53,8 +53,7 @@ def test_a_half_model_has_the_whole_parts_modes_and_stiffness(verified, leaf_job
         )
     )
     assert half.stiffness == pytest.approx(whole.stiffness, rel=0.01)
-    # The half model's actuator keeps its point on the line of symmetry, so it lacks the sway in the plane.
-    assert half.frequencies[:3] == pytest.approx(np.delete(whole.frequencies, 1), rel=0.01)
+    assert half.frequencies == pytest.approx(whole.frequencies, rel=0.01)
     assert {mode.opposed for mode in half.vibration} == {0, 1}
 
 

@@ -95,7 +95,6 @@ typedef struct {
     /* support_sets x joints x 3: whether x, y and the rotation are fixed. Set 0 holds the real supports. The
        others are antisymmetric about lines of symmetry, to find the buckling modes that are. */
     const int *is_fixed;
-    const int *is_fixed_as_made;      /* the same for the scatter, without any guide that is only assumed */
     const int *is_fixed_out_of_plane; /* the same for z and for the rotations about x and y */
 
     /* JOINT_VALUES for each joint, and then for each member its bows and the logarithms of its widths. */

@@ -135,7 +135,7 @@ static void add_variance(const Model *model, const Solution *solution, int s, in
 static void write_scatter(const Model *model, const Solution *solution, int s, System *trial,
                           ScatterWork *work, double *scratch_row, Constraints *constraints) {
     const Layout *layout = model->layout;
-    size_t P = layout->variables, O = model->load_path->outputs, count = 3 * layout->joints, wanted = 0;
+    size_t P = layout->variables, O = model->load_path->outputs, wanted = 0;
     const int *needs_scatter = model->load_path->needs_scatter + s * O;
     for (size_t o = 0; o < O; o++) {
         if (!needs_scatter[o]) continue;
@@ -144,7 +144,7 @@ static void write_scatter(const Model *model, const Solution *solution, int s, S
     }
     for (int set = 0; set < layout->support_sets && wanted; set++) {
         copy_links(model, solution, trial);
-        trial->size = number_free(layout->is_fixed_as_made + count * set, count, trial->row);
+        number_rows(layout, set, trial);
         factor_system(model, &solution->state, &solution->loading, 1, trial);
         for (size_t o = 0; o < O; o++)
             if (needs_scatter[o])

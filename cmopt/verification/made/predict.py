@@ -98,11 +98,10 @@ def as_made(job: Job, piece: Piece, analyses: Sequence[Analysis], comm: MPI.Comm
 
 
 def _whole_analysis(job: Job, piece: Piece, nominal: Analysis, comm: MPI.Comm) -> Analysis:
-    """Both halves at their supports, with no guide on a line of symmetry."""
+    """Both halves at their supports. A `nominal` analysis that is already of the whole piece is reused."""
     plan = plan_for(job.setup, *_POSITIONS)
     plans = {Condition(): replace(plan, critical=np.zeros_like(plan.critical))}
-    is_the_same = not job.space.mirrors or not (piece.mirrors or piece.is_guided)
-    (whole,) = meshed_analyses(job, piece.as_made(), plans, comm, [nominal] * is_the_same)
+    (whole,) = meshed_analyses(job, piece.as_made(), plans, comm, [] if piece.mirrors else [nominal])
     (whole,) = solved(job, [(whole, [None])], comm)
     if whole.failure:
         raise SolverError(whole.failure)
