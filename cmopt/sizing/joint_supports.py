@@ -65,16 +65,17 @@ def _supports_of_given_joints(domain: DesignDomain) -> Mask:
 def _in_plane(domain: DesignDomain, is_fixed: Mask, bits: Ints, support_set: int) -> Mask:
     """In an antisymmetric motion, a joint on the line can only rotate and move across the line.
 
-    The hand that holds a tool keeps a driven point on the line. An actuator that holds its point is a spring.
+    On a hand tool with a free coupling, the user's hand keeps a driven point on the line. A pinned or rigid
+    coupling fixes nothing here, since the beam model represents it by springs.
     """
     fixed, spec = is_fixed.copy(), domain.spec
     driven = [domain.joint_of(domain.setup.dofs[number].point) for number in spec.driven]
-    has_guide = spec.coupling.kind == "free" and bool(domain.setup.holds)
+    is_held_by_hand = spec.coupling.kind == "free" and bool(domain.setup.holds)
     for number, line in enumerate(domain.space.mirrors):
         if support_set >> number & 1:
             on_line = (bits >> number & 1).astype(bool)
             fixed[on_line] = np.arange(3) == 1 - line.axis
-            fixed[driven, line.axis] |= on_line[driven] & has_guide
+            fixed[driven, line.axis] |= on_line[driven] & is_held_by_hand
     return fixed
 
 

@@ -89,7 +89,7 @@ class Piece:
         )
 
     def as_made(self) -> Piece:
-        """The same, to be solved whole, since the halves of a made part differ."""
+        """This piece, to be solved without symmetry, since the halves of a made part differ."""
         return replace(self, mirrors=())
 
     @property

@@ -51,7 +51,8 @@ class Unfolding:
     units: Floats
     """q: the job's unit of each direction, in the model's."""
     strokes: Floats
-    """m × C: gives the model's constraints from the job's. A row of zeros is held by a hand."""
+    """m × C: gives the model's constraints from the job's. A row of zeros keeps a direction at 0, as the
+    user's hand does on a hand tool."""
     rubbing: Floats
     """Q × m × C: gives `Loading.friction` from the job's coefficients."""
     reported: Floats
@@ -155,9 +156,10 @@ def _across_the_lines(job: Job, lines: Sequence[MirrorLine]) -> list[int]:
 
 
 def _held_by_hand(job: Job) -> list[int]:
-    """A hand tool's directions that stay at 0: its holds, and a driven point's across a line of symmetry.
+    """The directions that the user's hand keeps at 0 on a hand tool, which is a part without supports.
 
-    Other jobs have none, since an actuator holds only what its coupling states.
+    They are those in `setup.holds`, and the motion of a driven point off its line of symmetry. Other jobs
+    have none, since an actuator holds only what its coupling states.
     """
     setup = job.setup
     holds = [setup.direction(it.point, it.axis) for it in setup.holds]

@@ -168,22 +168,12 @@ def test_a_half_model_is_solved_whole_under_loads_across_its_line(solved, asymme
 
 
 def test_a_free_rod_lets_a_half_models_strut_buckle_off_its_line(verified):
-    strut = """
-    domain = { size = [44.0, 8.0], cells = [22, 4], thickness = 12.0 }
-    material = { youngs_modulus = 1000.0, poisson_ratio = 0.3, yield_strength = 100.0 }
-    support = [{ box = [[0, 0], [0, 8]] }, { box = [[0, 0], [44, 0]], fix = ["y"] }]
-    point = [{ name = "tip", at = [40, 0], x = "-a" }, { name = "middle", at = [20, 0], x = "-a / 2" }]
-    motion = { range = [0.0, 0.01] }
-    drive = { by = "tip.x" }
-    optimization = { min_thickness = 0.98 }
-    """
-    outline = shapely.box(0, -0.5, 41, 0.5)
-    free, pinned = (
-        verified(strut, outline, f'drive.coupling="{kind}"', *own)
-        for kind, own in (("free", []), ("pinned", ["drive.misalignment=0"]))
-    )
-    # Euler's load with one end clamped and one free. EI is 1000, and the forces are those of one half.
-    euler = np.pi**2 * 1000 / (2 * 40) ** 2
+    half = 'support=[{box = [[0, 0], [0, 8]]}, {box = [[0, 0], [44, 0]], fix = ["y"]}]', "domain.size=[44, 8]"
+    strut = JOB, LEAF, *half, *PUSHED, "motion.range=[0, 0.01]"
+    free = verified(*strut)
+    pinned = verified(*strut, "drive.coupling=pinned", "drive.misalignment=0")
+    # Euler's load with one end clamped and one free. The force that is found is that of one half.
+    euler = np.pi**2 * EI / (2 * L) ** 2
     assert free.verdict.piece.mirrors and "buckling_factor" in free.unmet
     assert free["buckling_factor"] == pytest.approx(euler / (2 * free["max_force"]), rel=0.03)
     assert pinned.checks["buckling_factor"].met

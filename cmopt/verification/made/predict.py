@@ -98,7 +98,7 @@ def as_made(job: Job, piece: Piece, analyses: Sequence[Analysis], comm: MPI.Comm
 
 
 def _whole_analysis(job: Job, piece: Piece, nominal: Analysis, comm: MPI.Comm) -> Analysis:
-    """Both halves at their supports. A `nominal` analysis that is already of the whole piece is reused."""
+    """The whole piece, solved at its supports. The mesh of `nominal` is reused if it has both halves."""
     plan = plan_for(job.setup, *_POSITIONS)
     plans = {Condition(): replace(plan, critical=np.zeros_like(plan.critical))}
     (whole,) = meshed_analyses(job, piece.as_made(), plans, comm, [] if piece.mirrors else [nominal])
