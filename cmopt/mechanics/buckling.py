@@ -15,12 +15,12 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.errors import SolverError
+from cmopt.mechanics.block_matrix import BlockMatrix
+from cmopt.mechanics.cholesky.factor import Factor
 from cmopt.mechanics.discretisation import Discretisation
-from cmopt.mechanics.eigenpairs import cholesky, largest_eigenpairs
+from cmopt.mechanics.eigenpairs import largest_eigenpairs
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.restrained import RestrainedStiffness, Restraint
-from cmopt.mechanics.tangent import AMD
-from cmopt.stack import PETSc, dolfinx
 
 _TOLERANCE = 1e-2
 _CLEARLY_BELOW = 0.995
@@ -35,8 +35,21 @@ class Buckling:
 
     def __init__(self, of: Discretisation | Extrusion) -> None:
         self._of = of
-        self._matrices: list[PETSc.Mat] = []
-        self._solver = cholesky(of.dimension)
+        self._matrix = BlockMatrix(of.form("tangent"))
+        self._stress_stiffness = BlockMatrix(of.form("stress_stiffness"))
+        """G is the same along each axis, so this is the matrix of a scalar form."""
+        self._solver = Factor(self._matrix.values)
+        matrix = self._matrix.values
+        assert np.array_equal(matrix.indices, self._stress_stiffness.values.indices)
+        self._own_blocks = np.flatnonzero(
+            matrix.indices == np.repeat(np.arange(len(matrix.indptr) - 1), np.diff(matrix.indptr))
+        )
+        """The block that joins each node to itself."""
+        self._diagonals = np.einsum("bii->ib", matrix.data)
+        """A view of the entries that G changes: axes × blocks."""
+        self._material: Floats | None = None
+        """Those entries of M."""
+        self._is_stressed = False
 
     def factor(self, kinds: Sequence[Restraint], below: float) -> float:
         """At the discretisation's present displacement. Infinity if it is not below `below`."""
@@ -59,7 +72,10 @@ class Buckling:
         return math.inf, np.zeros(self._of.size)
 
     def _lowest(self, kind: Restraint, most_restarts: int | None) -> tuple[float, Floats]:
-        softening, material = self._matrices[1], self.stiffness(0.0, kind)
+        def softening(field: Floats) -> Floats:
+            return -self._stress_stiffness.times(field)
+
+        material = self.stiffness(0.0, kind)
         ((largest, mode),) = largest_eigenpairs(
             softening, kind.tilts, -kind.tilt_stiffness, material, 1, _TOLERANCE, most_restarts
         )
@@ -67,50 +83,24 @@ class Buckling:
 
     def unstressed(self, kind: Restraint) -> RestrainedStiffness:
         """M, for a body that is at rest."""
-        if not self._matrices or self._matrices[1].norm():
+        if self._material is None or self._is_stressed:
             self.assemble(stressed=False)
         return self.stiffness(0.0, kind)
 
     def assemble(self, stressed: bool = True) -> None:
-        """M and −G, at the discretisation's present displacement."""
-        is_first = not self._matrices
-        material = (
-            dolfinx.fem.petsc.create_matrix(self._of.form("tangent")) if is_first else self._matrices[0]
-        )
-        material.zeroEntries()
-        dolfinx.fem.petsc.assemble_matrix(material, self._of.form("tangent"))
-        material.assemble()
-        if is_first:
-            self._matrices = [material, material.duplicate(), material.duplicate()]
-            for matrix in self._matrices:
-                matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
-        softening = self._matrices[1]
-        softening.zeroEntries()
+        """M and G, at the discretisation's present displacement."""
+        self._matrix.assemble()
         if stressed:
-            dolfinx.fem.petsc.assemble_matrix(softening, self._of.form("stress_stiffness"))
-            softening.assemble()
-            softening.scale(-1.0)
-            material.axpy(1.0, softening, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+            self._stress_stiffness.assemble()
+        else:
+            self._stress_stiffness.values.data[:] = 0.0
+        self._material = self._diagonals - self._stress_stiffness.values.data.ravel()
+        self._is_stressed = stressed
 
     def stiffness(self, factor: float, kind: Restraint) -> RestrainedStiffness:
         """M + λG for this factor λ, as last assembled. It is valid until the next one is asked for."""
-        material, softening, trial = self._matrices
-        material.copy(trial, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
-        trial.axpy(-factor, softening, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
-        for row in np.flatnonzero(kind.springs).tolist():
-            trial.setValue(row, row, kind.springs[row], PETSc.InsertMode.ADD_VALUES)
-        trial.assemble()
-        body = self._of.body
-        trial.zeroRowsColumns(kind.held.astype(PETSc.IntType), body.youngs_modulus * body.thickness)
-        self._solver.setOperators(trial)
-        if self._solver.pc.getFactorSolverType() == "mumps":
-            # Its own choice of ordering draws lots, and the figures would depend on the ranks.
-            self._solver.pc.setFactorSetUpSolverType()
-            self._solver.pc.getFactorMatrix().setMumpsIcntl(7, AMD)
-            self._solver.pc.getFactorMatrix().setMumpsIcntl(24, 1)  # PETSc gives the inertia only with this
-        self._solver.setUp()
-        return RestrainedStiffness(trial, self._solver, kind, factor)
-
-    def destroy(self) -> None:
-        for item in (self._solver, *self._matrices):
-            item.destroy()
+        assert self._material is not None
+        np.add(self._material, factor * self._stress_stiffness.values.data.ravel(), out=self._diagonals)
+        self._diagonals[:, self._own_blocks] += kind.springs.reshape(len(self._own_blocks), -1).T
+        self._solver.factorise(kind.held)
+        return RestrainedStiffness(self._matrix, self._solver, kind, factor)

@@ -16,13 +16,14 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.errors import SolverError
+from cmopt.mechanics.block_tangent import BlockTangent
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.extrusion import Extrusion
-from cmopt.mechanics.tangent import SINGULAR, Tangent
+from cmopt.mechanics.tangent import SINGULAR
 from cmopt.stack import PETSc
 
 
-class ConstrainedTangent(Tangent):
+class ConstrainedTangent(BlockTangent):
     """Serial. The discretisation's active rows are the references. `constrain` gives W (rows × m).
 
     Every solve of `ksp` keeps the weighted means where they are.
@@ -37,7 +38,6 @@ class ConstrainedTangent(Tangent):
         """The columns of Φ, and then those of −Z."""
         self._inverse: Floats | None = None
         """That of the small matrix above. None if the factorisation failed, or was for other weights."""
-        ksp.setPostSolve(self._impose)
 
     def constrain(self, weights: Floats) -> None:
         """Take other weights. They hold from the next `assemble` or `border` on."""
@@ -53,9 +53,9 @@ class ConstrainedTangent(Tangent):
         """Find the small matrix for the present weights and factorisation, unless it is known."""
         if self._inverse is not None:
             return
-        with suppress(SolverError, np.linalg.LinAlgError):  # `condense` and `require_room` report the cause
+        with suppress(SolverError, np.linalg.LinAlgError):  # `condense` reports the cause
             stiffness, shapes = super().condense()
-            self._basis = np.hstack([shapes, -self._solve_columns(self.weights)])
+            self._basis = np.hstack([shapes, -self._factor.solve(self.weights)])
             lower = self.weights.T @ self._basis
             self._inverse = np.linalg.inv(
                 np.vstack([np.hstack([stiffness, lower[:, : self._references].T]), lower])
@@ -63,7 +63,6 @@ class ConstrainedTangent(Tangent):
 
     def condense(self) -> tuple[Floats, Floats]:
         """The forces (m × m) and the displacements (rows × m) for a unit step of each weighted mean."""
-        self.require_room()
         if self._inverse is None:
             raise SolverError(SINGULAR)
         count = self._references
@@ -77,16 +76,9 @@ class ConstrainedTangent(Tangent):
         small = int((np.linalg.eigvalsh(self._inverse) < 0).sum())
         return super().negative_pivots() + small - self.weights.shape[1]
 
-    def destroy(self) -> None:
-        self._ksp.setPostSolve(None)
-        super().destroy()
-
-    def _impose(self, ksp: PETSc.KSP, load: PETSc.Vec, solution: PETSc.Vec) -> None:
-        """Turn K_cc⁻¹ r into x, for g = 0."""
-        step = solution.array
+    def solve(self, load: Floats) -> Floats:
+        """The displacements x under this load, for g = 0. They are NaN if the factorisation failed."""
         if self._inverse is None:
-            step[:] = np.nan
-            return
-        step[self._of.active_rows] = 0.0
-        shapes = self._basis[:, : self._references]
-        step += self._basis @ (self._inverse @ np.append(load.array_r @ shapes, -step @ self.weights))
+            return np.full(len(load), np.nan)
+        step, shapes = super().solve(load), self._basis[:, : self._references]
+        return np.asarray(step + self._basis @ (self._inverse @ np.append(load @ shapes, -step @ self.weights)))

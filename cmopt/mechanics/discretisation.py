@@ -9,7 +9,7 @@ import numpy as np
 from cmopt.arrays import Floats, Ints
 from cmopt.geometry.biquadratic import nine_nodes
 from cmopt.mechanics.body import Body
-from cmopt.mechanics.forms import cell_element, forms, vector_element
+from cmopt.mechanics.forms import cell_element, forms, spaces_of, vector_element
 from cmopt.parallel import together
 from cmopt.stack import MPI, dolfinx
 
@@ -83,18 +83,6 @@ class Discretisation:
 
     def form(self, name: str) -> Any:
         if name not in self._bound:
-            vector, matrix = [self.space], [self.space, self.space]
-            spaces = {
-                "energy": [],
-                "residual": vector,
-                "pair_load": vector,
-                "nodal_stress": vector,
-                "other_law": vector,
-                "body_force": vector,
-                "tangent": matrix,
-                "stress_stiffness": matrix,
-                "shape_tangent": matrix,
-            }
             symbols = self._forms
             fields = {
                 symbols.displacement: self.displacement,
@@ -105,8 +93,8 @@ class Discretisation:
                 symbols.blend: self._blend,
             }
             with together(self.comm):
-                arguments = spaces.get(name, [self.cell_space])
-                self._bound[name] = symbols.bind(name, arguments, self.mesh, fields, self._material)
+                spaces = spaces_of(symbols.form(name), self.space, self.cell_space)
+                self._bound[name] = symbols.bind(name, spaces, self.mesh, fields, self._material)
         return self._bound[name]
 
     def by_row(self, name: str) -> Floats:

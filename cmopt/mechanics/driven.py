@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from cmopt.mechanics.body import Body
 from cmopt.mechanics.buckling import Buckling
 from cmopt.mechanics.discretisation import Discretisation
 from cmopt.mechanics.equilibrium import Equilibrium, with_references
-from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.loading import DrivenState
 from cmopt.mechanics.newton import Newton
 from cmopt.mechanics.points import PointDirection
@@ -29,18 +29,12 @@ class DrivenModel(Equilibrium):
 
     def __init__(self, body: Body, directions: Sequence[PointDirection], sways: Sequence[Mask] = ()) -> None:
         of = Discretisation(with_references(body, directions), MPI.COMM_SELF, None, 2)
-        self._start(of, directions, Newton(of, holds_means=True))
+        super().__init__(of, directions, Newton(of, holds_means=True))
         self._held = [self._tangent.fixed_rows, *(np.flatnonzero(it[of.nodes]) for it in sways)]
 
-    def _start(
-        self, of: Discretisation | Extrusion, directions: Sequence[PointDirection], newton: Newton
-    ) -> None:
-        super().__init__(of, directions, newton)
-        self._buckling = Buckling(of)
-
-    def close(self) -> None:
-        super().close()
-        self._buckling.destroy()
+    @cached_property
+    def _buckling(self) -> Buckling:
+        return Buckling(self._of)
 
     def stress(self, state: DrivenState, local_forces: Floats | None = None) -> Floats:
         """The von Mises stress at each node, negative in compression.

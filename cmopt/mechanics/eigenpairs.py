@@ -3,43 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.errors import SolverError
-from cmopt.mechanics.restrained import RestrainedStiffness, product
+from cmopt.mechanics.block_matrix import Operator
+from cmopt.mechanics.restrained import RestrainedStiffness
 from cmopt.stack import PETSc, SLEPc
 
 _LEAST_SUBSPACE = 12
 
 
-def cholesky(dimension: int) -> PETSc.KSP:
-    """Serial. PETSc's own factorisation is the quicker on a plane frame's narrow fronts."""
-    solver = PETSc.KSP().create(PETSc.COMM_SELF)
-    solver.setType("preonly")
-    solver.pc.setType("cholesky")
-    solver.pc.setFactorSolverType("petsc" if dimension == 2 else "mumps")
-    if dimension == 2:
-        solver.pc.setFactorOrdering("qmd")
-    return solver
-
-
-@dataclass(frozen=True)
-class _Operator:
-    """A linear function, as PETSc wants a matrix or a preconditioner."""
-
-    function: Callable[[Floats], Floats]
-
-    def mult(self, _: PETSc.Mat | PETSc.PC, given: PETSc.Vec, found: PETSc.Vec) -> None:
-        found.array[:] = self.function(given.array_r)
-
-    apply = mult
-
-
 def largest_eigenpairs(
-    matrix: PETSc.Mat,
+    product: Callable[[Floats], Floats],
     columns: Floats,
     values: Floats,
     stiffness: RestrainedStiffness,
@@ -47,7 +24,7 @@ def largest_eigenpairs(
     tolerance: float,
     most_restarts: int | None = None,
 ) -> list[tuple[float, Floats]]:
-    """A is the sparse `matrix`, plus each of `values` times the outer product of its column with itself.
+    """A is the matrix with this `product`, plus each of `values` times its column's outer product.
 
     `tolerance` is on the eigenvector's residual. The eigenvalue's error is about its square. Raises
     `SolverError` if the eigenvalues have not converged after `most_restarts`, or SLEPc's own limit.
@@ -57,18 +34,13 @@ def largest_eigenpairs(
 
     def times(field: Floats) -> Floats:
         field = is_free * field
-        return np.asarray(is_free * (product(matrix, field) + columns @ (values * (field @ columns))))
+        return np.asarray(is_free * (product(field) + columns @ (values * (field @ columns))))
 
-    left, right = (
-        PETSc.Mat().createPython(matrix.getSizes(), _Operator(it), PETSc.COMM_SELF).setUp()
-        for it in (times, stiffness.times)
-    )
-    problem, vector = SLEPc.EPS().create(PETSc.COMM_SELF), matrix.createVecRight()
+    left, right = (Operator(it).as_matrix(len(columns)) for it in (times, stiffness.times))
+    problem, vector = SLEPc.EPS().create(PETSc.COMM_SELF), left.createVecRight()
     solver = PETSc.KSP().create(PETSc.COMM_SELF)
     try:
-        solver.setType("preonly")
-        solver.pc.setType("python")
-        solver.pc.setPythonContext(_Operator(stiffness.solve))
+        Operator(stiffness.solve).solve_for(solver)
         problem.setOperators(left, right)
         problem.setProblemType(SLEPc.EPS.ProblemType.GHEP)
         problem.setWhichEigenpairs(SLEPc.EPS.Which.LARGEST_REAL)

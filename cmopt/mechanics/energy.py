@@ -24,6 +24,11 @@ def neo_hookean(gradient: Expr, lame: Expr, shear: Expr) -> Expr:
     return stretching - (lame / 2 + shear) * log_volume
 
 
+def thickness_stretch(area_ratio: Expr, lame: Expr, shear: Expr) -> Expr:
+    """√C₃₃ of `neo_hookean` in plane stress, from the in-plane determinant."""
+    return ufl.sqrt((lame + 2 * shear) / (lame * area_ratio**2 + 2 * shear))
+
+
 def hookean(gradient: Expr, lame: Expr, shear: Expr) -> Expr:
     """The small-strain limit of `neo_hookean`."""
     strain = ufl.sym(gradient)
@@ -49,7 +54,7 @@ def von_mises(gradient: Expr, lame: Expr, shear: Expr) -> Expr:
     deformation = ufl.Identity(size) + gradient
     volume = ufl.det(deformation)
     if size == 2:
-        volume *= ufl.sqrt((lame + 2 * shear) / (lame * volume**2 + 2 * shear))
+        volume *= thickness_stretch(volume, lame, shear)
     stress = ufl.diff(neo_hookean(variable, lame, shear), variable) * deformation.T / volume
     mean = ufl.tr(stress) / 3
     deviator = stress - mean * ufl.Identity(size)

@@ -10,16 +10,16 @@ import numpy as np
 
 from cmopt.arrays import Floats, Ints, Mask
 from cmopt.errors import SolverError
+from cmopt.mechanics.block_matrix import BlockMatrix
 from cmopt.mechanics.body import Body
 from cmopt.mechanics.driven import DrivenModel
 from cmopt.mechanics.eigenpairs import largest_eigenpairs
-from cmopt.mechanics.equilibrium import with_references
+from cmopt.mechanics.equilibrium import Equilibrium, with_references
 from cmopt.mechanics.extrusion import Extrusion
 from cmopt.mechanics.loading import DrivenState, Loading
 from cmopt.mechanics.points import ANGLE, Pad, PointDirection
 from cmopt.mechanics.quasi_newton import QuasiNewton
 from cmopt.mechanics.restrained import RestrainedStiffness, Restraint
-from cmopt.stack import dolfinx
 
 _FREQUENCY_TOLERANCE = 1e-4
 _QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
@@ -70,7 +70,7 @@ class ExtrudedModel(DrivenModel):
         self, body: Body, directions: Sequence[PointDirection], layers: Sequence[float], anchored: Mask
     ) -> None:
         self._solid = Extrusion(with_references(body, directions), layers, anchored)
-        self._start(self._solid, directions, QuasiNewton(self._solid))
+        Equilibrium.__init__(self, self._solid, directions, QuasiNewton(self._solid))
         self._assembled: DrivenState | None = None
 
     def _nodal(self, nodes: Ints, axis: int, values: Floats) -> Floats:
@@ -134,15 +134,11 @@ class ExtrudedModel(DrivenModel):
             for number in np.flatnonzero(points.axes == 0):
                 compliance[number] = stiffness.solve(columns[:, number]) @ columns[:, number]
             sag = self._bent(stiffness, kind, 0 * masses, 1.0)[1]
-        mass = dolfinx.fem.petsc.assemble_matrix(of.form("mass"))
-        try:
-            mass.assemble()
-            mass.scale(of.body.density)
-            pairs = largest_eigenpairs(
-                mass, columns[:, masses > 0], masses[masses > 0], stiffness, count, _FREQUENCY_TOLERANCE
-            )
-        finally:
-            mass.destroy()
+        mass = BlockMatrix(of.form("mass")).assemble()
+        mass.values.data *= of.body.density
+        pairs = largest_eigenpairs(
+            mass.times, columns[:, masses > 0], masses[masses > 0], stiffness, count, _FREQUENCY_TOLERANCE
+        )
         modes = [self._mode(1 / (2 * math.pi * math.sqrt(value)), shape, kind) for value, shape in pairs]
         return modes, compliance, sag
 

@@ -6,7 +6,8 @@ is opposite, so the two kinds of support on the middle plane give every mode of 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -20,8 +21,8 @@ from cmopt.arrays import Floats, Ints, Mask
 from cmopt.geometry.biquadratic import held_between, nine_nodes
 from cmopt.mechanics.body import Body
 from cmopt.mechanics.compiler import compile_form
-from cmopt.mechanics.energy import added_von_mises, neo_hookean
-from cmopt.mechanics.forms import of_a_solid, summed_at_nodes
+from cmopt.mechanics.energy import added_von_mises, neo_hookean, thickness_stretch
+from cmopt.mechanics.forms import of_a_solid, spaces_of, stiffness_between, summed_at_nodes
 
 _BOTH_HALVES = 2.0
 
@@ -55,7 +56,7 @@ class Extrusion:
         self.nodes: Ints = np.empty(len(self.places), dtype=np.int64)
         self.nodes[self.space.dofmap.list] = cells[self.mesh.topology.original_cell_index]
         self._order = np.argsort(self.nodes)
-        self._material = dolfinx.fem.Constant(self.mesh, np.array([body.lame_modulus, body.shear_modulus]))
+        self._material = dolfinx.fem.Constant(self.mesh, np.array([body.lame_modulus, body.shear_modulus, 0]))
         self._bound: dict[str, Any] = {}
 
         lines = self.rows(body.active_nodes, body.active_axes)
@@ -78,12 +79,21 @@ class Extrusion:
     def put(self, field: Any, values: Floats) -> None:
         field.x.array[:] = values
 
+    @contextmanager
+    def in_plane_stress(self) -> Iterator[None]:
+        """Within this block, the forms add the change of thickness that plane stress has at each place."""
+        self._material.value[2] = 1.0
+        try:
+            yield
+        finally:
+            self._material.value[2] = 0.0
+
     def form(self, name: str) -> Any:
         if name not in self._bound:
             (displacement, mode), material, forms = _forms()
             self._bound[name] = dolfinx.fem.create_form(
                 _compiled(name),
-                [self.space] * len(forms[name].arguments()),
+                spaces_of(forms[name], self.space),
                 self.mesh,
                 {},
                 {displacement: self.displacement, mode: self.mode},
@@ -109,17 +119,20 @@ def _hexahedra(quadrilaterals: Ints, layers: int) -> Ints:
 def _forms() -> tuple[Any, Any, dict[str, Any]]:
     domain = ufl.Mesh(_element())
     space = ufl.FunctionSpace(domain, _element())
-    u, mode, material = ufl.Coefficient(space), ufl.Coefficient(space), ufl.Constant(domain, shape=(2,))
+    u, mode, material = ufl.Coefficient(space), ufl.Coefficient(space), ufl.Constant(domain, shape=(3,))
     lame, shear, dx = material[0], material[1], ufl.dx(domain, degree=4)  # 3 × 3 × 3 Gauss points
-    energy = _BOTH_HALVES * neo_hookean(ufl.grad(u), lame, shear) * dx
-    residual = ufl.derivative(energy, u)
+    flat = ufl.Identity(2) + ufl.as_matrix([[u[i].dx(j) for j in range(2)] for i in range(2)])
+    thinning, normal = thickness_stretch(ufl.det(flat), lame, shear) - 1, ufl.unit_vector(2, 3)
+    gradient = ufl.variable(ufl.grad(u) + material[2] * thinning * ufl.outer(normal, normal))
+    test = ufl.TestFunction(space)
+    energy = _BOTH_HALVES * neo_hookean(gradient, lame, shear)
+    piola = ufl.diff(energy, gradient)
     added = added_von_mises(ufl.grad(u), ufl.grad(mode), shear)
     forms = {
-        "energy": energy,
-        "residual": residual,
-        "tangent": ufl.derivative(residual, u),
-        "mass": _BOTH_HALVES * ufl.inner(ufl.TrialFunction(space), ufl.TestFunction(space)) * dx,
-        "added_stress": summed_at_nodes(added * ufl.TestFunction(space)[0], domain, 3),
+        "energy": energy * dx,
+        "residual": ufl.inner(piola, ufl.grad(test)) * dx,
+        "tangent": stiffness_between(ufl.diff(piola, gradient), test, ufl.TrialFunction(space)) * dx,
+        "added_stress": summed_at_nodes(added * test[0], domain, 3),
     }
     return (u, mode), material, forms | of_a_solid(u, _BOTH_HALVES, lame, shear, dx)
 

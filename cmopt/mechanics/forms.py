@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from cmopt.stack import dolfinx  # isort: skip
@@ -17,6 +17,11 @@ from cmopt.mechanics.energy import blended, neo_hookean, saint_venant, von_mises
 
 def vector_element(degree: int) -> Any:
     return basix.ufl.element("Lagrange", "quadrilateral", degree, shape=(2,))
+
+
+def scalar_element(space: Any) -> Any:
+    """That of one axis of a space of displacements."""
+    return space.ufl_element().sub_elements[0]
 
 
 def cell_element() -> Any:
@@ -41,14 +46,8 @@ class Forms:
         dx = ufl.dx(domain, degree=2 * degree)  # 2 × 2 Gauss points on bilinear cells, 3 × 3 on biquadratic
         gradient = ufl.variable(ufl.grad(u))
         solid_energy = thickness * blended(gradient, self.blend, lame, shear)
-        # Derivatives by the gradient assemble more quickly than those by the displacement.
         piola = ufl.diff(solid_energy, gradient)
-        moduli = ufl.diff(piola, gradient)
-
-        def stiffness(first: Any, second: Any) -> Any:
-            i, j, k, m = ufl.indices(4)
-            return moduli[i, j, k, m] * ufl.grad(first)[i, j] * ufl.grad(second)[k, m]
-
+        stiffness = partial(stiffness_between, ufl.diff(piola, gradient))
         test, pair = ufl.TestFunction(vectors), stiffness(mode, self.partner)
         stress = self.blend * von_mises(self.blend * ufl.grad(u), lame, shear)
         self._forms = {
@@ -74,12 +73,31 @@ class Forms:
             self._forms["other_law"] = ufl.derivative(thickness * other * dx, u)
         self._compiled: dict[str, Any] = {}
 
+    def form(self, name: str) -> Any:
+        return self._forms[name]
+
     def bind(self, name: str, spaces: list[Any], mesh: Any, fields: dict[Any, Any], material: Any) -> Any:
         """The named form on `mesh`, reading the functions that `fields` gives for our coefficients."""
         if name not in self._compiled:
             self._compiled[name] = compile_form(self._forms[name])
         constants = {self.material: material}
         return dolfinx.fem.create_form(self._compiled[name], spaces, mesh, {}, fields, constants)
+
+
+def spaces_of(form: Any, *known: Any) -> list[Any]:
+    """The space of each of a form's arguments: one of the `known`, or else a new one on their mesh."""
+    spaces = {space.ufl_element(): space for space in known}
+    elements = [argument.ufl_element() for argument in form.arguments()]
+    for element in set(elements) - set(spaces):
+        spaces[element] = dolfinx.fem.functionspace(known[0].mesh, element)
+    return [spaces[element] for element in elements]
+
+
+def stiffness_between(moduli: Any, first: Any, second: Any) -> Any:
+    """`moduli` are the energy's second derivatives by the gradient. They assemble more quickly than its
+    derivatives by the displacement."""
+    i, j, k, m = ufl.indices(4)
+    return moduli[i, j, k, m] * ufl.grad(first)[i, j] * ufl.grad(second)[k, m]
 
 
 def _by_node_motion(u: Any, body_force: Any, lame: Any, shear: Any) -> Any:
@@ -99,12 +117,15 @@ def _by_node_motion(u: Any, body_force: Any, lame: Any, shear: Any) -> Any:
 def of_a_solid(u: Any, thickness: Any, lame: Any, shear: Any, dx: Any) -> dict[str, Any]:
     """The forms that only a sharp part needs, in two dimensions or three."""
     space, gradient, size = u.ufl_function_space(), ufl.variable(ufl.grad(u)), u.ufl_shape[0]
-    trial, test = ufl.TrialFunction(space), ufl.TestFunction(space)
+    test, scalars = ufl.TestFunction(space), ufl.FunctionSpace(space.ufl_domain(), scalar_element(space))
+    first, second = ufl.TestFunction(scalars), ufl.TrialFunction(scalars)
     deformation = ufl.Identity(size) + gradient
     second_piola = ufl.inv(deformation) * ufl.diff(neo_hookean(gradient, lame, shear), gradient)
     at_nodes = von_mises(ufl.grad(u), lame, shear) * test[0] + (ufl.det(deformation) - 1) * test[1]
     return {
-        "stress_stiffness": thickness * ufl.inner(ufl.grad(trial) * second_piola, ufl.grad(test)) * dx,
+        # These two matrices are the same along each axis, so they are assembled for one.
+        "stress_stiffness": thickness * ufl.dot(second_piola * ufl.grad(second), ufl.grad(first)) * dx,
+        "mass": thickness * first * second * dx,
         # The nodal forces of a unit body force along every axis.
         "body_force": thickness * ufl.dot(ufl.as_vector([1.0] * size), test) * dx,
         # At each node: the sum of its cells' stresses there, and of their gains in size.

@@ -58,7 +58,7 @@ class Newton:
         if holds_means:
             self.tangent = ConstrainedTangent(discretisation, self._snes.ksp)
             self._fixed_rows = self.tangent.fixed_rows
-        elif in_blocks and isinstance(discretisation, Discretisation) and suits_blocks(discretisation):
+        elif in_blocks and suits_blocks(discretisation):
             self.tangent = BlockTangent(discretisation, self._snes.ksp)
         else:
             self.tangent = Tangent(discretisation, self._snes.ksp)

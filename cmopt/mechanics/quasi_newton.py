@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class QuasiNewton(Newton):
 
     def __init__(self, extrusion: Extrusion) -> None:
         super().__init__(extrusion, holds_means=True)
-        self.is_near = False
+        self._solid, self.is_near = extrusion, False
         """Whether the tangent that is factorised is near enough to the next solution to start from."""
         self._small, self._scale, self._last = 0.0, 1.0, math.inf
         self._constraints, self._means = self.tangent.weights, np.zeros(0)
@@ -70,8 +71,7 @@ class QuasiNewton(Newton):
             self._constraints, self._means = self.tangent.weights, means
         for _ in range(_TANGENTS):
             if not self.is_near:
-                self._of.put(self._of.displacement, start)
-                self.tangent.assemble()
+                self._assemble_near(start)
             self.tangent.border()
             self._solution.array[:], self._last = start, math.inf
             try:
@@ -88,6 +88,15 @@ class QuasiNewton(Newton):
             if self._energy(reached) < self._scale / 2:
                 start = reached
         return super().solve(guess, tolerance)
+
+    def _assemble_near(self, guess: Floats) -> None:
+        """A guess from the plane keeps its thickness, which overstresses it and may even buckle its tangent.
+
+        Its tangent is therefore taken with the stresses of the plane.
+        """
+        self._solid.put(self._solid.displacement, guess)
+        with nullcontext() if guess[2::3].any() else self._solid.in_plane_stress():
+            self.tangent.assemble()
 
     def _measure(self, solution: PETSc.Vec, step: PETSc.Vec) -> bool:
         self._last = math.sqrt(abs(self._residual.dot(step)) / self._scale)

@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from cmopt.arrays import Floats, Ints
-from cmopt.stack import PETSc
+from cmopt.mechanics.block_matrix import BlockMatrix
+from cmopt.mechanics.cholesky.factor import Factor
 
 _RIGID = 1e-7
 """The compliance of a rigid constraint, over the body's own in that direction. Exactly 0 would leave the
@@ -37,24 +38,13 @@ class Restraint:
     the stiffness from the stresses, it grows with the loads."""
 
 
-def product(matrix: PETSc.Mat, field: Floats) -> Floats:
-    given, found = matrix.createVecs()
-    try:
-        given.array[:] = field
-        matrix.mult(given, found)
-        return np.array(found.array_r)
-    finally:
-        given.destroy()
-        found.destroy()
-
-
 class RestrainedStiffness:
     """The stiffness under `factor` times the loads. It is valid while `solver` keeps its factorisation.
 
-    `matrix` has the restraint's springs, and its held rows taken out, and `solver` has factorised it.
+    `matrix` has the restraint's springs, and `solver` has factorised it without the held rows.
     """
 
-    def __init__(self, matrix: PETSc.Mat, solver: PETSc.KSP, restraint: Restraint, factor: float) -> None:
+    def __init__(self, matrix: BlockMatrix, solver: Factor, restraint: Restraint, factor: float) -> None:
         self._matrix, self._solver, self.held = matrix, solver, restraint.held
         tilted = np.flatnonzero(factor * restraint.tilt_stiffness)
         columns = np.hstack([restraint.columns, restraint.tilts[:, tilted]])
@@ -66,38 +56,30 @@ class RestrainedStiffness:
     @cached_property
     def _border(self) -> tuple[Floats, Floats, Floats]:
         """S⁻¹ U, the diagonal of C, and C + Uᵀ S⁻¹ U."""
-        responses = np.zeros(self._columns.shape)
-        for response, column in zip(responses.T, self._columns.T, strict=True):
-            response[:] = self._sparse_solve(column)
+        responses = self._solver.solve(self._columns)
         flexibility = self._columns.T @ responses
         compliance = np.where(self._stated == 0, _RIGID * np.abs(flexibility.diagonal()), self._stated)
         return responses, compliance, flexibility + np.diag(compliance)
 
     @property
     def is_definite(self) -> bool:
-        if self._solver.pc.getFailedReason():
+        if self._solver.is_singular:
             return False
         _, compliance, small = self._border
         scale = np.abs(small.diagonal()) ** -0.5
         positive = (np.linalg.eigvalsh(scale[:, None] * small * scale) > 0).sum()
-        return bool(self._solver.pc.getFactorMatrix().getInertia()[0] + positive <= (compliance > 0).sum())
+        return bool(self._solver.negative_pivots + positive <= (compliance > 0).sum())
 
     def times(self, field: Floats) -> Floats:
-        return product(self._matrix, field) + self._columns @ (field @ self._columns / self._border[1])
+        """The forces for a displacement. The held rows count as those of the unit matrix."""
+        free = field.copy()
+        free[self.held] = 0.0
+        forces = self._matrix.times(free) + self._columns @ (field @ self._columns / self._border[1])
+        forces[self.held] = field[self.held]
+        return forces
 
     def solve(self, forces: Floats) -> Floats:
         """The displacements under forces on all rows. Those on held rows have no effect."""
         responses, _, small = self._border
-        field = self._sparse_solve(forces)
+        field = self._solver.solve(forces)
         return np.asarray(field - responses @ np.linalg.solve(small, field @ self._columns))
-
-    def _sparse_solve(self, forces: Floats) -> Floats:
-        load, response = self._matrix.createVecs()
-        try:
-            load.array[:] = forces
-            load.array[self.held] = 0.0
-            self._solver.solve(load, response)
-            return np.array(response.array_r)
-        finally:
-            load.destroy()
-            response.destroy()

@@ -14,7 +14,7 @@ from cmopt.stack import PETSc, dolfinx
 
 # Minimum degree is the quicker to find, and nested dissection the quicker to factorise on large meshes.
 _NESTED_DISSECTION_FROM = 50_000
-AMD, _METIS = 0, 5
+_AMD, _METIS = 0, 5
 # MUMPS's error codes for a workspace or a buffer that it made too small, and for memory that it did not get.
 _TOO_LITTLE_ROOM = (-8, -9, -11, -12, -14, -15, -17, -20)
 _NO_MEMORY = (-5, -7, -13, -19)
@@ -24,24 +24,15 @@ _MORE_ROOM = (50, 200, 800)
 SINGULAR = "The stiffness matrix could not be factorised: it is singular."
 
 
-def tune_mumps(pc: PETSc.PC, of: Discretisation | Extrusion) -> None:
+def _tune_mumps(pc: PETSc.PC, of: Discretisation | Extrusion) -> None:
     pc.setFactorSetUpSolverType()
     factor = pc.getFactorMatrix()
-    factor.setMumpsIcntl(7, _METIS if of.cell_count >= _NESTED_DISSECTION_FROM else AMD)
+    factor.setMumpsIcntl(7, _METIS if of.cell_count >= _NESTED_DISSECTION_FROM else _AMD)
     factor.setMumpsIcntl(13, 1)  # ScaLAPACK at the root would hide its negative pivots
     factor.setMumpsIcntl(15, -of.dimension)  # order nodes, not single degrees of freedom
     # K is definite or nearly so. Without pivoting it needs no scaling, and its workspace is known.
     factor.setMumpsIcntl(8, 0)
     factor.setMumpsCntl(1, 0.0)
-
-
-def require_room(code: int) -> None:
-    """`code` is MUMPS's for its last factorisation."""
-    if code in _TOO_LITTLE_ROOM + _NO_MEMORY:
-        raise MemoryShortage(
-            f"The stiffness matrix was not factorised: MUMPS ran out of memory (its error {code}). "
-            "Use fewer cells or more machines, and take any limit on its memory out of PETSC_OPTIONS."
-        )
 
 
 def condensed(of: Discretisation | Extrusion, columns: Floats, shapes: Floats) -> tuple[Floats, Floats]:
@@ -65,8 +56,6 @@ class Tangent:
         self.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         self.matrix.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
         self.matrix.setOption(PETSc.Mat.Option.KEEP_NONZERO_PATTERN, True)
-        self.fixed_rows = discretisation.held_rows
-        """The rows on which a load has no effect."""
         self._unit, self._product = self.matrix.createVecs()
         self._held = (self._unit.getOwnershipRange()[0] + discretisation.held_rows).astype(PETSc.IntType)
         count = len(discretisation.body.active_nodes)
@@ -81,7 +70,7 @@ class Tangent:
     def tune(self) -> None:
         """Set MUMPS up, unless PETSc options chose another solver. Options override these values too."""
         if self._uses_mumps:
-            tune_mumps(self._ksp.pc, self._of)
+            _tune_mumps(self._ksp.pc, self._of)
 
     def assemble(self) -> None:
         """Assemble and factorise at the discretisation's present displacement and density."""
@@ -103,7 +92,11 @@ class Tangent:
 
     def require_room(self) -> None:
         """Raise if the last factorisation failed for want of memory, which is no fault of the structure."""
-        require_room(self._mumps_error())
+        if (code := self._mumps_error()) in _TOO_LITTLE_ROOM + _NO_MEMORY:
+            raise MemoryShortage(
+                f"The stiffness matrix was not factorised: MUMPS ran out of memory (its error {code}). "
+                "Use fewer cells or more machines, and take any limit on its memory out of PETSC_OPTIONS."
+            )
 
     @property
     def _uses_mumps(self) -> bool:
@@ -156,7 +149,7 @@ class Tangent:
         """K_cc⁻¹ times the passive part of `load`."""
         self.require_room()
         self._unit.array[:] = load
-        self._unit.array[self.fixed_rows] = 0.0
+        self._unit.array[self._of.held_rows] = 0.0
         self._ksp.solve(self._unit, self._product)
         return np.array(self._product.array_r)
 

@@ -125,7 +125,7 @@ class MeshedPiece:
         holds = [held for held in holds if held.shape.dwithin(material, tolerance)]
         corners = corners[shapely.dwithin(material, shapely.points(corners), tolerance)]
         finest = corners[are_on_thin_members(outline, corners)]
-        growth = _GROWTH_FROM_CORNERS if len(corners) and not job.is_designed else 1.0
+        growth = 2.0
         mesh = _mesh(material, piece, holds, list(pads.values()), finest, coarseness, growth)
         meshed = MeshedPiece(
             outline,
