@@ -1,17 +1,23 @@
-"""A program that loads Gmsh and calls a script's function `work`: `python gmsh_process.py SCRIPT RESULT`.
+"""A program that loads Gmsh once, and then does tasks for `gmsh_call` until its input ends.
 
 Gmsh's library brings its own PETSc and BLAS, takes over signals and keeps global state, so it never
-shares a process with the solver. `gmsh_call` is the other end.
+shares a process with the solver. Each task runs in a fork of this program, and so starts afresh.
+
+A line of input is a JSON list of two paths: a script with the function `work`, and the result that it writes.
+The answer is a line with the fork's exit status.
 """
 
 import ctypes
 import importlib.metadata
+import json
 import os
 import re
 import runpy
 import shlex
 import subprocess
 import sys
+import tempfile
+import traceback
 from pathlib import Path
 from types import ModuleType
 
@@ -19,6 +25,8 @@ import numpy as np
 
 TASK = "task.npz"
 """The arrays for `work`, beside the result."""
+ERRORS = "errors.txt"
+"""What the task printed, beside the result."""
 NOT_INSTALLED = 3
 """The exit status when Gmsh cannot be loaded."""
 
@@ -66,18 +74,37 @@ def load_gmsh(folder: Path) -> ModuleType:
     return gmsh
 
 
-def main(script: str, result: Path) -> int:
+def _do_task(gmsh: ModuleType, script: str, result: Path) -> int:
+    """In the fork. Returns its exit status."""
+    with result.with_name(ERRORS).open("wb") as errors:
+        os.dup2(errors.fileno(), sys.stderr.fileno())
     try:
-        gmsh = load_gmsh(result.parent)
+        gmsh.initialize(readConfigFiles=False)
+        gmsh.option.setNumber("General.Verbosity", 1)
+        gmsh.option.setNumber("General.NumThreads", 1)
+        runpy.run_path(script)["work"](gmsh, dict(np.load(result.with_name(TASK))), result)
+    except Exception:
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+def main() -> int:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Gmsh prints there
+    try:
+        with tempfile.TemporaryDirectory(prefix="cmopt-gmsh-") as folder:
+            gmsh = load_gmsh(Path(folder))
     except (ImportError, OSError) as error:
         print(error, file=sys.stderr)
         return NOT_INSTALLED
-    gmsh.initialize(readConfigFiles=False)
-    gmsh.option.setNumber("General.Verbosity", 1)
-    gmsh.option.setNumber("General.NumThreads", 1)
-    runpy.run_path(script)["work"](gmsh, dict(np.load(result.with_name(TASK))), result)
+    for line in sys.stdin:
+        script, result = json.loads(line)
+        if (fork := os.fork()) == 0:
+            os._exit(_do_task(gmsh, script, Path(result)))
+        print(os.waitstatus_to_exitcode(os.waitpid(fork, 0)[1]), file=answers, flush=True)
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], Path(sys.argv[2])))
+    sys.exit(main())

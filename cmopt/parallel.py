@@ -12,6 +12,8 @@ from contextlib import contextmanager, redirect_stderr, suppress
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from cmopt.errors import CmoptError
 from cmopt.exit_status import exit_status
 from cmopt.stack import MPI
@@ -20,7 +22,7 @@ _CRASH_PATIENCE_SECONDS = 3.0
 """How long a rank that crashed waits for those in step with it. A crash is most likely its own."""
 _OWN_ERROR_PATIENCE_SECONDS = 20.0
 """Our own errors are raised on all ranks in step, so the others are worth a longer wait."""
-_POLL_SECONDS = 0.002
+_POLL_SECONDS = 0.001
 _LAST_OUTPUT_SECONDS = 0.1
 """On an abort, mpirun drops the output that it has not passed on yet."""
 
@@ -112,22 +114,57 @@ def on_root[T](comm: MPI.Comm, work: Callable[[], T]) -> T:
 
 
 def deal_out[T](comm: MPI.Comm, tasks: Sequence[Callable[[], T]], costs: Sequence[float] = ()) -> list[T]:
-    """Do serial tasks side by side, task i on rank i modulo the size.
+    """Do serial tasks side by side. Every rank gets all results, in order.
 
-    With their `costs`, the dearest go first, each to the rank that has least to do. Every rank gets all
-    results, in order.
+    The tasks start in the order of their falling `costs`, or else in their own order. The first goes to
+    rank 0, the second to rank 1, and so on. Once every rank has one, a rank takes the next when it is free.
     """
-    owners, work = [number % comm.size for number in range(len(tasks))], [0.0] * comm.size
-    for number in sorted(range(len(costs)), key=lambda number: -costs[number]):
-        owners[number] = work.index(min(work))
-        work[owners[number]] += costs[number]
-    with together(comm):
+    order = sorted(range(len(tasks)), key=lambda number: -costs[number] if costs else 0)
+    mine = {}
+    with together(comm), _turns(comm, len(tasks)) as turns:
         try:
-            mine = [task() for task, owner in zip(tasks, owners, strict=True) if owner == comm.rank]
+            for turn in turns:
+                mine[order[turn]] = tasks[order[turn]]()
         finally:
             sleep_until_all_arrive(comm)
-    parts = [iter(part) for part in (comm.allgather(mine) if comm.size > 1 else [mine])]
-    return [next(parts[owner]) for owner in owners]
+    for theirs in comm.allgather(mine) if comm.size > 1 else ():
+        mine |= theirs
+    return [mine[number] for number in range(len(tasks))]
+
+
+@contextmanager
+def _turns(comm: MPI.Comm, count: int) -> Iterator[Iterator[int]]:
+    """This rank's share of the numbers below `count`, each of which it takes only when it asks for it.
+
+    The numbers are dealt to the hosts in proportion to their ranks. The ranks of a host draw theirs by a
+    counter in shared memory, since a rank that is busy with a task answers no messages.
+    """
+    if count <= comm.size or comm.size == 1:
+        yield iter(range(comm.rank, count, comm.size))
+        return
+    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    ranks = host.allgather(comm.rank)
+    numbers = [number for number in range(count) if number % comm.size in ranks]
+    one, place = np.ones(1, np.int64), np.array([host.rank], np.int64)
+    counter = MPI.Win.Allocate_shared(one.nbytes * (host.rank == 0), one.nbytes, comm=host)
+    counter.Lock_all(MPI.MODE_NOCHECK)
+    if host.rank == 0:
+        counter.Accumulate(host.size * one, 0, op=MPI.REPLACE)
+        counter.Flush(0)
+    host.Barrier()
+
+    def drawn() -> Iterator[int]:
+        while place[0] < len(numbers):
+            yield numbers[place[0]]
+            counter.Fetch_and_op(one, place, 0)
+            counter.Flush(0)
+
+    try:
+        yield drawn()
+    finally:
+        counter.Unlock_all()
+        counter.Free()
+        host.Free()
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import shapely
 from cmopt.api.clock import Clock
 from cmopt.api.job_words import closing_lines
 from cmopt.api.progress import say
-from cmopt.errors import MemoryShortage, SolverError
+from cmopt.errors import SolverError
 from cmopt.parallel import deal_out
 from cmopt.results.atomic import write_atomic
 from cmopt.results.folder import PICTURE, SUMMARY
@@ -28,6 +28,34 @@ def outcome_of(part: JobPart, status: str, rounds: int = 0) -> Outcome:
     return Outcome(setup, density, status, rounds, (*part.faults, *part.warnings), part.evaluation)
 
 
+# These three import the plotting libraries only on the rank that draws.
+
+
+def _picture(folder: Path, part: JobPart) -> dict[str, bytes]:
+    from cmopt.report.job.picture import part_png
+
+    return {PICTURE: part_png(part)}
+
+
+def _animation(folder: Path, part: JobPart) -> dict[str, bytes]:
+    from cmopt.report.job.write import animation_files
+
+    return animation_files(part)
+
+
+def _report(folder: Path, part: JobPart) -> dict[str, bytes]:
+    from cmopt.report.job.write import report_files
+
+    return report_files(folder, part)
+
+
+def _files_or_failure(draw: Callable[[], dict[str, bytes]]) -> dict[str, bytes] | str:
+    try:
+        return draw()
+    except Exception as error:
+        return repr(error)
+
+
 def write_job_outputs(
     folder: Path,
     part: JobPart,
@@ -40,36 +68,36 @@ def write_job_outputs(
 ) -> None:
     """Write the files and print the verdict. Collective. `done` is as for `closing_lines`.
 
-    The CAD files, part.json and summary.json come before any picture, so a failure in a picture leaves them.
-    That failure is raised after the verdict has been printed.
+    The pictures are drawn while the CAD files are made, but are written after those, part.json and
+    summary.json. So a failure in a picture leaves them, and is raised after the verdict has been printed.
     """
 
     def summary() -> None:
         write_summary(folder / SUMMARY, outcome, clock.effort())
 
-    def pictures() -> None:
-        from cmopt.report.job.picture import part_png
+    def write_pictures() -> None:
+        for files in drawn:
+            if isinstance(files, str):
+                raise SolverError(
+                    f"The CAD files and part.json in {folder} are complete, but the report could not be "
+                    f"drawn: {files}"
+                )
+            for name, data in files.items():
+                write_atomic(folder / name, data)
 
-        write_atomic(folder / PICTURE, part_png(part))
-        if has_report:
-            from cmopt.report.job.write import write_job_report
-
-            write_job_report(folder, part)
+    def write_part() -> dict[str, bytes]:
+        write_part_files(folder, part, outdated=outdated)
+        return {}
 
     clock.measure_memory()
     try:
         with clock.phase("output"):
-            deal_out(comm, [partial(write_part_files, folder, part, outdated=outdated)])
+            pictures = [_report, _animation, _picture] if has_report else [_picture]
+            tasks = [partial(_files_or_failure, partial(it, folder, part)) for it in pictures]
+            # The page comes last, as it refers to the other files.
+            drawn = deal_out(comm, [write_part, *tasks])[::-1]
             deal_out(comm, [summary])
-            try:
-                deal_out(comm, [pictures])
-            except (MemoryShortage, OSError):
-                raise
-            except Exception as error:
-                raise SolverError(
-                    f"The CAD files and part.json in {folder} are complete, but the report could not be "
-                    f"drawn: {error!r}"
-                ) from error
+            deal_out(comm, [write_pictures])
         clock.measure_memory()
         deal_out(comm, [summary])
     finally:

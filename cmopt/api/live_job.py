@@ -15,23 +15,30 @@ from shapely import Geometry
 from cmopt.api.clock import Clock
 from cmopt.arrays import Floats
 from cmopt.job.job import Job
+from cmopt.job.states import plan_for
 from cmopt.problem.whole_part import whole_part_note
 from cmopt.report.job.wording import check_row, whole_part_row
 from cmopt.results.job_part import JobPart
 from cmopt.results.live import plain_places, plain_shape, write_live
 from cmopt.results.provenance import RunnerUp
 from cmopt.results.whole_part import note_on
+from cmopt.sizing.beams import BeamModel
+from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.objective import LayoutCost, Objective
+from cmopt.sizing.optimiser import Candidate
 from cmopt.sizing.search import Search
 from cmopt.sizing.selection import best_of_each_family
+from cmopt.sizing.tuning import TUNING
 from cmopt.verification.checks import Check
 
 _SHOWN = 6
-"""The layouts that are shown. Each costs one analysis of the beam model, of the thousands in a round."""
+"""The layouts that are shown. Each costs two analyses of the beam model, of the thousands in a round."""
 _SAMPLES = 17
 """The vertices along a member: enough for the three sine terms of its bow."""
-_SEARCH_SHARE, _SIZING_SHARE, _VERDICT_SHARE = 0.6, 0.75, 0.95
+_POSITIONS = 4
+"""Of a moving layout, beside the one at rest. The browser blends between them."""
+_SEARCH_SHARE, _SIZING_SHARE, _VERDICT_SHARE = 0.35, 0.6, 0.95
 """For the progress bar: about how much of a run is over after the search, during the sizing, and after it."""
 
 
@@ -46,7 +53,7 @@ class LiveJob:
         if self._is_writer:
             self._write(activity=activity)
 
-    def show_search(self, search: Search, progress: float) -> None:
+    def show_search(self, search: Search, progress: float, pool: Sequence[Candidate]) -> None:
         """The best layout of each of the leading families, with the beam model's estimates."""
         if not self._is_writer:
             return
@@ -59,8 +66,8 @@ class LiveJob:
                 len(it.layout.ends) - given,
                 _estimates(search.final, it.layout),
             )
-            | {"family": it.family}
-            for it in best_of_each_family(search.memory.pool)[:_SHOWN]
+            | {"family": it.family, "motion": self._motion(search.final.domain, it.layout)}
+            for it in best_of_each_family(pool)[:_SHOWN]
         ]
         self._write(
             activity="Verifying the finalists" if search.memory.finished else search.activity,
@@ -126,19 +133,34 @@ class LiveJob:
 
     def _strips(self, layout: BeamLayout, first: int) -> dict[str, list[Any]]:
         """The members as plain strips. Drawing the fillets would take longer than a round's analyses."""
-        strips = list(_member_strips(layout, first))
+        along, members = np.linspace(0, 1, _SAMPLES), range(first, len(layout.ends))
+        strips = [_strip(layout.centreline(it, along), layout.widths(it, along)) for it in members]
+        return {"areas": [[ring] for ring in self._rings(strips)], "lines": []}
+
+    def _motion(self, domain: DesignDomain, layout: BeamLayout) -> list[list[Any]]:
+        """The strips of all members at each of a few positions along the first stroke, in the beam model."""
+        plan = plan_for(domain.setup, _POSITIONS, 1)
+        model = BeamModel(domain, layout, plan, TUNING.screening.hinges)
+        if (moved := model.moved_stations()) is None:
+            return []
+        states = plan.unloaded[~plan.values[plan.unloaded, 1:].any(axis=1)]
+        widths = model.stations[..., 2]
+        return [
+            self._rings(list(map(_strip, moved[it], widths))) for it in states[np.argsort(plan.a[states])]
+        ]
+
+    def _rings(self, strips: list[Floats]) -> list[Any]:
+        """With their mirror images, and as plain values."""
         for line in self._job.space.mirrors:
-            strips += [line.reflect(strip) for strip in strips]
-        return {"areas": [[plain_places(strip, self._job.extent)] for strip in strips], "lines": []}
+            strips = strips + [line.reflect(strip) for strip in strips]
+        return [plain_places(strip, self._job.extent) for strip in strips]
 
 
-def _member_strips(layout: BeamLayout, first: int) -> Iterator[Floats]:
-    along = np.linspace(0, 1, _SAMPLES)
-    for member in range(first, len(layout.ends)):
-        line = layout.centreline(member, along)
-        ahead = np.gradient(line, axis=0)
-        across = ahead[:, ::-1] * [-1, 1] * (layout.widths(member, along) / 2 / np.hypot(*ahead.T))[:, None]
-        yield np.vstack([line + across, (line - across)[::-1]])
+def _strip(centre_line: Floats, widths: Floats) -> Floats:
+    ahead = np.gradient(centre_line, axis=0)
+    lengths = np.hypot(*ahead.T).clip(np.finfo(float).tiny)
+    across = ahead[:, ::-1] * [-1, 1] / lengths[:, None] * widths[:, None] / 2
+    return np.vstack([centre_line + across, (centre_line - across)[::-1]])
 
 
 def _estimates(objective: Objective, layout: BeamLayout) -> Iterator[Check]:

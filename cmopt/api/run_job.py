@@ -23,7 +23,7 @@ from cmopt.api.outputs import OUTPUT_FILES, start_folder
 from cmopt.api.progress import introduce, say
 from cmopt.api.session import interrupt
 from cmopt.api.signals import STOP_SIGNALS, StopRequest, handling
-from cmopt.errors import InputError, SolverError
+from cmopt.errors import InputError, MemoryShortage, SolverError
 from cmopt.job.job import Job
 from cmopt.parallel import deal_out, on_root, together
 from cmopt.problem.setup import Setup
@@ -36,6 +36,7 @@ from cmopt.results.job_part import JobPart
 from cmopt.results.live import read_live, write_live
 from cmopt.results.provenance import Provenance, RunnerUp
 from cmopt.results.stored_part import StoredPart, Thoroughness, read_stored_part, write_stored_part
+from cmopt.sizing.budget import OUT_OF_REACH
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.library import kernel
 from cmopt.sizing.loop import size_part
@@ -47,6 +48,18 @@ from cmopt.verification.verdict import Verdict
 from cmopt.verification.verify import verify
 
 _INTERRUPTED = "The run was interrupted, so this part is neither finished nor fully checked. Add --resume."
+_BEYOND_CORRECTION = 1.1
+"""A layout that uses more than this share of a limit in the beam model is seldom mended by resizing."""
+
+
+def _is_near_miss(verdict: Verdict) -> bool:
+    """Whether a better layout may meet the job that this part misses."""
+    return not verdict.works and not OUT_OF_REACH < verdict.usage < np.inf
+
+
+def _interrupted(stored: StoredPart, verdict: Verdict) -> tuple[StoredPart, Verdict]:
+    verdict = replace(verdict, faults=(_INTERRUPTED,), warnings=())
+    return replace(stored, thoroughness=Thoroughness.INTERRUPTED, works=verdict.works), verdict
 
 
 class JobRun:
@@ -97,7 +110,7 @@ class JobRun:
                 stored, verdict = designed
                 run = self._write(stored, verdict, OUTPUT_FILES, not quick)
                 return run, stored.thoroughness is Thoroughness.INTERRUPTED
-            if existing and not any(self._comm.allgather(self._stop.made)):
+            if existing and not self._is_stopped():
                 self._say("The new part is no better than the one in the folder, which is kept.")
                 return self._write_again(existing), False
             if existing and earlier_view:
@@ -107,10 +120,52 @@ class JobRun:
             return None, True
 
     def _design(self, quick: bool) -> tuple[StoredPart, Verdict] | None:
-        """None if the search was interrupted before it had any layout."""
-        with self._clock.phase("search"):
+        """None if the search was interrupted before it had any layout.
+
+        A brief search that comes near the job without meeting it is followed by a thorough one.
+        """
+        search, first = self._search, None
+        if search.memory.is_brief:
             self._search_layouts()
+            if self._is_stopped() or not _BEYOND_CORRECTION < search.least_usage <= OUT_OF_REACH:
+                first = self._sized_brief_search(quick)
+            if self._is_stopped() or (first and not _is_near_miss(first[1])):
+                return first
+            self._say("The brief search has not met the job, so a thorough one follows.")
+            search.begin_thorough_search()
+        self._search_layouts()
+        if first and self._is_stopped():
+            return _interrupted(*first)
+        try:
+            second = self._sized(quick)
+        except SolverError as error:
+            if first is None or isinstance(error, MemoryShortage):
+                raise
+            return first
+        if first and second and not self._is_stopped() and first[0].is_better_than(second[0]):
+            return first
+        return second
+
+    def _sized_brief_search(self, quick: bool) -> tuple[StoredPart, Verdict] | None:
+        """None if no layout gives a part, which the thorough search may still find."""
+        try:
+            return self._sized(quick)
+        except MemoryShortage:
+            raise
+        except SolverError:
+            return None
+
+    def _is_stopped(self) -> bool:
+        return any(self._comm.allgather(self._stop.made))
+
+    def _sized(self, quick: bool) -> tuple[StoredPart, Verdict] | None:
+        """The part that the search's best layouts give. None if it was interrupted before it had any."""
         search, given_members = self._search, len(self._domain.core.ends)
+        if search.memory.finished and not search.memory.pool:
+            raise SolverError(
+                "No layout was found that joins the points to the supports and can be moved through the "
+                "stroke under the loads. Check the size of the stroke and of the loads with `cmopt check`."
+            )
         if not search.best_so_far:
             return None
 
@@ -121,6 +176,7 @@ class JobRun:
         sized = size_part(
             search.final,
             search.best_so_far,
+            search.budget,
             self._comm,
             not quick,
             lambda: self._stop.made,
@@ -129,11 +185,9 @@ class JobRun:
         )
         thoroughness = Thoroughness.IN_PLANE if quick else Thoroughness.IN_THREE_DIMENSIONS
         verdict, provenance = sized.winner.verdict, Provenance.of(sized, given_members, search.memory.sized)
-        if not (sized.is_finished and search.memory.finished):
-            thoroughness = Thoroughness.INTERRUPTED
-            verdict = replace(verdict, faults=(_INTERRUPTED,), warnings=())
         outline = sized.winner.mounting.outline
-        return StoredPart(outline, provenance, thoroughness, verdict.works, verdict.usage), verdict
+        designed = StoredPart(outline, provenance, thoroughness, verdict.works, verdict.usage), verdict
+        return designed if sized.is_finished and search.memory.finished else _interrupted(*designed)
 
     def _write_again(self, existing: StoredPart) -> Run:
         """Verify the folder's own outline in full, and write all its files."""
@@ -184,21 +238,17 @@ class JobRun:
 
     def _search_layouts(self) -> None:
         search, progress = self._search, 0.0
-        self._live.show_search(search, search.progress)
+        self._live.show_search(search, search.progress, search.memory.pool or search.first_look())
         while not search.memory.finished:
             activity = search.activity
-            if not search.advance():
-                return
+            with self._clock.phase("search"):
+                if not search.advance():
+                    return
             progress = max(progress, search.progress)
             self._history += history.job_row(search.memory, self._clock.seconds)
             self._say(round_line(activity, search.memory, progress, self._clock.seconds))
             deal_out(self._comm, [self._save])
-            self._live.show_search(search, progress)
-        if not search.memory.pool:
-            raise SolverError(
-                "No layout was found that joins the points to the supports and can be moved through the "
-                "stroke under the loads. Check the size of the stroke and of the loads with `cmopt check`."
-            )
+            self._live.show_search(search, progress, search.memory.pool)
 
     def _save(self) -> None:
         memory, clock = self._search.memory, self._clock

@@ -38,6 +38,10 @@ def chords(shape: Geometry, reach: float) -> tuple[Floats, Floats, Floats]:
     pairs = KDTree(np.column_stack([feet.real, feet.imag])).query_pairs(
         reach + spacing, output_type="ndarray"
     )
+    # Most pairs lie on one side. Only those can have a chord whose normals oppose within their two leans.
+    first, second = pairs.T
+    turned = np.exp(1j * lean)
+    pairs = pairs[(inward[first] * inward.conj()[second] + turned[first] * turned[second]).real < 1e-9]
     near, far = np.vstack([pairs, pairs[:, ::-1]]).T
     along = (feet[near] - starts[far]) / np.where(spans[far] == 0, 1, spans[far])
     across = starts[far] + along.real.clip(0, 1) * spans[far] - feet[near]

@@ -97,6 +97,11 @@ class Buckling:
         self._material = self._diagonals - self._stress_stiffness.values.data.ravel()
         self._is_stressed = stressed
 
+    def assemble_stresses(self) -> None:
+        """G alone, for a displacement that is so near to the last assembled one that M is the same."""
+        self._stress_stiffness.assemble()
+        self._is_stressed = True
+
     def stiffness(self, factor: float, kind: Restraint) -> RestrainedStiffness:
         """M + λG for this factor λ, as last assembled. It is valid until the next one is asked for."""
         assert self._material is not None

@@ -81,4 +81,6 @@ class ConstrainedTangent(BlockTangent):
         if self._inverse is None:
             return np.full(len(load), np.nan)
         step, shapes = super().solve(load), self._basis[:, : self._references]
-        return np.asarray(step + self._basis @ (self._inverse @ np.append(load @ shapes, -step @ self.weights)))
+        return np.asarray(
+            step + self._basis @ (self._inverse @ np.append(load @ shapes, -step @ self.weights))
+        )

@@ -22,6 +22,9 @@ from cmopt.mechanics.quasi_newton import QuasiNewton
 from cmopt.mechanics.restrained import RestrainedStiffness, Restraint
 
 _FREQUENCY_TOLERANCE = 1e-4
+_SAME_SHAPE = 2e-3
+"""Of the body's size. States whose nodes lie nearer together share the stiffness of their material, which
+takes ten times as long to assemble as that of their stresses. Its error is about as large as this share."""
 _QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 
 
@@ -72,6 +75,8 @@ class ExtrudedModel(DrivenModel):
         self._solid = Extrusion(with_references(body, directions), layers, anchored)
         Equilibrium.__init__(self, self._solid, directions, QuasiNewton(self._solid))
         self._assembled: DrivenState | None = None
+        self._shape: Floats | None = None
+        """The displacement at which the stiffness of the material was assembled."""
 
     def _nodal(self, nodes: Ints, axis: int, values: Floats) -> Floats:
         """Each value is shared among the levels of its node, as in a mean through the thickness."""
@@ -100,6 +105,24 @@ class ExtrudedModel(DrivenModel):
                 lowest, below = self._mode(factor, shape, kind), factor
         return lowest
 
+    def withstands(self, planes: Sequence[DrivenState], kinds: Sequence[Symmetry], factor: float) -> bool:
+        """Whether no mode of these kinds buckles under a multiple of the stresses of any plane state.
+
+        No equilibrium of the solid is needed for this, and its stresses differ from those by about a tenth.
+        """
+        self._assembled = self._shape = None
+        try:
+            for plane in planes:
+                state = replace(plane, displacement=self.lifted(plane.displacement))
+                with self._solid.in_plane_stress():
+                    self._assemble(state)
+                restraints = (self._restraint_of(state, kind) for kind in kinds)
+                if not all(self._buckling.stiffness(factor, it).is_definite for it in restraints):
+                    return False
+            return True
+        finally:
+            self._assembled = self._shape = None
+
     def bending(self, state: DrivenState, kind: Symmetry, forces: Floats, gravity: float) -> Bending:
         """The response of a state to forces along z on the directions' points (Q), and to gravity along z.
 
@@ -124,7 +147,7 @@ class ExtrudedModel(DrivenModel):
         """
         of, points, state = self._solid, self._points, self._unstrained(is_engaged)
         self._put(state)
-        self._assembled = None
+        self._assembled = self._shape = None
         stiffness = self._buckling.unstressed(self._restraint_of(state, kind))
         compliance, sag = np.zeros((2, len(points.axes)))
         if kind.in_plane:
@@ -154,10 +177,16 @@ class ExtrudedModel(DrivenModel):
         return np.asarray(self._points.masses * (self._points.axes == 0))
 
     def _assemble(self, state: DrivenState) -> None:
-        if state is not self._assembled:
-            self._put(state)
+        if state is self._assembled:
+            return
+        self._put(state)
+        reach = _SAME_SHAPE * self._solid.body.mesh.extent
+        if self._shape is not None and np.abs(state.displacement - self._shape).max() <= reach:
+            self._buckling.assemble_stresses()
+        else:
             self._buckling.assemble()
-            self._assembled = state
+            self._shape = state.displacement
+        self._assembled = state
 
     def _bent(
         self, stiffness: RestrainedStiffness, kind: Symmetry, forces: Floats, gravity: float

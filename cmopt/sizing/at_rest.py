@@ -109,7 +109,7 @@ class RestModel:
                         response[:, :points].T / np.sqrt(len(self._free[False])),
                         response[:, points:],
                     )
-                    compliance += np.einsum("pi,ij,pj->p", fields, stiffness, fields)
+                    compliance += (fields @ stiffness * fields).sum(axis=1)
                     compliance_jacobian -= self._by_variable(
                         elements.energy_derivatives(fields[:, self._dofs])
                     )
@@ -269,10 +269,9 @@ class _Elements:
     def energy_derivatives(self, ends: Floats) -> Floats:
         """The derivatives of uᵀ K u (fields × elements × dimensions) for u (fields × elements × 6)."""
         forces = np.einsum("bij,fbj->fbi", self._force_matrix, ends)
-        return np.asarray(
-            2 * np.einsum("fbi,blij,fbj->fbl", forces, self._deformation_derivatives, ends)
-            - np.einsum("fbi,blij,fbj->fbl", forces, self._flexibility_derivatives, forces)
-        )
+        deformations = np.einsum("blij,fbj->fbli", self._deformation_derivatives, ends)
+        deflections = np.einsum("blij,fbj->fbli", self._flexibility_derivatives, forces)
+        return np.asarray(np.einsum("fbi,fbli->fbl", forces, 2 * deformations - deflections))
 
 
 def _by_element(values: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ from cmopt.sizing.beam_loads import BeamLoads, BeamPoints
 from cmopt.sizing.corrections import Correction
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.joint_supports import JointSupports
-from cmopt.sizing.kernel import ENUMS
+from cmopt.sizing.kernel import ENUMS, INTERFACE
 from cmopt.sizing.kernel_records import (
     Record,
     hinges_record,
@@ -139,6 +139,15 @@ class BeamModel:
             return None
         response = self._symmetric_response(rest)
         return self._with_sway(response) if self._has_sway else response
+
+    def moved_stations(self) -> Floats | None:
+        """States × members × stations × 2: the deformed centre lines. None if the layout is unusable."""
+        moved, result = np.zeros((len(self.plan), *self.stations.shape[:2], 2)), self._pointers[-1]
+        result.moved = INTERFACE.from_buffer("double[]", moved)
+        try:
+            return moved if self.analyse(self.variables.start) else None
+        finally:
+            result.moved = INTERFACE.NULL
 
     def _symmetric_response(self, rest: AtRest | None) -> Response:
         """The kernel's results in the job's units, and corrected."""

@@ -4,8 +4,11 @@ The search begins by successive halving: each opening round sizes fewer layouts 
 Generations of an evolutionary search follow, in which the best layouts are edited. A family is all the
 layouts that descend from one initial layout.
 
-The figures are for an effort of 1. The numbers of layouts but the finalists grow in proportion to the effort.
-The numbers of parents and of generations, and the work, grow with its square root.
+There are two budgets. A run first makes a brief search, which meets most jobs. If that comes near the job but
+does not meet it, a thorough search follows.
+
+The thorough figures are for an effort of 1. The numbers of layouts but the finalists grow in proportion to
+the effort. The numbers of parents and of generations, and the work, grow with its square root.
 """
 
 from dataclasses import dataclass
@@ -58,6 +61,9 @@ class Budget:
     # The end of the search.
     least_gain: float = 0.06
     """The share by which the best cost must fall to count as progress. Longer sizing alone gains a little."""
+    least_gain_once_met: float = 0.0
+    """Once the job is met, the cost must also fall by this much. For scale, a layout that uses its whole load
+    tolerance costs 1."""
     fewest_generations: int = 5
     """Stalling does not end the search before this, since most single edits are no improvement."""
     most_generations: int = 28
@@ -66,10 +72,38 @@ class Budget:
     """The rule once two families meet the job in the beam model, when there is little left to win."""
     while_unmet: StoppingRule = StoppingRule(stalled_generations=9, work=2600)
     """The rule until then, when it is worth searching for longer."""
+    while_far: StoppingRule = StoppingRule(stalled_generations=9, work=2600)
+    """The rule while every layout is `OUT_OF_REACH` of the job."""
     overtime: float = 2.0
     """The factor on either rule's work while every generation still gains."""
     finalists: Batch = Batch(layouts=6, analyses=120)
     """The best layouts of different families, which are sized on the finest beam model at any effort."""
+    compared: int = 4
+    """The finalists that are drawn and verified even if the first meets the job, for the comparison."""
 
 
-BUDGET = Budget()
+THOROUGH = Budget()
+BRIEF = Budget(
+    initial=Batch(layouts=200, analyses=7),
+    first_selection=Batch(layouts=56, analyses=20),
+    second_selection=Batch(layouts=18, analyses=30),
+    third_selection=Batch(layouts=7, analyses=50),
+    children=Batch(layouts=36, analyses=10),
+    surviving_children=Batch(layouts=9, analyses=35),
+    parent_families=4,
+    least_gain_once_met=0.15,
+    fewest_generations=1,
+    once_met=StoppingRule(stalled_generations=1, work=650),
+    while_unmet=StoppingRule(stalled_generations=4, work=1800),
+    while_far=StoppingRule(stalled_generations=2, work=650),
+    finalists=Batch(layouts=4, analyses=100),
+    compared=2,
+)
+"""The same rounds with two fifths of the layouts. It ends once a generation gains nothing that a user would
+notice in a part that meets its job."""
+BRIEF_EFFORTS = (0.4, 1.0)
+"""A run begins with the brief search if its effort is above the first figure, and no more than the second.
+Below that range the thorough search is as quick, and above it the user has asked for more."""
+OUT_OF_REACH = 2.0
+"""A brief search whose part uses more than this share of a limit is not followed by a thorough one, which
+gains far less than that."""

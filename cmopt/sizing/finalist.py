@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from cmopt.job.requirements.base import FAR_MISS, kind_of
 from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.job.requirements.strength import Fatigue, SafetyFactor
+from cmopt.parallel import on_root
 from cmopt.sizing.calibration import Calibration
 from cmopt.sizing.margins import MARGINS
 from cmopt.sizing.mounting import MountedTrial, mounted
@@ -39,6 +41,9 @@ _MOST_STALLS, _STALL = 3, 0.7
 _NEAR_MISS = 1.3
 """A stalled finalist with a higher usage than this hardly ever meets its job, and gets one stall fewer. One
 that misses by far gets two fewer."""
+_MET_FOR_SURE = 0.985
+"""The final verification hardly ever overturns a lower usage. Further work on such a finalist can only widen
+its margins, so it gets one stall and one calibration fewer."""
 _WORTH_CALIBRATING = 1.06
 """An uncalibrated usage assumes the usual stress in three dimensions, and may be too high by this much."""
 _CURVE_TOLERANCES = ("path_tolerance", "force_tolerance")
@@ -91,9 +96,9 @@ class Finalist:
     """Whether its trials are solved in the states of `Objective.dense`."""
 
     @staticmethod
-    def of(objective: Objective, candidate: Candidate) -> Finalist:
-        """With the first trial of a layout from the search. It runs on this rank alone."""
-        trial = Trial.of(objective, candidate.layout, Calibration())
+    def of(objective: Objective, candidate: Candidate, comm: MPI.Comm = MPI.COMM_SELF) -> Finalist:
+        """With the first trial of a layout from the search. Collective."""
+        trial = Trial.of(objective, candidate.layout, Calibration(), comm)
         # No correction helps a layout that misses the job by far in the beam model too. An infinite usage
         # only means that the layout has not been rated.
         return Finalist(trial, trial, stalls=_MOST_STALLS if FAR_MISS < candidate.usage < np.inf else 0)
@@ -107,13 +112,19 @@ class Finalist:
             not self.best.has_margin
             and self.base.corrections
             and self.trials < _MOST_TRIALS
-            and self.stalls + (self.best.usage > _NEAR_MISS) + (self.best.usage > FAR_MISS) < _MOST_STALLS
-            and self.calibrations < _MOST_CALIBRATIONS
+            and self.stalls + self._stalls_forgone < _MOST_STALLS
+            and self.calibrations + (self.best.usage <= _MET_FOR_SURE) < _MOST_CALIBRATIONS
         ):
             return Step.RESIZE
         if self.calibrated is None or self.calibrated.trial.outline != self.best.outline:
             return Step.CALIBRATE
         return Step.FINISH if self.pending else None
+
+    @property
+    def _stalls_forgone(self) -> int:
+        """A finalist gets fewer stalls if it has little to win, or little hope."""
+        usage = self.best.usage
+        return (usage <= _MET_FOR_SURE) + (usage > _NEAR_MISS) + (usage > FAR_MISS)
 
     def misses_narrowly(self, objective: Objective) -> bool:
         """Whether the best trial is near enough to its job to be taken further after another has failed."""
@@ -121,11 +132,12 @@ class Finalist:
             return self.best.usage <= _WORTH_CALIBRATING
         return _usage_apart_from_curves(self._objective_from(objective), self.best) <= _WORTH_CALIBRATING
 
-    def resized(self, objective: Objective) -> Finalist:
-        """After one more trial. It runs on this rank alone."""
+    def resized(self, objective: Objective, comm: MPI.Comm = MPI.COMM_SELF) -> Finalist:
+        """After one more trial. Collective."""
         base, objective = self.base, self._objective_from(objective)
         divisors = dict.fromkeys((SafetyFactor.name, Fatigue.name), self.stress_divisor)
-        layout = improve_nearby(
+        resize = partial(
+            improve_nearby,
             objective.with_margins(objective.margins.tightened(divisors)),
             base.layout,
             _BEAM_ANALYSES,
@@ -133,7 +145,7 @@ class Finalist:
             self.step_cost,
             shortens=self.calibrations > 0 or self.trials > _LONG_STEPS,
         )
-        trial = Trial.of(objective, layout, self.calibration)
+        trial = Trial.of(objective, on_root(comm, resize), self.calibration, comm)
         # A step that mends a missed limit is kept even if it upsets the path.
         before, after = (_usage_apart_from_curves(objective, it) for it in (base, trial))
         has_mended = max(1.0, after) < before and trial.usage < max(FAR_MISS, base.usage)

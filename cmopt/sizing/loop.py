@@ -18,7 +18,7 @@ from functools import partial
 from cmopt.errors import SolverError
 from cmopt.job.requirements.base import FAR_MISS
 from cmopt.parallel import deal_out
-from cmopt.sizing.budget import BUDGET
+from cmopt.sizing.budget import Budget
 from cmopt.sizing.finalist import Finalist, Step
 from cmopt.sizing.mounting import MountedTrial
 from cmopt.sizing.objective import Objective
@@ -32,8 +32,6 @@ from cmopt.verification.verify import with_thickness_advice
 
 _SIDE_BY_SIDE = 2
 """The finalists that are resized at once."""
-_COMPARED = 4
-"""The finalists that are tried even if the first meets the job. A job with two motions gets half as many."""
 _WORTH_COMPARING = 1.5
 """A layout that uses more than this share of a limit in the beam model is not tried merely for comparison."""
 _TRIALS_ONCE_MET, _TRIALS_WHILE_UNMET, _TRIALS_IF_HOPELESS = 12, 22, 6
@@ -58,6 +56,7 @@ class SizedPart:
 def size_part(
     objective: Objective,
     candidates: Sequence[Candidate],
+    budget: Budget,
     comm: MPI.Comm,
     in_three_dimensions: bool,
     stopped: Callable[[], bool],
@@ -81,7 +80,7 @@ def size_part(
 
     if objective.seeks_pass_rate and not any(comm.allgather(stopped())):
         with timed("corrections"):
-            objective, candidates = _within_reach(objective, candidates, comm)
+            objective, candidates = _within_reach(objective, candidates, budget, comm)
         if not objective.seeks_pass_rate:
             say("No layout comes near the pass rate, so the part is sized to work as drawn")
 
@@ -90,15 +89,15 @@ def size_part(
         if is_stopped and finished:
             break
         needs_more = not calibrations or not any(it.best.verdict for it in finalists)
-        if needs_more and (turn := _side_by_side(objective, candidates, finalists, is_stopped)):
-            tasks = [
+        if needs_more and (turn := _side_by_side(objective, candidates, finalists, budget, is_stopped)):
+            tasks: list[Callable[..., Finalist]] = [
                 partial(finalists[n].resized, objective)
                 if n < len(finalists)
                 else partial(Finalist.of, objective, candidates[n])
                 for n in turn
             ]
             with timed("corrections"):
-                resized = deal_out(comm, tasks)
+                resized = deal_out(comm, tasks) if len(tasks) > 1 else [tasks[0](comm)]
             for n, finalist in zip(turn, resized, strict=True):
                 finalists[n : n + 1] = [finalist]
                 say(_standing(n, finalist, candidates[n]))
@@ -127,7 +126,7 @@ def size_part(
             say(_standing(number, finalists[number], candidates[number]))
         else:
             with timed("corrections"):
-                (finalists[number],) = deal_out(comm, [partial(leader.resized, objective)])
+                finalists[number] = leader.resized(objective, comm)
             say(_standing(number, finalists[number], candidates[number]))
 
     if not finished:
@@ -149,7 +148,7 @@ def _rank(verdict: Verdict) -> tuple[bool, bool, float]:
 
 
 def _within_reach(
-    objective: Objective, candidates: Sequence[Candidate], comm: MPI.Comm
+    objective: Objective, candidates: Sequence[Candidate], budget: Budget, comm: MPI.Comm
 ) -> tuple[Objective, Sequence[Candidate]]:
     """The same, or if no layout comes near the pass rate, an objective without it and the resized layouts.
 
@@ -160,22 +159,26 @@ def _within_reach(
     if min(usages) <= _OUT_OF_REACH:
         return objective, candidates
     relaxed = Objective(objective.domain, objective.fidelity, seeks_pass_rate=False)
-    tasks = [partial(improve, relaxed, it, BUDGET.finalists.analyses) for it in candidates]
+    tasks = [partial(improve, relaxed, it, budget.finalists.analyses) for it in candidates]
     return relaxed, ranked(deal_out(comm, tasks)) or candidates
 
 
 def _side_by_side(
-    objective: Objective, candidates: Sequence[Candidate], finalists: Sequence[Finalist], is_stopped: bool
+    objective: Objective,
+    candidates: Sequence[Candidate],
+    finalists: Sequence[Finalist],
+    budget: Budget,
+    is_stopped: bool,
 ) -> list[int]:
     """The numbers of the finalists that get a trial next. There are none once it is time for a leader."""
     untried = range(len(finalists), len(candidates))
     if not any(it.best.verdict for it in finalists):
         return list(untried[: 1 if is_stopped else _SIDE_BY_SIDE])
     if any(it.best.usage <= 1 for it in finalists):
-        budget = _TRIALS_ONCE_MET
+        most = _TRIALS_ONCE_MET
     else:
-        budget = _TRIALS_IF_HOPELESS if all(it.usage > 1 for it in candidates) else _TRIALS_WHILE_UNMET
-    if is_stopped or sum(it.trials for it in finalists) >= budget:
+        most = _TRIALS_IF_HOPELESS if all(it.usage > 1 for it in candidates) else _TRIALS_WHILE_UNMET
+    if is_stopped or sum(it.trials for it in finalists) >= most:
         return []
 
     first_done = next((n for n, it in enumerate(finalists) if it.best.has_margin), None)
@@ -185,7 +188,9 @@ def _side_by_side(
     else:
         # One that the beam model ranks behind a finished one is resized only once, for the comparison.
         urgent = [n for n in unfinished if n < first_done or finalists[n].trials < 2]
-        compared = range(len(finalists), min(len(candidates), _COMPARED // objective.domain.setup.motions))
+        compared = range(
+            len(finalists), min(len(candidates), budget.compared // objective.domain.setup.motions)
+        )
         urgent += [n for n in compared if candidates[n].usage <= _WORTH_COMPARING]
     new = [n for n in urgent if n >= len(finalists)]
     urgent = [*(n for n in urgent if n not in new), *untried[: len(new)]]  # finalists are numbered in turn

@@ -19,6 +19,8 @@ _STORED_KEYS = {
     "finished": "finished",
 }
 """The checkpoint's key for each field of `Memory`. The keys are a released format, and must not change."""
+_LATER_KEYS = ("is_brief", "earlier_rounds")
+"""Fields that are stored under their own names, and only if they are set. Earlier releases have neither."""
 _LAYOUT_KEY, _CANDIDATE_KEYS = "frame", ("family", "cost", "usage", "damping")
 """The checkpoint's keys for a candidate's layout, and for its other fields."""
 
@@ -40,6 +42,10 @@ class Memory:
     work: int = 0
     """The best layout's members times its states, summed over the generations: a measure of time spent."""
     finished: bool = False
+    is_brief: bool = False
+    """Whether this is the brief search of `budget.py`, and not the thorough one."""
+    earlier_rounds: int = 0
+    """Those of `rounds` that belong to a brief search before this one."""
 
     def as_plain(self) -> dict[str, Any]:
         """JSON values, from which `of_plain` makes the very same memory."""
@@ -48,7 +54,8 @@ class Memory:
             | {_LAYOUT_KEY: candidate.layout.as_plain()}
             for candidate in self.pool
         ]
-        return {key: getattr(self, field) for field, key in _STORED_KEYS.items()} | {"pool": pool}
+        later = {key: value for key in _LATER_KEYS if (value := getattr(self, key))}
+        return {key: getattr(self, field) for field, key in _STORED_KEYS.items()} | {"pool": pool} | later
 
     @staticmethod
     def of_plain(plain: dict[str, Any]) -> Memory:
@@ -58,4 +65,7 @@ class Memory:
             )
             for stored in plain["pool"]
         )
-        return replace(Memory(**{field: plain[key] for field, key in _STORED_KEYS.items()}), pool=pool)
+        later = {key: plain[key] for key in _LATER_KEYS if key in plain}
+        return replace(
+            Memory(**{field: plain[key] for field, key in _STORED_KEYS.items()}, **later), pool=pool
+        )

@@ -154,13 +154,25 @@ def _second_order_corrected(
     return x, cost
 
 
+def _residuals_after(scaled: Floats, right_side: Floats) -> Floats:
+    """The residuals v after a step, from (I + A Aᵀ) v = b, where A = J D^(−1/2) and b = r − J D⁻¹ g.
+
+    If A has more rows than columns, Woodbury's identity gives the smaller system.
+    """
+    if not scaled.size:
+        return right_side
+    is_tall = len(scaled) > scaled.shape[1]
+    matrix = scaled.T @ scaled if is_tall else scaled @ scaled.T
+    matrix.flat[:: len(matrix) + 1] += 1
+    solution = dposv(matrix.T, right_side @ scaled if is_tall else right_side, overwrite_a=True)[1]
+    return np.asarray(right_side - scaled @ solution if is_tall else solution)
+
+
 def _damped_step(cost_of: LayoutCost, x: Floats, cost: Cost, damping: float) -> Floats:
     """The step s from `x`, within the variables' bounds, that minimises |r + J s|² + 2 gᵀs + sᵀD s.
 
     r and J are the active residuals and their Jacobian, g is half the regularisation's gradient, and the
-    diagonal D is its curvature plus the damping. There are fewer active residuals than variables, so the
-    system is solved for the residuals v after the step: (I + J D⁻¹ Jᵀ) v = r − J D⁻¹ g, and then
-    s = −D⁻¹ (g + Jᵀ v). Variables at a bound are held there.
+    diagonal D is its curvature plus the damping. Variables at a bound are held there.
     """
     gradient, diagonal = cost.regularisation_gradient, cost_of.curvature + damping
     lowest, highest = cost_of.variables.lowest - x, cost_of.variables.highest - x
@@ -170,11 +182,8 @@ def _damped_step(cost_of: LayoutCost, x: Floats, cost: Cost, damping: float) -> 
     step = np.zeros(len(diagonal))
     for iteration in range(_ACTIVE_SET_ITERATIONS):
         jacobian = cost.jacobian[active]
-        scaled = jacobian * np.sqrt(free / diagonal)
-        matrix = scaled @ scaled.T
-        matrix.flat[:: len(matrix) + 1] += 1
         right_side = cost.residuals[active] + jacobian @ np.where(free, -gradient / diagonal, step)
-        residuals = dposv(matrix, right_side, overwrite_a=True)[1] if len(jacobian) else np.zeros(0)
+        residuals = _residuals_after(jacobian[:, free] / np.sqrt(diagonal[free]), right_side)
         unbounded = -(gradient + residuals @ jacobian) / diagonal
         step = np.where(free, unbounded, step).clip(lowest, highest)
         now_active = ~cost.is_one_sided | (cost.residuals + cost.jacobian @ step > 0)

@@ -21,7 +21,7 @@ import numpy as np
 
 from cmopt.parallel import deal_out
 from cmopt.sizing.beams import BeamModel
-from cmopt.sizing.budget import BUDGET, Batch, StoppingRule
+from cmopt.sizing.budget import BRIEF, BRIEF_EFFORTS, OUT_OF_REACH, THOROUGH, Batch, Budget, StoppingRule
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.edits import edited
 from cmopt.sizing.interference import has_interference
@@ -42,8 +42,15 @@ _OPENING = ("Drawing layouts", "Sizing the likely ones", "Sizing the better ones
 """What the user is told of the rounds before the first generation."""
 _OPENING_DURATION, _CLOSING_DURATION = 6, 2
 """For the progress bar: about how long the opening rounds and the last round take, in generations."""
+_FIRST_LOOK = 12
+"""So many random layouts take a fraction of a second, and nearly always hold one that moves."""
 _FEWEST = 2
 """However low the effort, a choice keeps so many layouts or families, so that there is an alternative."""
+
+
+def _is_met(pool: Sequence[Candidate]) -> bool:
+    """One family is not enough, since its verification may show that it misses the job after all."""
+    return len({each.family for each in pool if each.usage <= 1}) >= _FEWEST
 
 
 class Search:
@@ -61,8 +68,8 @@ class Search:
         stopped: Callable[[], bool],
         memory: Memory | None = None,
     ) -> None:
-        self._domain, self._effort, self._comm, self._stopped = domain, effort, comm, stopped
-        self.memory = memory or Memory()
+        self._domain, self._asked_effort, self._comm, self._stopped = domain, effort, comm, stopped
+        self.memory = memory or Memory(is_brief=BRIEF_EFFORTS[0] < effort <= BRIEF_EFFORTS[1])
         self._interrupted_pool: tuple[Candidate, ...] = ()
         self._screening, self._draft = Objective(domain, TUNING.screening), Objective(domain, TUNING.draft)
         self.final = Objective(domain, TUNING.final)
@@ -70,9 +77,9 @@ class Search:
 
     def advance(self) -> bool:
         """Do the next round. If it is stopped, leave the memory as it was and return False."""
-        if self.memory.rounds == 0:
+        if self._rounds == 0:
             after = self._generate_layouts()
-        elif self.memory.rounds < len(_OPENING):
+        elif self._rounds < len(_OPENING):
             after = self._select_layouts()
         elif not self._should_finish:
             after = self._evolve_layouts()
@@ -84,11 +91,37 @@ class Search:
         self.memory = replace(after, rounds=after.rounds + 1, finished=after.finished or not after.pool)
         return True
 
+    def first_look(self) -> list[Candidate]:
+        """The first few layouts of the first round, the best first, to show while the rest are sized."""
+        return self._run([partial(self._random_candidate, number) for number in range(_FIRST_LOOK)])
+
+    def begin_thorough_search(self) -> None:
+        """Start afresh after a brief search, with the thorough budget."""
+        self.memory = Memory(self.memory.rounds, sized=self.memory.sized, earlier_rounds=self.memory.rounds)
+
+    @property
+    def budget(self) -> Budget:
+        return BRIEF if self.memory.is_brief else THOROUGH
+
+    @property
+    def least_usage(self) -> float:
+        """The share of its tightest limit that the layout nearest to the job uses, in the beam model."""
+        return min((each.usage for each in self.memory.pool), default=math.inf)
+
+    @property
+    def _effort(self) -> float:
+        return 1.0 if self.memory.is_brief else self._asked_effort
+
+    @property
+    def _rounds(self) -> int:
+        """The number of finished rounds of the present search."""
+        return self.memory.rounds - self.memory.earlier_rounds
+
     @property
     def activity(self) -> str:
         """What the next round does, in words for the user."""
-        if self.memory.rounds < len(_OPENING):
-            return _OPENING[self.memory.rounds]
+        if self._rounds < len(_OPENING):
+            return _OPENING[self._rounds]
         return "Refining the finalists" if self._should_finish else "Editing the best layouts"
 
     @property
@@ -101,58 +134,63 @@ class Search:
         """The share of the search that is done, if no later generation gains."""
         if self.memory.finished:
             return 1.0
-        done = _OPENING_DURATION * min(self.memory.rounds / len(_OPENING), 1) + self._generations
+        done = _OPENING_DURATION * min(self._rounds / len(_OPENING), 1) + self._generations
         until_stalled = self._stopping_rule.stalled_generations - self.memory.stalled_generations
-        remaining = max(until_stalled, BUDGET.fewest_generations - self._generations, 0)
+        remaining = max(until_stalled, self.budget.fewest_generations - self._generations, 0)
         return done / (_OPENING_DURATION + self._generations + remaining + _CLOSING_DURATION)
 
     # The four kinds of round. Each returns the memory with its results, and `advance` counts the round.
 
     def _generate_layouts(self) -> Memory:
         tasks = [partial(self._synthesised_candidates, number) for number in range(len(PROPOSALS))]
-        tasks += [partial(self._random_candidate, number) for number in range(self._count(BUDGET.initial))]
+        tasks += [
+            partial(self._random_candidate, number) for number in range(self._count(self.budget.initial))
+        ]
         pool = self._run(tasks)
-        return replace(self.memory, pool=tuple(pool), sized=len(pool))
+        return replace(self.memory, pool=tuple(pool), sized=self.memory.sized + len(pool))
 
     def _select_layouts(self) -> Memory:
         memory = self.memory
         objective, batch = (
-            (self._screening, BUDGET.first_selection),
-            (self._draft, BUDGET.second_selection),
-            (self._draft, BUDGET.third_selection),
-        )[memory.rounds - 1]
+            (self._screening, self.budget.first_selection),
+            (self._draft, self.budget.second_selection),
+            (self._draft, self.budget.third_selection),
+        )[self._rounds - 1]
         chosen = best_distinct(memory.pool, self._count(batch), self._domain.extent)
         # Topology optimisation gives no widths, so an early cost says little of its layouts. All are kept.
         chosen += [each for each in memory.pool if each.layout.origin == PAPER and each not in chosen]
         pool = self._sized(objective, chosen, batch)
-        is_last = memory.rounds == len(_OPENING) - 1
+        is_last = self._rounds == len(_OPENING) - 1
         reference_cost = pool[0].cost if pool and is_last else memory.reference_cost
         return replace(memory, pool=tuple(pool), reference_cost=reference_cost)
 
     def _evolve_layouts(self) -> Memory:
         """One generation."""
         pool = self.memory.pool
-        families = round(BUDGET.parent_families * math.sqrt(self._effort)) - self._generations // 2
+        families = round(self.budget.parent_families * math.sqrt(self._effort)) - self._generations // 2
         leaders = best_distinct(best_of_each_family(pool), max(_FEWEST, families), self._domain.extent)
         # The two best layouts are parents once more, whatever their family, and so have the most children.
         parents = [*pool[:2], *leaders]
-        births = self._count(BUDGET.children)
+        births = self._count(self.budget.children)
         children = self._run([partial(self._child, parents[n % len(parents)], n) for n in range(births)])
 
         # One family may take no more than a third of the surviving children's places.
-        places = self._count(BUDGET.surviving_children)
+        places = self._count(self.budget.surviving_children)
         survivors = best_of_each_family(children, max(_FEWEST, places // 3))[:places]
         # The leaders are sized further too, or a child would win merely by having been sized for longer.
-        resized = self._sized(self._draft, [*survivors, *leaders], BUDGET.surviving_children)
+        resized = self._sized(self._draft, [*survivors, *leaders], self.budget.surviving_children)
         others = [each for each in pool if each not in leaders]
-        kept = best_of_each_family(ranked([*resized, *others]), BUDGET.most_per_family)[: BUDGET.pool_size]
+        kept = best_of_each_family(ranked([*resized, *others]), self.budget.most_per_family)[
+            : self.budget.pool_size
+        ]
         return replace(self._with_gain_recorded(kept or pool), sized=self.memory.sized + births)
 
     def _size_finalists(self) -> Memory:
-        finalists = best_of_each_family(self.memory.pool)[: BUDGET.finalists.layouts]
-        pool = self._sized(self.final, finalists, BUDGET.finalists)
+        finalists = best_of_each_family(self.memory.pool)[: self.budget.finalists.layouts]
+        pool = self._sized(self.final, finalists, self.budget.finalists)
         # If all interfere, they stay, so that the verdict has a part on which to name the missed demand.
-        pool = [each for each in pool if not self._interferes(each.layout)] or pool
+        interferes = deal_out(self._comm, [partial(self._interferes, each.layout) for each in pool])
+        pool = [each for each, does in zip(pool, interferes, strict=True) if not does] or pool
         return replace(self._with_gain_recorded(pool), finished=True)
 
     def _interferes(self, layout: BeamLayout) -> bool:
@@ -166,23 +204,23 @@ class Search:
     @property
     def _generations(self) -> int:
         """The number of finished generations."""
-        return max(0, self.memory.rounds - len(_OPENING))
+        return max(0, self._rounds - len(_OPENING))
 
     @property
     def _stopping_rule(self) -> StoppingRule:
-        # One family is not enough, since its verification may show that it misses the job after all.
-        families = {each.family for each in self.memory.pool if each.usage <= 1}
-        return BUDGET.once_met if len(families) >= _FEWEST else BUDGET.while_unmet
+        if _is_met(self.memory.pool):
+            return self.budget.once_met
+        return self.budget.while_far if self.least_usage > OUT_OF_REACH else self.budget.while_unmet
 
     @property
     def _should_finish(self) -> bool:
         rule, scale = self._stopping_rule, math.sqrt(self._effort)
         has_stalled = self.memory.stalled_generations >= rule.stalled_generations
-        overtime = 1.0 if self.memory.stalled_generations else BUDGET.overtime
+        overtime = 1.0 if self.memory.stalled_generations else self.budget.overtime
         return (
             self.memory.work >= rule.work * overtime * scale
-            or self._generations >= BUDGET.most_generations * scale
-            or (self._generations >= BUDGET.fewest_generations * scale and has_stalled)
+            or self._generations >= self.budget.most_generations * scale
+            or (self._generations >= self.budget.fewest_generations * scale and has_stalled)
         )
 
     def _with_gain_recorded(self, pool: Sequence[Candidate]) -> Memory:
@@ -190,7 +228,11 @@ class Search:
         memory = self.memory
         work = len(pool[0].layout.ends) * len(self._draft.plan) if pool else 0
         memory = replace(memory, pool=tuple(pool), work=memory.work + work)
-        if pool and pool[0].cost < (1 - BUDGET.least_gain) * memory.reference_cost:
+        needed = min(
+            (1 - self.budget.least_gain) * memory.reference_cost,
+            memory.reference_cost - self.budget.least_gain_once_met * _is_met(pool),
+        )
+        if pool and pool[0].cost < needed:
             return replace(memory, reference_cost=pool[0].cost, stalled_generations=0)
         return replace(memory, stalled_generations=memory.stalled_generations + 1)
 
@@ -201,18 +243,18 @@ class Search:
         return [self._screened(layout, family=-1 - number) for layout in layouts]
 
     def _random_candidate(self, number: int) -> list[Candidate]:
-        generate = folded_layout if number % BUDGET.folded_every == 0 else random_layout
+        generate = folded_layout if number % self.budget.folded_every == 0 else random_layout
         layout = generate(self._domain, np.random.default_rng([0, number]))
         return [self._screened(layout, family=number)] if layout else []
 
     def _screened(self, layout: BeamLayout, family: int) -> Candidate:
-        return improve(self._screening, Candidate(layout, family), BUDGET.initial.analyses)
+        return improve(self._screening, Candidate(layout, family), self.budget.initial.analyses)
 
     def _child(self, parent: Candidate, number: int) -> list[Candidate]:
         layout = edited(self._domain, parent.layout, np.random.default_rng([1 + self._generations, number]))
         if layout is None:
             return []
-        return [improve(self._draft, Candidate(layout, parent.family), BUDGET.children.analyses)]
+        return [improve(self._draft, Candidate(layout, parent.family), self.budget.children.analyses)]
 
     # Sharing the tasks among the ranks.
 

@@ -19,6 +19,7 @@ from cmopt.sizing.layout import BeamLayout
 from cmopt.sizing.margins import AS_MADE
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.outline import outline_of
+from cmopt.stack import MPI
 from cmopt.verification.piece import OutlineError
 from cmopt.verification.verdict import Verdict
 from cmopt.verification.verify import verify
@@ -52,14 +53,18 @@ class Trial:
     """By requirement: the highest usage that is forecast for the real part, without any tightening."""
 
     @staticmethod
-    def of(objective: Objective, layout: BeamLayout, calibration: Calibration) -> Trial:
-        """Draw, verify and rate a layout, on this rank alone."""
+    def of(
+        objective: Objective, layout: BeamLayout, calibration: Calibration, comm: MPI.Comm = MPI.COMM_SELF
+    ) -> Trial:
+        """Draw, verify and rate a layout. Collective."""
         domain, job = objective.domain, objective.domain.job
         model = BeamModel(domain, layout, objective.plan, objective.fidelity.hinges)
         model.analyse(model.variables.start)  # for the lengths of the members that lie within their joints
         outline, plan = outline_of(domain, layout, model.buried), objective.plan.without_probes()
         try:
-            verdict = verify(job, with_pin_holes(job, outline), in_three_dimensions=False, coarse_plan=plan)
+            verdict = verify(
+                job, with_pin_holes(job, outline), comm=comm, in_three_dimensions=False, coarse_plan=plan
+            )
         except OutlineError:
             return Trial(layout, outline, failure=NO_PART)
         if verdict.failure:

@@ -46,9 +46,10 @@ _LARGEST_CELL = 1 / 16
 """Of the outline's size: the cells of its large blocks."""
 _CELL_RANGE, _MOST_LARGE_CELLS = 30, 500
 """The largest cell is at most so many times the thinnest member, unless so many cells would not fill it."""
-_GROWTH_FROM_CORNERS = 2.0
-"""Sharp corners need tiny cells. Growing twice as fast from those halves a mesh, and changes the peak stress
-by about 2 %."""
+_GROWTH = 2.0
+"""Cells grow from fillets and corners this many times as fast as in a density field's mesh. Against a factor
+of 1, that spares a third of the cells, and changes the figures of the refined mesh by under 0.1 %, and the
+peak stress by about 2 %."""
 _RETRIES = (1.0, 0.85, 0.7, 0.5)
 """On all sizes. A mesh that fails at a cusp mostly succeeds with other cells."""
 _MOST_CELLS = 40_000
@@ -63,6 +64,8 @@ class Condition:
     """Whether only the bolts hold it, and not the supports for which they stand in."""
     edge: float = 0.0
     """How far every cut edge lies outside its drawn place."""
+    is_whole: bool = False
+    """Whether both halves of a symmetric piece are meshed, as they differ in a made part."""
 
     def __str__(self) -> str:
         """Words to append to a sentence. They are empty for the drawn piece at its supports."""
@@ -98,6 +101,7 @@ class MeshedPiece:
 
         A mesh of a `coarseness` above 1 has cells so many times as large, and leaves sharp corners sharp.
         """
+        piece = piece.as_made() if condition.is_whole else piece
         outline, tolerance, radius = piece.outline, piece.tolerance, piece.corner_radius
         holds = holds_on(job, outline, piece.bolts, condition.on_bolts, tolerance)
         if condition.edge:
@@ -125,8 +129,7 @@ class MeshedPiece:
         holds = [held for held in holds if held.shape.dwithin(material, tolerance)]
         corners = corners[shapely.dwithin(material, shapely.points(corners), tolerance)]
         finest = corners[are_on_thin_members(outline, corners)]
-        growth = 2.0
-        mesh = _mesh(material, piece, holds, list(pads.values()), finest, coarseness, growth)
+        mesh = _mesh(material, piece, holds, list(pads.values()), finest, coarseness)
         meshed = MeshedPiece(
             outline,
             material,
@@ -253,7 +256,6 @@ def _mesh(
     pads: Sequence[PadShape],
     finest: Floats,
     coarseness: float,
-    growth: float,
 ) -> QuadMesh:
     """The cells are smallest at the places `finest` (n × 2): fillets that may turn too little to be seen."""
     width, extent = piece.neck.thickness, max(np.ptp(shapely.get_coordinates(material), axis=0))
@@ -283,7 +285,7 @@ def _mesh(
                 coarse_holes=coarseness > 1,
                 coarseness=coarseness,
                 local_sizes=sizes * [1, 1, share * coarseness],
-                growth=growth,
+                growth=_GROWTH,
             )
             if len(mesh.cells) > _MOST_CELLS:
                 raise SolverError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from cmopt.arrays import Floats, Ints
 from cmopt.errors import SolverError
 from cmopt.job.job import Job
-from cmopt.job.requirements.strength import LEAST_BUCKLING_FACTOR
+from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR, LEAST_BUCKLING_FACTOR
 from cmopt.job.response import Response
 from cmopt.job.states import UNLOADED
 from cmopt.mechanics.extruded import Mode
@@ -21,15 +21,20 @@ from cmopt.parallel import deal_out
 from cmopt.stack import MPI
 from cmopt.verification.analysis import result_or_reason
 from cmopt.verification.plane_stress import FAR_FROM_BUCKLING
-from cmopt.verification.solid_piece import ONE_LAYER, SolidPiece, cost_of
+from cmopt.verification.solid_piece import ONE_LAYER, SolidPiece
 
 _FREQUENCIES = 4
 """How many natural frequencies are reported."""
+_SCREENED_FACTOR = 1.3 * HIGHEST_BUCKLING_FACTOR
+"""A solid that withstands this multiple of its plane stresses withstands the highest factor on its own."""
 _THICKNESS_TRIES = 4
 _THICKNESS_AIM = 1.15
 """Over the least buckling factor, so that the first thickness that is tried mostly serves."""
 _LEAST_THICKENING = 1.15
 """From one thickness that is tried to the next."""
+
+type _Tasks = dict[int | str, tuple[float, Callable[[], Any]]]
+"""Tasks with their costs. Those for buckling out of the plane have the number of their pose as the key."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,31 +81,93 @@ class Modes:
         return min(_factor(self.in_plane), _factor(self.out_of_plane))
 
 
-def modes_of(job: Job, solid: SolidPiece, comm: MPI.Comm, plane: Response | None) -> Modes:
-    """The modes at rest, and with a `plane` response the lowest buckling modes too.
+@dataclass(frozen=True, eq=False)
+class WantedModes:
+    """What is to be found of one solid."""
 
-    The buckling mode in the plane is found where that response came nearest to buckling.
-    Collective. Raises `SolverError`.
+    solid: SolidPiece
+    at_rest: bool = False
+    """The natural modes, and the stiffness and the sag along z."""
+    out_of_plane: bool = True
+    """The lowest buckling mode out of the plane."""
+    only_if_near: bool = False
+    """Whether that mode is of no interest above `HIGHEST_BUCKLING_FACTOR`. There is then no sag in motion."""
+    plane: Response | None = None
+    """If given, the buckling mode in the plane is found where this response came nearest to buckling."""
+    earlier: Modes | None = None
+    """What a coarse verification has found of the same solid at rest, which is not solved again."""
+
+
+def modes_of(job: Job, wanted: Sequence[WantedModes], comm: MPI.Comm) -> list[Modes]:
+    """The modes of several solids, whose solves are shared among the ranks. Collective. Raises `SolverError`.
+
+    Buckling out of the plane is looked for in the critical states, and in all others too if it is near.
     """
-    tasks: list[Callable[[], Any]] = [partial(_at_rest, job, solid, in_plane) for in_plane in (False, True)]
-    if plane is not None:
-        tasks.append(partial(_buckling, job, solid, np.array([_nearest_to_buckling(solid, plane)]), True))
-    found, results = _out_of_plane(job, solid, comm, tasks) if plane else ([], deal_out(comm, tasks))
-    (across, compliance, sag), (along, _, _), *in_plane = results
-    return Modes(
-        solid,
-        tuple(sorted([*across, *along], key=lambda mode: mode.value)[:_FREQUENCIES]),
-        np.array([1 / it if it > 0 else math.inf for it in compliance]),
-        _lowest(found),
-        _lowest(in_plane[0]) if in_plane else None,
-        plane is not None,
-        np.max([sag, *(it.sag for it in found if it.sag is not None)], axis=0),
+    results = _done(comm, [_first_tasks(job, it) for it in wanted])
+    stabilities = [_stabilities(it) for it in results]
+    further = [
+        _buckling_tasks(job, it, is_critical=False) if _factor(_lowest(own)) < FAR_FROM_BUCKLING else {}
+        for it, own in zip(wanted, stabilities, strict=True)
+    ]
+    return [
+        _assembled(it, own | more)
+        for it, own, more in zip(wanted, results, _done(comm, further), strict=True)
+    ]
+
+
+def _first_tasks(job: Job, wanted: WantedModes) -> _Tasks:
+    solid, tasks = wanted.solid, _buckling_tasks(job, wanted, is_critical=True) if wanted.out_of_plane else {}
+    if wanted.at_rest and not wanted.earlier:
+        tasks["across"] = 1.0, partial(_at_rest, job, solid, False)
+        tasks["along"] = 1.0, partial(_at_rest, job, solid, True)
+    if wanted.plane is not None:
+        state = np.array([_nearest_to_buckling(solid, wanted.plane)])
+        tasks["in plane"] = 1.0, partial(_buckling, job, solid, state, True)
+    return tasks
+
+
+def _buckling_tasks(job: Job, wanted: WantedModes, is_critical: bool) -> _Tasks:
+    """Out of the plane, for the poses that have a critical state or for the others."""
+    solid, plan, with_sag = (
+        wanted.solid,
+        wanted.solid.plan,
+        is_critical and wanted.at_rest and not wanted.only_if_near,
     )
+    critical = plan.critical & plan.moved & (plan.at_an_end | (job.spec.force is not None))
+    critical |= plan.under_load & plan.where(lambda case: case.range is not None)
+    return {
+        number: (len(states), partial(_buckling, job, solid, states, False, with_sag, wanted.only_if_near))
+        for number, states in enumerate(solid.states_by_pose())
+        if critical[states].any() == is_critical
+    }
 
 
-def buckling_of(job: Job, solid: SolidPiece, comm: MPI.Comm) -> Modes:
-    """Only the lowest buckling mode out of the plane. Collective. Raises `SolverError`."""
-    return Modes(solid, (), np.empty(0), _lowest(_out_of_plane(job, solid, comm)[0]), has_buckling=True)
+def _done(comm: MPI.Comm, tasks: Sequence[_Tasks]) -> list[dict[int | str, Any]]:
+    """The results of each solid's tasks, under the same keys."""
+    every = [it for own in tasks for it in own.values()]
+    results = iter(deal_out(comm, [task for _, task in every], [cost for cost, _ in every]))
+    return [{key: next(results) for key in own} for own in tasks]
+
+
+def _stabilities(results: dict[int | str, Any]) -> list[_Stability]:
+    return [it for key, found in results.items() if isinstance(key, int) for it in found]
+
+
+def _assembled(wanted: WantedModes, results: dict[int | str, Any]) -> Modes:
+    modes, stabilities = wanted.earlier or Modes(wanted.solid, (), np.empty(0)), _stabilities(results)
+    if "across" in results:
+        (across, compliance, sag), along = results["across"], results["along"][0]
+        vibration = tuple(sorted([*across, *along], key=lambda mode: mode.value)[:_FREQUENCIES])
+        stiffness = np.array([1 / it if it > 0 else math.inf for it in compliance])
+        modes = Modes(wanted.solid, vibration, stiffness, sag=sag)
+    sags = [it.sag for it in (*stabilities, modes) if it.sag is not None]
+    return replace(
+        modes,
+        out_of_plane=_lowest(stabilities),
+        in_plane=_lowest(results.get("in plane", ())),
+        has_buckling=wanted.out_of_plane,
+        sag=np.max(sags, axis=0) if sags else None,
+    )
 
 
 def stable_thickness(job: Job, modes: Modes, comm: MPI.Comm) -> tuple[float, float] | None:
@@ -114,7 +181,7 @@ def stable_thickness(job: Job, modes: Modes, comm: MPI.Comm) -> tuple[float, flo
             step = 10 ** math.floor(math.log10(growth * solid.thickness)) / 10
             thickness = round(math.ceil(growth * solid.thickness / step) * step, 12)
             (solid,) = deal_out(comm, [partial(SolidPiece.on, job, solid.meshed, thickness, solid.plan)])
-            factor = buckling_of(job, solid, comm).out_of_plane_buckling
+            factor = modes_of(job, [WantedModes(solid)], comm)[0].out_of_plane_buckling
             if factor >= LEAST_BUCKLING_FACTOR:
                 return thickness, factor
         raise SolverError("a thicker sheet buckles too")
@@ -142,41 +209,26 @@ def _of_points(solid: SolidPiece, figures: Floats) -> Floats:
 
 
 def _buckling(
-    job: Job, solid: SolidPiece, states: Ints, in_plane: bool = False, with_sag: bool = False
+    job: Job,
+    solid: SolidPiece,
+    states: Ints,
+    in_plane: bool = False,
+    with_sag: bool = False,
+    only_if_near: bool = False,
 ) -> list[_Stability]:
     """In each of these states, which have one pose. Serial."""
     kinds, found = solid.kinds_of_mode(job, in_plane), list[_Stability]()
     with solid.model(job, ONE_LAYER) as model:
-        for number, state in solid.solve(job, model, states):
+        planes = list(dict.fromkeys(solid.plane_states[number] for number in states.tolist()))
+        if only_if_near and model.withstands(planes, kinds, _SCREENED_FACTOR):
+            return []
+        # The loaded states come last and mostly buckle first, which spares the others their eigenproblems.
+        for number, state in reversed(list(solid.solve(job, model, states))):
             mode, sag = model.buckling_mode(state, kinds, _factor(_lowest(found))), None
             if with_sag and solid.plan.case[number] == UNLOADED:
                 sag = _of_points(solid, model.bending(state, kinds[0], 0 * state.position, 1.0).deflection)
             found.append(_Stability(BucklingMode(number, mode) if mode else None, sag))
     return found
-
-
-def _out_of_plane(
-    job: Job, solid: SolidPiece, comm: MPI.Comm, alongside: Sequence[Callable[[], Any]] = ()
-) -> tuple[list[_Stability], list[Any]]:
-    """The stability of the critical states, or of all if buckling is near, and the results of `alongside`.
-
-    Those are the tasks for the modes at rest, so the sag is found only if there are any.
-    """
-
-    def solve(groups: list[Ints], others: Sequence[Callable[[], Any]]) -> tuple[list[_Stability], list[Any]]:
-        tasks: list[Callable[[], Any]] = [
-            partial(_buckling, job, solid, it, False, bool(others)) for it in groups
-        ]
-        found = deal_out(comm, [*tasks, *others], [*map(cost_of, groups), *[1.0] * len(others)])
-        return [it for part in found[: len(groups)] for it in part], found[len(groups) :]
-
-    plan, groups = solid.plan, solid.states_by_pose()
-    first = plan.critical & plan.moved & (plan.at_an_end | (job.spec.force is not None))
-    first |= plan.under_load & plan.where(lambda case: case.range is not None)
-    found, results = solve([states for states in groups if first[states].any()], alongside)
-    if _factor(_lowest(found)) < FAR_FROM_BUCKLING:
-        found += solve([states for states in groups if not first[states].any()], [])[0]
-    return found, results
 
 
 def _lowest(found: Sequence[_Stability]) -> BucklingMode | None:

@@ -15,6 +15,7 @@ from cmopt.verification.made.records import AsMade
 from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.modes import Modes
 from cmopt.verification.piece import Piece
+from cmopt.verification.solid_piece import SolidPiece
 from cmopt.verification.surroundings import swept
 from cmopt.verification.thickness_effect import ThicknessEffect
 from cmopt.verification.unasked import Unasked
@@ -29,6 +30,10 @@ class Verdict:
     """One for each condition in which the job must be met. The drawn piece at its supports comes first."""
     is_final: bool
     """False for a coarse verification, which guides a design and never says that it works."""
+    whole: Analysis | None = None
+    """Of both halves in a few states, for the scatter of made parts. Only a final verification has it."""
+    solids: dict[Condition, SolidPiece] = field(default_factory=dict)
+    """The coarser meshes that are extruded, with a few states in plane stress."""
     thickness_effect: ThicknessEffect | None = None
     modes: dict[Condition, Modes] = field(default_factory=dict)
     bending: dict[Condition, BendingEffect] = field(default_factory=dict)

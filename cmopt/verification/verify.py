@@ -21,9 +21,9 @@ from cmopt.verification.checks import check_of
 from cmopt.verification.edge_errors import edge_error
 from cmopt.verification.faults import faults_of, shape_faults_of
 from cmopt.verification.load_paths import load_paths_of, ranged_paths_of
-from cmopt.verification.made.predict import as_made
+from cmopt.verification.made.predict import as_made, short_plan
 from cmopt.verification.meshed_piece import Condition
-from cmopt.verification.modes import buckling_of, modes_of, stable_thickness
+from cmopt.verification.modes import WantedModes, modes_of, stable_thickness
 from cmopt.verification.peaks import dense_plan, with_peaks
 from cmopt.verification.piece import Bolts, Piece
 from cmopt.verification.plane_stress import Work, meshed_analyses, solved
@@ -111,8 +111,8 @@ def _conditions(job: Job, piece: Piece, is_final: bool) -> list[Condition]:
 def _in_plane(
     job: Job, piece: Piece, coarse_plan: StatePlan | None, earlier: Sequence[Analysis], comm: MPI.Comm
 ) -> Verdict:
-    """The plane stress analyses. A final verification also solves the piece in long steps, and with a usual
-    edge error if the job states none."""
+    """The plane stress analyses. A final verification also solves the piece in long steps, with both its
+    halves, and with a usual edge error if the job states none."""
     conditions, error = _conditions(job, piece, coarse_plan is None), edge_error(job, piece)
     if coarse_plan:
         analyses = meshed_analyses(job, piece, dict.fromkeys(conditions, coarse_plan), comm)
@@ -128,11 +128,13 @@ def _in_plane(
     )
     long = replace(long, critical=np.zeros_like(long.critical))
     usual = [] if job.spec.wall_tolerance else [Condition(edge=-error), Condition(edge=error)]
-    analyses = meshed_analyses(
-        job, piece, dict.fromkeys(conditions, fine) | dict.fromkeys(usual, long), comm, earlier
-    )
+    plans, short = dict.fromkeys(conditions, fine) | dict.fromkeys(usual, long), short_plan(job)
+    both_halves = {Condition(is_whole=True): short} if piece.mirrors else {}
+    analyses = meshed_analyses(job, piece, both_halves | plans, comm, earlier)
+    whole = replace(analyses.pop(0) if both_halves else analyses[0], condition=Condition(), plan=short)
     work: list[Work] = [(it, load_paths_of(fine) if it.plan is fine else [None]) for it in analyses]
-    *analyses, in_long_steps = solved(job, [*work, (replace(analyses[0], plan=long), [None])], comm)
+    work += [(replace(analyses[0], plan=long), [None]), (whole, [None])]
+    *analyses, in_long_steps, whole = solved(job, work, comm)
     reached = [{number: own.state for number, own in it.states.items()} for it in analyses]
     work = [
         (it, ranged_paths_of(fine, own) if it.plan is fine else [])
@@ -143,6 +145,7 @@ def _in_plane(
         piece,
         tuple(analyses[: len(conditions)]),
         is_final=True,
+        whole=whole,
         edge_error=error,
         edge_analyses=tuple(it for it in analyses[len(conditions) :] if not it.failure),
         step_change=_step_change(job, analyses[0], in_long_steps),
@@ -168,25 +171,33 @@ def _in_three_dimensions(job: Job, verdict: Verdict, earlier: Verdict | None, co
     assert nominal.meshed is not None
     known = earlier.thickness_effect.differences if earlier and earlier.thickness_effect else None
     few, more = (few_states(job, piece, nominal.meshed, positions) for positions in _SOLID_POSITIONS)
-    (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, Condition(), few)])
+    solids, bolted = dict(earlier.solids if earlier else {}), verdict.on_bolts
+    held = [nominal, bolted] if bolted and not bolted.failure else [nominal]
+    new = [it.condition for it in held if it.condition not in solids]
+    solids |= zip(
+        new, deal_out(comm, [partial(SolidPiece.of, job, piece, it, few) for it in new]), strict=True
+    )
+    solid = solids[Condition()]
     effect = thickness_effect(job, solid, nominal, comm, known)
     if max(it.share_of_tolerances(job) for it in effect.increments) > _LARGE_EFFECT:
         (finer,) = deal_out(comm, [partial(SolidPiece.on, job, solid.meshed, solid.thickness, more)])
         effect = thickness_effect(job, finer, nominal, comm, effect.differences)
 
-    modes, limits_modes = {}, bool(spec.frequency or spec.out_of_plane_stiffness)
-    if is_final or limits_modes:
-        plane = nominal.response if is_final else None
-        modes[Condition()] = modes_of(job, solid, comm, plane)
-        if (bolted := verdict.on_bolts) and not bolted.failure:
-            (solid,) = deal_out(comm, [partial(SolidPiece.of, job, piece, bolted.condition, few)])
-            modes[bolted.condition] = (
-                modes_of(job, solid, comm, bolted.response if is_final else None)
-                if limits_modes
-                else buckling_of(job, solid, comm)
-            )
+    limits_modes = bool(spec.frequency or spec.out_of_plane_stiffness)
+    wanted = {
+        it.condition: WantedModes(
+            solids[it.condition],
+            at_rest=limits_modes or it is nominal,
+            out_of_plane=is_final,
+            only_if_near=it is not nominal,
+            plane=it.response if is_final and it is nominal else None,
+            earlier=earlier.modes.get(it.condition) if earlier else None,
+        )
+        for it in (held if is_final or limits_modes else ())
+    }
+    modes = dict(zip(wanted, modes_of(job, list(wanted.values()), comm), strict=True))
     bending = bending_effects(job, piece, verdict.analyses, earlier.bending if earlier else {}, comm)
-    return replace(verdict, thickness_effect=effect, modes=modes, bending=bending)
+    return replace(verdict, solids=solids, thickness_effect=effect, modes=modes, bending=bending)
 
 
 def _with_peaks(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
@@ -224,7 +235,8 @@ def _with_all_figures(job: Job, verdict: Verdict, analysis: Analysis) -> Analysi
 
 def _with_made_parts(job: Job, verdict: Verdict, comm: MPI.Comm) -> Verdict:
     """The verdict with the scatter of made parts, whose pass rate is then a figure of the drawn piece."""
-    found = result_or_reason(partial(as_made, job, verdict.piece, verdict.analyses, comm))
+    assert verdict.whole is not None
+    found = result_or_reason(partial(as_made, job, verdict.piece, verdict.analyses, verdict.whole, comm))
     if isinstance(found, str):
         return replace(verdict, made_failure=found)
     responses = tuple(replace(it, pass_rate=found.pass_rate) for it in verdict.nominal.responses)

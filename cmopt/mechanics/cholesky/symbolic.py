@@ -14,7 +14,7 @@ from cmopt.arrays import Ints, Mask
 from cmopt.mechanics.cholesky.library import INTERFACE, library, pointer
 
 _WIDEST_PANEL = 48
-"""In columns. The rows of a panel that is no wider stay in the processor's cache while they are multiplied."""
+"""In columns. A panel that is no wider stays in the processor's cache while it is multiplied."""
 _REMEMBERED = 4
 """The patterns whose analysis is kept. The tasks of one verification use a few meshes in turn."""
 

@@ -1,10 +1,11 @@
-"""Writes a job's report.html, and beside it the animation, the plots and their numbers."""
+"""Makes a job's report.html, and beside it the animation, the plots and their numbers."""
 
 from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
 
+from cmopt.arrays import Ints
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.problem.strokes import stroke_words
 from cmopt.report.animation import motion_gif
@@ -24,15 +25,33 @@ from cmopt.report.job.table import state_table
 from cmopt.report.job.wording import check_row, unasked_rows
 from cmopt.report.page import page, problem_text
 from cmopt.report.player import player_data
+from cmopt.report.scene import frames_of
 from cmopt.report.subject import Subject, Units
-from cmopt.results.atomic import write_atomic
 from cmopt.results.job_figures import job_figures
 from cmopt.results.job_part import JobPart
 from cmopt.results.whole_part import for_the_whole_part
 
 
-def write_job_report(folder: Path, part: JobPart) -> None:
-    """Serial. A part that could not be solved gets the page alone."""
+def animation_files(part: JobPart) -> dict[str, bytes]:
+    """The animation by its name, if the part has one. Serial."""
+    if not (shown := _in_the_animation(part)):
+        return {}
+    (scene,), chart = scenes_of(part, [shown]), chart_of(part, *shown)
+    allowed_stress = part.job.spec.strength / part.job.spec.safety_factor
+    return {ANIMATION: motion_gif(part.setup, scene, chart, part.verdict.piece.mirrors, allowed_stress)}
+
+
+def _in_the_animation(part: JobPart) -> tuple[Duty, Ints] | None:
+    """The duty and its states. None if the part was not solved in motion."""
+    if not (shown := animated(part, duties_of(part))):
+        return None
+    # Along one motion, the scene of a grip shows the free motion too.
+    first = next((it for it in shown if it[0].grip and part.setup.motions == 1), shown[0])
+    return first if len(frames_of(part.verdict.nominal.plan.values[first[1]])[1]) > 1 else None
+
+
+def report_files(folder: Path, part: JobPart) -> dict[str, bytes]:
+    """All but the animation, by their names. Serial. A part that could not be solved gets the page alone."""
     job, setup, verdict = part.job, part.setup, part.verdict
     duties, mirrors = duties_of(part), verdict.piece.mirrors
     shown = animated(part, duties)
@@ -44,11 +63,6 @@ def write_job_report(folder: Path, part: JobPart) -> None:
         files[f"plots/{EDGE_SHARES}.png"] = made.edges.png
     if duties:
         files[f"data/{JOB_TABLE}.csv"] = state_table(part)
-        # Along one motion, the scene of a grip shows the free motion too.
-        first = next((n for n, (duty, _) in enumerate(shown) if duty.grip and setup.motions == 1), 0)
-        if len(scenes[first].a) > 1:
-            chart = chart_of(part, *shown[first])
-            files[ANIMATION] = motion_gif(setup, scenes[first], chart, mirrors, allowed_stress)
     captions = [readout_of(part, *it) for it in shown]
     figures = job_figures(part)
     files[PAGE] = page(
@@ -79,10 +93,9 @@ def write_job_report(folder: Path, part: JobPart) -> None:
         thumbnail=partial(thumbnail_png, job),
         picture=part_png(part),
         problem_text=problem_text(folder / PROBLEM_FILE),
-        files=sorted(files),
+        files=sorted([*files, ANIMATION] if _in_the_animation(part) else files),
     )
-    for name, data in files.items():
-        write_atomic(folder / name, data)
+    return files
 
 
 def _plots(part: JobPart, duties: list[Duty]) -> list[Plot]:

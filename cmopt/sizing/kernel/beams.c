@@ -217,6 +217,18 @@ static void write_motion(const Model *model, const Solution *solution, int s, Co
     }
 }
 
+/* Writes where the stations of every member lie in state s. `solution` is NULL for the undeformed layout. */
+static void write_moved(const Model *model, const Solution *solution, int s, Result *result) {
+    int count = model->hinges->count + 2;
+    for (int m = 0; result->moved && m < model->layout->members; m++) {
+        Centreline centreline;
+        trace_centreline(model, solution, m, &centreline);
+        double *moved = result->moved + 2 * count * (s * model->layout->members + m);
+        for (int k = 0; k < count; k++)
+            moved[2 * k] = centreline.position[k].x, moved[2 * k + 1] = centreline.position[k].y;
+    }
+}
+
 /* Writes all results of the solved state s, but for its stresses. */
 static void write_state(Workspace *work, int s, Constraints *constraints) {
     const Model *model = &work->model;
@@ -230,6 +242,7 @@ static void write_state(Workspace *work, int s, Constraints *constraints) {
                                 &solution->derivatives[m]);
     }
     write_motion(model, solution, s, constraints);
+    write_moved(model, solution, s, result);
     write_sway(model, solution, s, &work->trial, &work->sway, work->scratch_row, constraints);
     if (model->load_path->needs_scatter)
         write_scatter(model, solution, s, &work->trial, &work->scatter, work->scratch_row, constraints);
@@ -254,6 +267,7 @@ int analyse(const Parameters *parameters, const Hinges *hinges, const Layout *la
 
     shape_members(parameters, hinges, layout, model->members);
     write_shape(model, result);
+    write_moved(model, NULL, 0, result);
     /* A step of the optimiser may bring both ends of a member to one position, which gives NaN. */
     for (int k = 0; k < 3 * layout->members * (hinges->count + 2); k++)
         if (!isfinite(result->stations[k])) return MEMBERS_CROSS;

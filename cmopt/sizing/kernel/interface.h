@@ -168,6 +168,7 @@ typedef struct {
     double out_of_plane_buckling; /* the same out of the plane, over all states */
     double fatigue;               /* the largest left-hand side of Goodman's criterion */
     double *stations; /* members x (hinges + 2) x 3: x, y and the width at the ends and hinges, undeformed */
+    double *moved;    /* states x members x (hinges + 2) x 2: x and y of the stations, or NULL if not wanted */
     double *rigid_share; /* members x 2: the rigid end zones, as shares of the span */
 
     /* The active constraints: those that are violated (violation > 0), or nearly so. */

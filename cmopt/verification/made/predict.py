@@ -19,7 +19,7 @@ from cmopt.arrays import Ints
 from cmopt.errors import SolverError
 from cmopt.job.job import Job
 from cmopt.job.requirements.strength import Buckling
-from cmopt.job.states import plan_for
+from cmopt.job.states import StatePlan, plan_for
 from cmopt.job.variation import Variation
 from cmopt.problem.job_reading import PASS_RATE
 from cmopt.stack import MPI
@@ -32,9 +32,7 @@ from cmopt.verification.made.inspection import CURVES, Inspection
 from cmopt.verification.made.population import Draws, Population
 from cmopt.verification.made.records import AsMade
 from cmopt.verification.made.sampled import Sampler, corrected, scaled_down
-from cmopt.verification.meshed_piece import Condition
 from cmopt.verification.piece import Piece
-from cmopt.verification.plane_stress import meshed_analyses, solved
 
 _POSITIONS = (6, 2)
 """The short plan's positions without a load, and under each load. The scatter changes smoothly with them."""
@@ -56,10 +54,21 @@ _BISECTIONS = 7
 """For the edge error that reaches the pass rate, which is then known to a hundredth of the stated one."""
 
 
-def as_made(job: Job, piece: Piece, analyses: Sequence[Analysis], comm: MPI.Comm) -> AsMade:
-    """`analyses` are the complete ones of a final verification. Collective. Raises `SolverError`."""
+def short_plan(job: Job) -> StatePlan:
+    """The states in which the whole piece is solved."""
+    plan = plan_for(job.setup, *_POSITIONS)
+    return replace(plan, critical=np.zeros_like(plan.critical))
+
+
+def as_made(job: Job, piece: Piece, analyses: Sequence[Analysis], whole: Analysis, comm: MPI.Comm) -> AsMade:
+    """Collective. Raises `SolverError`.
+
+    `analyses` are the complete ones of a final verification. `whole` is that of both halves at the supports,
+    in the `short_plan`.
+    """
     variation, asked = Variation.of(job.spec, minimum_width(job, piece)), job.spec.pass_rate or PASS_RATE
-    whole = _whole_analysis(job, piece, analyses[0], comm)
+    if whole.failure:
+        raise SolverError(whole.failure)
     assert whole.meshed is not None
     edges = FreeEdges(whole.meshed, variation)
     derivatives = derivatives_of(job, whole, edges, comm)
@@ -95,17 +104,6 @@ def as_made(job: Job, piece: Piece, analyses: Sequence[Analysis], comm: MPI.Comm
         edge_shares_of(shown, whole, edges, derivatives, variation.correlation_length),
         inspection.examples(population.of_parts(slice(_EXAMPLES))),
     )
-
-
-def _whole_analysis(job: Job, piece: Piece, nominal: Analysis, comm: MPI.Comm) -> Analysis:
-    """The whole piece, solved at its supports. The mesh of `nominal` is reused if it has both halves."""
-    plan = plan_for(job.setup, *_POSITIONS)
-    plans = {Condition(): replace(plan, critical=np.zeros_like(plan.critical))}
-    (whole,) = meshed_analyses(job, piece.as_made(), plans, comm, [] if piece.mirrors else [nominal])
-    (whole,) = solved(job, [(whole, [None])], comm)
-    if whole.failure:
-        raise SolverError(whole.failure)
-    return whole
 
 
 def _with_sampled_parts(

@@ -97,6 +97,8 @@ export type Candidate = {
   members: number | null;
   requirements: Requirement[];
   family?: number;
+  /** While the search goes on: the outline of every member, at each of a few positions along the stroke. */
+  motion?: Place[][][];
 };
 export type Backdrop = { space: Shape; solid: Shape; supports: Shape; points: { name: string; at: Place }[] };
 

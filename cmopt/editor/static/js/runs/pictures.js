@@ -1,5 +1,5 @@
 // A candidate in its space, and a density field as it forms.
-/** @import { Backdrop, Candidate, Live, Place, Run } from "../types" */
+/** @import { Backdrop, Camera, Candidate, Live, Place, Run } from "../types" */
 import { h } from "../dom.js";
 import { fileOf } from "../server.js";
 import { areaOf, pathOf, toPixel } from "../sketch/camera.js";
@@ -7,12 +7,30 @@ import { boundsOf, midway, minus, verticesOf } from "../sketch/places.js";
 
 const INK = [28, 36, 48];
 const EMPTY = [232, 237, 244];
+/** There and back. */
+const STROKE_SECONDS = 3;
+
+/** Each member, moving through the stroke and back. @param {Camera} camera @param {Place[][][]} motion */
+function movingMembers(camera, motion) {
+  const positions = [...motion, ...motion.slice(0, -1).reverse()];
+  return motion[0].map((_, member) => {
+    const outlines = positions.map((members) => areaOf(camera, [members[member]]));
+    const timing = { dur: `${STROKE_SECONDS}s`, repeatCount: "indefinite" };
+    return h(
+      "path.member",
+      { key: "moving" + member, d: outlines[0] },
+      h("animate", { attributeName: "d", values: outlines.join(";"), ...timing }),
+    );
+  });
+}
 
 /** @param {Backdrop} backdrop @param {Candidate | undefined} candidate @param {Place} size */
 export function layoutPicture(backdrop, candidate, size) {
   const isLarge = size[0] > 400;
   // A drawing has no members. Like a carried point, it may lie beyond the design space.
   const drawn = candidate?.members === null && candidate.shape;
+  const wantsMotion = isLarge && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+  const motion = wantsMotion && candidate?.motion?.length ? candidate.motion : null;
   const points = backdrop.points.map((it) => it.at);
   const [low, high] = boundsOf([
     ...verticesOf(backdrop.space),
@@ -31,15 +49,17 @@ export function layoutPicture(backdrop, candidate, size) {
     { viewBox: `0 0 ${size.join(" ")}`, role: "img", "aria-label": label },
     h("path.room", { d: pathOf(camera, backdrop.space) }),
     h("path.held", { d: pathOf(camera, backdrop.supports) }),
-    h("path.member", { d: pathOf(camera, backdrop.solid) }),
+    h("path.member", { d: pathOf(camera, backdrop.solid), opacity: motion ? 0.25 : 1 }),
     h(
       "g.members",
       { key: `${candidate?.family} ${candidate?.members}` },
-      candidate?.shape.areas.map((rings) => {
-        const d = areaOf(camera, rings);
-        // As a style too, so that a browser which can do so moves the member to its new place.
-        return h("path.member", { d, style: `d: path("${d}")` });
-      }),
+      motion
+        ? movingMembers(camera, motion)
+        : candidate?.shape.areas.map((rings) => {
+            const d = areaOf(camera, rings);
+            // As a style too, so that a browser which can do so moves the member to its new place.
+            return h("path.member", { d, style: `d: path("${d}")` });
+          }),
     ),
     backdrop.points.map(({ name, at }) => {
       const [cx, cy] = toPixel(camera, at);
