@@ -16,11 +16,13 @@ EXAMPLES = Path(str(files("cmopt"))) / "examples"
 
 def cmopt(*arguments: object, ranks: int | None = None) -> float:
     """The seconds that a whole command takes, under `mpirun` if `ranks` is given."""
+    return python("-m", "cmopt", *arguments, ranks=ranks)
+
+
+def python(*arguments: object, ranks: int | None = None) -> float:
     launcher = [str(find_mpirun()), "-n", str(ranks)] if ranks else []
     started = time.perf_counter()
-    subprocess.run(
-        [*launcher, sys.executable, "-m", "cmopt", *map(str, arguments)], check=True, stdout=sys.stderr
-    )
+    subprocess.run([*launcher, sys.executable, *map(str, arguments)], check=True, stdout=sys.stderr)
     return time.perf_counter() - started
 
 

@@ -1,11 +1,11 @@
 """Runs the shipped jobs with default settings on two ranks, and prints asked against found with their times.
 
-python benchmarks/jobs.py [--real | --further | --two] [--out FOLDER | --finished FOLDER] [NAME ...]
+python benchmarks/jobs.py [--real | --further | --two] [--out FOLDER | --finished FOLDER] [NAME | FILE ...]
 
-It takes ten to twenty minutes for each set, and needs two idle cores. `--real` chooses the jobs that state a
-whole machine, `--two` those with two motions, and `--further` those in no other set. `--finished` runs and
-times nothing, and reads each job's run from a folder of its name. T is measured between the runs, as in
-speed.py.
+It takes twenty to forty minutes for each set, and needs two idle cores. `--real` chooses the jobs that state
+a whole machine, `--two` those with two motions, and `--further` those in no other set. `--finished` runs and
+times nothing, and reads each job's run from a folder of its name. T is measured before each run, as in
+speed.py. task_times.py explains the work and the longest chain.
 """
 
 import argparse
@@ -13,14 +13,17 @@ import math
 import statistics
 import tempfile
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import EXAMPLES, cmopt, print_table, read
-from speed import PROBLEM, stock_seconds
+from harness import EXAMPLES, print_table, python, read, settings
+from speed import PROBLEM, REPEATS, stock_seconds
+from task_times import TaskTimes
 
 from cmopt import load_problem
+from cmopt.problem.cost import estimate_job
 from cmopt.problem.discretise import discretise
 
 FIRST = ("gripper", "inverter", "lift", "guide", "amplifier", "pivot", "constant_force")
@@ -115,17 +118,50 @@ def print_parts(folders: Sequence[Path]) -> None:
     )
 
 
-def print_times(runs: dict[Path, float], units: Sequence[float]) -> None:
-    """`runs` has the seconds of each folder's whole command, and `units` the measurements of T."""
-    phases, unit, rows = ("search", "corrections", "check", "output"), statistics.median(units), []
-    for folder, seconds in runs.items():
-        summary = read(folder / "summary.json")
-        shares = [f"{100 * summary['phase_seconds'][phase] / seconds:.0f} %" for phase in phases]
-        peak = f"{max(summary['peak_bytes_per_rank']) / 2**20:.0f} MiB"
-        rows.append([f"`{folder.name}`", f"{seconds:.0f} s", f"{seconds / unit:.0f}", *shares, peak])
-    print_table(["Job", "Whole command", "In T", *map(str.capitalize, phases), "Peak a rank"], rows)
-    times = [seconds / unit for seconds in runs.values()]
-    print(f"T = {unit:.3f} s ({min(units):.3f} to {max(units):.3f}).")
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    unit: float
+    """T, just before the run."""
+    summary: Any
+    tasks: TaskTimes
+    forecast: float
+
+    @property
+    def in_units(self) -> float:
+        return self.seconds / self.unit
+
+
+def timed_run(job: Path, overrides: Sequence[str], folder: Path, design: Path) -> Timing:
+    unit, record = stock_seconds(design)[0], design.with_name("tasks.json")
+    command = ["run", job, *settings(*overrides), "--out", folder, "--overwrite"]
+    seconds = python(Path(__file__).with_name("task_times.py"), record, *command, ranks=2)
+    forecast = estimate_job(discretise(load_problem(job, overrides)), 2).seconds
+    return Timing(seconds, unit, read(folder / "summary.json"), TaskTimes(**read(record)), forecast)
+
+
+def print_times(runs: dict[str, list[Timing]]) -> None:
+    """Each row is of the job's median run, but for the peak memory, which is the highest of all."""
+    phases, rows, times = ("search", "corrections", "check"), [], []
+    for name, own in runs.items():
+        run = sorted(own, key=lambda it: it.in_units)[len(own) // 2]
+        times.append(run.in_units)
+        rows.append(
+            [
+                f"`{name}`",
+                f"{run.seconds:.0f} s",
+                f"{run.in_units:.0f}",
+                *(f"{100 * run.summary['phase_seconds'][phase] / run.seconds:.0f} %" for phase in phases),
+                f"{max(max(it.summary['peak_bytes_per_rank']) for it in own) / 2**20:.0f} MiB",
+                f"{run.forecast / run.seconds:.2f}",
+                f"{run.tasks.longest_chain / run.tasks.work:.2f}",
+                f"{run.tasks.work / run.tasks.projected(8):.1f}",
+            ]
+        )
+    further = ["Peak a rank", "Forecast over time", "Longest chain over work", "Projected gain of 8 ranks"]
+    print_table(["Job", "Whole command", "In T", *map(str.capitalize, phases), *further], rows)
+    units = [it.unit for own in runs.values() for it in own]
+    print(f"T = {statistics.median(units):.3f} s ({min(units):.3f} to {max(units):.3f}).")
     print(f"The median is {statistics.median(times):.0f} T, and the longest {max(times):.0f} T.")
 
 
@@ -138,21 +174,22 @@ def main() -> None:
         parser.add_argument(flag, dest="chosen", action="store_const", const=names, default=FIRST)
     parser.add_argument("--out", type=Path, help="keep the run folders here")
     parser.add_argument("--finished", type=Path, help="read the run folders that are here")
+    parser.add_argument("--repeats", type=int, default=REPEATS)
+    parser.add_argument("--set", action="append", default=[], help="change a key of every job")
     arguments = parser.parse_args()
     names = arguments.names or arguments.chosen
     if arguments.finished:
         print_parts([arguments.finished / name for name in names])
         return
 
-    runs, units = {}, []
+    files = [Path(it) if it.endswith(".toml") else EXAMPLES / "jobs" / f"{it}.toml" for it in names]
+    runs: dict[str, list[Timing]] = {file.stem: [] for file in files}
     with tempfile.TemporaryDirectory() as scratch:
         out, design = arguments.out or Path(scratch), any_design(Path(scratch))
-        for name in names:
-            units.append(stock_seconds(design)[0])
-            job = EXAMPLES / "jobs" / f"{name}.toml"
-            runs[out / name] = cmopt("run", job, "--out", out / name, "--overwrite", ranks=2)
-        print_parts(list(runs))
-        print_times(runs, units)
+        for file in files * arguments.repeats:  # in turns, since a shared machine's speed drifts
+            runs[file.stem].append(timed_run(file, arguments.set, out / file.stem, design))
+        print_parts([out / name for name in runs])
+        print_times(runs)
 
 
 if __name__ == "__main__":

@@ -142,7 +142,7 @@ def _turns(comm: MPI.Comm, count: int) -> Iterator[Iterator[int]]:
     if count <= comm.size or comm.size == 1:
         yield iter(range(comm.rank, count, comm.size))
         return
-    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    host = MPI.Intracomm(comm.Split_type(MPI.COMM_TYPE_SHARED))
     ranks = host.allgather(comm.rank)
     numbers = [number for number in range(count) if number % comm.size in ranks]
     one, place = np.ones(1, np.int64), np.array([host.rank], np.int64)

@@ -24,4 +24,4 @@ LD_PRELOAD="$(gcc -print-file-name=libasan.so) libstdc++.so.6" \
     .venv/bin/python -m pytest --capture=sys "$@" \
     -k "not (compile or built_again or warning or bolted or grating_mount or parallel_gripper or servo_slider)" \
     tests/sizing/test_kernel.py tests/sizing/test_beams.py tests/sizing/test_at_rest.py \
-    tests/sizing/test_gradients.py
+    tests/sizing/test_gradients.py tests/mechanics/test_cholesky.py

@@ -38,3 +38,41 @@ def test_a_failure_reaches_all_ranks_and_one_that_leaves_others_waiting_ends_the
     done = mpi_python(ranks, SCRIPT, timeout=60)
     assert done.stdout.startswith("shared")
     assert done.returncode == 1 and done.stderr.count("ZeroDivisionError") == 1
+
+
+DEALING = """
+import sys, time
+from functools import partial
+from pathlib import Path
+from cmopt.errors import SolverError
+from cmopt.parallel import deal_out
+from cmopt.stack import MPI
+
+world, folder = MPI.COMM_WORLD, Path(sys.argv[1])
+
+def task(number):
+    (folder / str(number)).open("x").close()  # which fails if the task is done twice
+    while number == 7 and world.size > 1 and len(list(folder.iterdir())) < 20:
+        time.sleep(0.01)
+    return number, world.rank
+
+found = deal_out(world, [partial(task, number) for number in range(20)], [n == 7 for n in range(20)])
+assert [number for number, _ in found] == list(range(20))
+assert found[7][1] == 0
+
+def failing(number):
+    if number == 11:
+        raise SolverError("the eleventh")
+
+try:
+    deal_out(world, [partial(failing, number) for number in range(20)])
+except SolverError as error:
+    assert str(error) == "the eleventh" and deal_out(world, [int] * 5) == [0] * 5
+    print("done", flush=True)
+"""
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_the_other_ranks_take_all_tasks_while_the_first_is_busy_with_the_dearest(mpi_python, ranks, tmp_path):
+    done = mpi_python(ranks, DEALING, tmp_path, timeout=60)
+    assert done.returncode == 0 and done.stdout.count("done") == ranks, done.stderr

@@ -93,9 +93,10 @@ def write_job_outputs(
     try:
         with clock.phase("output"):
             pictures = [_report, _animation, _picture] if has_report else [_picture]
-            tasks = [partial(_files_or_failure, partial(it, folder, part)) for it in pictures]
+            tasks: list[Callable[[], dict[str, bytes] | str]] = [write_part]
+            tasks += [partial(_files_or_failure, partial(it, folder, part)) for it in pictures]
             # The page comes last, as it refers to the other files.
-            drawn = deal_out(comm, [write_part, *tasks])[::-1]
+            drawn = deal_out(comm, tasks)[::-1]
             deal_out(comm, [summary])
             deal_out(comm, [write_pictures])
         clock.measure_memory()

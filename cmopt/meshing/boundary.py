@@ -34,7 +34,7 @@ class Boundary:
     local_sizes: tuple[Floats, Floats] | None = None
     """Further places, and the length of the segments that is wanted at each."""
     growth: float = 1.0
-    """Away from small segments, the size grows at least this many times as fast as usual."""
+    """Beyond the first cell at a small segment, the size grows this many times as fast as usual."""
 
     @staticmethod
     def of(polygon: shapely.Polygon, points: Floats, reach: float) -> Boundary:
@@ -93,7 +93,7 @@ class Boundary:
             to_neighbour = KDTree(self.inner_points).query(self.inner_points, k=[2])[0][:, 0]
             wanted.append((self.inner_points, 1.5 * np.minimum(to_boundary, to_neighbour)))
         places, sizes = zip(*wanted, strict=True)
-        return SizeField(np.vstack(places), np.concatenate(sizes), largest, max(coarseness, self.growth))
+        return SizeField(np.vstack(places), np.concatenate(sizes), largest, coarseness, self.growth)
 
     def segment_ends(self, field: SizeField, hole_segments: int) -> list[Floats]:
         """Each ring's stations. An even number in all lets every triangle find a partner."""

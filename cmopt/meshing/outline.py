@@ -46,7 +46,7 @@ def mesh_outline(
     are `coarseness` times as large as usual, which suits a mesh whose cells will be curved.
 
     Each row of `local_sizes` is x, y and a smaller cell size that is wanted there. With those, the cells
-    grow `growth` times as fast as usual.
+    grow `growth` times as fast as usual beyond the first.
     """
     require_sound(polygon)
     if not (math.isfinite(cell_size) and cell_size > 0):

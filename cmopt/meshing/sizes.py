@@ -13,11 +13,15 @@ _GROWTH = 0.35
 class SizeField:
     """The size `largest`, except near places that ask for a smaller one.
 
-    It grows from those `coarseness` times as fast as usual.
+    It grows from those `coarseness` times as fast as usual, and beyond the first cell `growth` times as fast
+    as that. The first cell decides the stress in a fillet.
     """
 
-    def __init__(self, places: Floats, sizes: Floats, largest: float, coarseness: float = 1.0) -> None:
+    def __init__(
+        self, places: Floats, sizes: Floats, largest: float, coarseness: float = 1.0, growth: float = 1.0
+    ) -> None:
         self.largest, self._growth = largest, coarseness * _GROWTH
+        self._further_growth = (growth - 1) * self._growth
         small = sizes < 0.7 * largest
         self._places, sizes = places[small], sizes[small]
         # Among places of about one size the nearest decides, so a few searches replace one for each place.
@@ -27,10 +31,12 @@ class SizeField:
         ]
 
     def at(self, points: Floats) -> Floats:
-        result = np.full(len(points), self.largest)
+        result, reach = np.full(len(points), self.largest), self.largest / self._growth
         for tree, sizes in self._classes:
-            distance, nearest = tree.query(points, distance_upper_bound=self.largest / self._growth)
-            result = np.minimum(result, sizes[nearest.clip(max=len(sizes) - 1)] + self._growth * distance)
+            distance, nearest = tree.query(points, distance_upper_bound=reach)
+            size, distance = sizes[nearest.clip(max=len(sizes) - 1)], distance.clip(max=reach)
+            further = self._further_growth * (distance - size).clip(0)
+            result = np.minimum(result, size + self._growth * distance + further)
         return result
 
     def table(self, polygon: shapely.Polygon) -> Floats:

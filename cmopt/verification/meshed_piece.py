@@ -46,10 +46,9 @@ _LARGEST_CELL = 1 / 16
 """Of the outline's size: the cells of its large blocks."""
 _CELL_RANGE, _MOST_LARGE_CELLS = 30, 500
 """The largest cell is at most so many times the thinnest member, unless so many cells would not fill it."""
-_GROWTH = 2.0
-"""Cells grow from fillets and corners this many times as fast as in a density field's mesh. Against a factor
-of 1, that spares a third of the cells, and changes the figures of the refined mesh by under 0.1 %, and the
-peak stress by about 2 %."""
+_GROWTH = 3.0
+"""Beyond the first cell at a fillet, the plane stress model's cells grow this many times as fast as usual.
+That spares nearly a third of them. The refined mesh's peak stress then differs by about 1 %, either way."""
 _RETRIES = (1.0, 0.85, 0.7, 0.5)
 """On all sizes. A mesh that fails at a cusp mostly succeeds with other cells."""
 _MOST_CELLS = 40_000
@@ -285,7 +284,7 @@ def _mesh(
                 coarse_holes=coarseness > 1,
                 coarseness=coarseness,
                 local_sizes=sizes * [1, 1, share * coarseness],
-                growth=_GROWTH,
+                growth=_GROWTH if coarseness == 1 else 1.0,
             )
             if len(mesh.cells) > _MOST_CELLS:
                 raise SolverError(

@@ -160,7 +160,7 @@ def _assembled(wanted: WantedModes, results: dict[int | str, Any]) -> Modes:
         vibration = tuple(sorted([*across, *along], key=lambda mode: mode.value)[:_FREQUENCIES])
         stiffness = np.array([1 / it if it > 0 else math.inf for it in compliance])
         modes = Modes(wanted.solid, vibration, stiffness, sag=sag)
-    sags = [it.sag for it in (*stabilities, modes) if it.sag is not None]
+    sags = [sag for sag in (modes.sag, *(it.sag for it in stabilities)) if sag is not None]
     return replace(
         modes,
         out_of_plane=_lowest(stabilities),

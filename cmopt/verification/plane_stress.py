@@ -111,7 +111,9 @@ def _solve_path(
         is_drawn = not analysis.condition.edge
         surroundings = Surroundings(job, meshed) if is_drawn and (path or plan.critical.any()) else None
         for number, state in follower.follow(path) if path else follower.in_long_steps():
-            found = SolvedState(state, signed_stress(model, meshed, state))
+            # The slopes are most of a state's memory, and serve only to guess the next state.
+            kept = replace(state, slope=state.slope.astype(np.float32) if path else np.empty(0))
+            found = SolvedState(kept, signed_stress(model, meshed, state))
             if surroundings and (path or plan.critical[number]):
                 found = replace(found, clearance=surroundings.clearance(state.displacement))
                 if not analysis.condition.on_bolts:

@@ -22,7 +22,7 @@ from cmopt.verification.piece import Piece, is_symmetric
 ONE_LAYER, TWO_LAYERS = (1.0,), (0.7, 0.3)
 """The heights of the cells, as shares of half the thickness. One layer gives stiffnesses and modes to about
 1 %. The path needs a second, for the edge of a leaf, which curls where its middle cannot."""
-_COARSENESS = 2.0
+COARSENESS = 2.0
 """The size of the extruded cells over those of the plane stress model."""
 _NEARLY_SYMMETRIC = 0.05
 """Of the thinnest member. Halves that differ by less have the same increment, to a small share of it."""
@@ -51,7 +51,7 @@ class SolidPiece:
     @staticmethod
     def of(job: Job, piece: Piece, condition: Condition, plan: StatePlan) -> SolidPiece:
         """Serial. Raises `SolverError` if the piece cannot be meshed or followed."""
-        meshed = MeshedPiece.of(job, piece, condition, _COARSENESS)
+        meshed = MeshedPiece.of(job, piece, condition, COARSENESS)
         return SolidPiece.on(job, meshed, job.setup.problem.domain.thickness, plan)
 
     @staticmethod

@@ -18,7 +18,7 @@ function movingMembers(camera, motion) {
     const timing = { dur: `${STROKE_SECONDS}s`, repeatCount: "indefinite" };
     return h(
       "path.member",
-      { key: "moving" + member, d: outlines[0] },
+      { key: `moving ${member}`, d: outlines[0] },
       h("animate", { attributeName: "d", values: outlines.join(";"), ...timing }),
     );
   });
