@@ -96,6 +96,13 @@ def launched_size() -> int:
     return _first_number(_SIZE_VARIABLES + (_TASKS_OF_SRUN,) * launched_by_srun(), 1)
 
 
+def launched_on_several_hosts() -> bool:
+    """Whether MPICH's mpirun or srun has put the ranks on more than one host, known without starting MPI."""
+    if "MPI_LOCALNRANKS" in os.environ:
+        return _first_number(("MPI_LOCALNRANKS",), 1) < launched_size()
+    return launched_by_srun() and _first_number(("SLURM_STEP_NUM_NODES",), 1) > 1
+
+
 def launched_by_srun() -> bool:
     """Whether this is one of srun's tasks. A batch script is not, nor a shell under `srun --pty`."""
     return _TASKS_OF_SRUN in os.environ and "SLURM_PTY_PORT" not in os.environ

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cmopt.errors import InstallationError
-from cmopt.host import limit_blas_threads, replace_unreadable_home
+from cmopt.host import launched_on_several_hosts, limit_blas_threads, replace_unreadable_home
 
 __all__ = ["MPI", "PETSc", "SLEPc", "dolfinx"]
 
@@ -36,6 +36,10 @@ def _choose_transports() -> None:
     """Keep the wheel's MPICH to transports that work here. The user's own settings win."""
     # Our own message has already said why the ranks end.
     os.environ.setdefault("MPIR_CVAR_SUPPRESS_ABORT_MESSAGE", "1")
+    if launched_on_several_hosts():
+        # Over UCX, its default, MPICH 5.0 now and then never completes a receive from MPI_ANY_SOURCE whose
+        # message comes from another host. PETSc makes such receives in every solve on a split mesh.
+        os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
     if any(Path("/sys/class/infiniband").glob("*")):
         return
     # UCX can fail while it probes for other hardware. Its POSIX segments take over 4 MB of /dev/shm a rank,
