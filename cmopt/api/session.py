@@ -5,10 +5,12 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from cmopt.api.host_watch import watch_hosts
+from cmopt.api.shared_folder import warn_unless_shared
 from cmopt.api.signals import STOP_SIGNALS, handling
 from cmopt.errors import InputError, InstallationError
 from cmopt.exit_status import INTERRUPTED
-from cmopt.host import launched_by_srun, launched_size
+from cmopt.host import launched_by_srun, launched_on_several_hosts, launched_size
 from cmopt.mechanics.solver_options import require_sound_options
 from cmopt.parallel import abort, on_root, together
 from cmopt.problem.cost import require_memory
@@ -21,7 +23,7 @@ from cmopt.stack import MPI
 
 @contextlib.contextmanager
 def collective() -> Iterator[MPI.Comm]:
-    """Yield all ranks, and see that an error or a signal leaves none of them waiting."""
+    """Yield all ranks, and see that an error, a signal or a lost host leaves none of them waiting."""
     world = MPI.COMM_WORLD
     if world.size == 1 and launched_size() > 1:
         cure = (
@@ -35,6 +37,7 @@ def collective() -> Iterator[MPI.Comm]:
     require_sound_options()
     signals = STOP_SIGNALS if world.size > 1 else ()
     with together(world, in_step=world), handling(signals, lambda _number, _frame: interrupt(world)):
+        watch_hosts()
         yield world
 
 
@@ -55,6 +58,8 @@ def holding(comm: MPI.Comm, folder: Path) -> Iterator[None]:
     """Keep other commands out of a run folder."""
     with contextlib.ExitStack() as stack:
         on_root(comm, lambda: stack.enter_context(locked(folder)))
+        if launched_on_several_hosts():
+            warn_unless_shared(comm, folder)
         yield
 
 

@@ -17,7 +17,7 @@ def replacing(path: Path) -> Iterator[Path]:
     It has the same suffix, for libraries that choose a format by it.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".partial-{secrets.token_hex(4)}-{path.name}")
+    partial = partial_path(path)
     try:
         yield partial
         # Without this, a power cut could leave the new name on an empty file.
@@ -31,6 +31,11 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_atomic(path: Path, data: bytes) -> None:
     with replacing(path) as partial:
         partial.write_bytes(data)
+
+
+def partial_path(path: Path) -> Path:
+    """A new name for a temporary file beside `path`."""
+    return path.with_name(f".partial-{secrets.token_hex(4)}-{path.name}")
 
 
 def is_partial(path: Path) -> bool:
