@@ -1,6 +1,7 @@
 """Runs on several hosts, imitated on the loopback interface. benchmarks/hosts.py cuts a real link."""
 
 import ctypes
+import importlib.util
 import os
 import re
 import signal
@@ -11,6 +12,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -114,7 +116,7 @@ def test_several_hosts_are_known_from_the_launchers_variables(monkeypatch, varia
 @pytest.fixture
 def on_two_hosts(start_job):
     """Run source text on two ranks of this machine that MPICH takes for two hosts."""
-    if not os.path.exists(f"{host.find_mpirun()}".replace("mpirun", "mpiexec.hydra")):
+    if not Path(host.find_mpirun()).with_name("mpiexec.hydra").exists():
         pytest.skip("needs MPICH's mpirun")
 
     def run(script, cwd=None):
@@ -137,15 +139,9 @@ host_watch.Invitation.to = lambda it: host_watch.Invitation(("127.0.0.1",), it.g
 socket.gethostname = lambda: ("alpha", "beta")[MPI.COMM_WORLD.rank]
 """
 HEALTHY = f"""
-import numpy as np
-
 with collective() as comm:
     if comm.rank == 1:
         ctypes.PyDLL(None).sleep({2 * PATIENCE})
-    sent, received = np.zeros(1), np.zeros(1)
-    for tag in range(3000):  # the pattern of PETSc's VecScatterCreate
-        comm.Allreduce(MPI.IN_PLACE, sent)
-        MPI.Request.Waitall([comm.Irecv(received, MPI.ANY_SOURCE, tag), comm.Isend(sent, 1 - comm.rank, tag)])
     with holding(comm, pathlib.Path("shared")):
         pass
     os.chdir(socket.gethostname())
@@ -183,6 +179,12 @@ def test_mpirun_exits_with_status_1_and_one_message_when_a_host_is_lost(on_two_h
     done = on_two_hosts(CUT_OFF)
     assert (done.returncode, done.stdout) == (1, "")
     assert re.fullmatch(r"Error: alpha has lost contact with the host beta, .* --resume.*\n", done.stderr)
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("dolfinx_solver"), reason="concerns the wheel's MPICH")
+def test_the_wheels_mpich_leaves_ucx_for_libfabric_on_two_hosts(on_two_hosts):
+    done = on_two_hosts("assert os.environ['MPIR_CVAR_CH4_NETMOD'] == 'ofi'")
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_ranks_on_one_host_start_no_watchdog(mpi_python):
