@@ -64,6 +64,8 @@ class Budget:
     least_gain_once_met: float = 0.0
     """Once the job is met, the cost must also fall by this much. For scale, a layout that uses its whole load
     tolerance costs 1."""
+    settled_cost: float = 0.0
+    """A met job whose best cost is below this gets no further generation. Its members alone cost about 0.2."""
     fewest_generations: int = 5
     """Stalling does not end the search before this, since most single edits are no improvement."""
     most_generations: int = 28
@@ -92,6 +94,7 @@ BRIEF = Budget(
     surviving_children=Batch(layouts=9, analyses=35),
     parent_families=4,
     least_gain_once_met=0.15,
+    settled_cost=0.4,
     fewest_generations=1,
     once_met=StoppingRule(stalled_generations=1, work=650),
     while_unmet=StoppingRule(stalled_generations=4, work=1800),

@@ -218,7 +218,8 @@ class Search:
         has_stalled = self.memory.stalled_generations >= rule.stalled_generations
         overtime = 1.0 if self.memory.stalled_generations else self.budget.overtime
         return (
-            self.memory.work >= rule.work * overtime * scale
+            (_is_met(self.memory.pool) and self.memory.pool[0].cost < self.budget.settled_cost)
+            or self.memory.work >= rule.work * overtime * scale
             or self._generations >= self.budget.most_generations * scale
             or (self._generations >= self.budget.fewest_generations * scale and has_stalled)
         )

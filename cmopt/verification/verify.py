@@ -99,12 +99,15 @@ def _piece(job: Job, outline: Geometry, bolts: Bolts, comm: MPI.Comm) -> Piece:
 
 
 def _conditions(job: Job, piece: Piece, is_final: bool) -> list[Condition]:
-    """Those in which the job must be met. A coarse verification has edge errors only at the supports."""
-    error = job.spec.wall_tolerance
+    """Those in which the job must be met.
+
+    A coarse verification of a bolted piece is to show what its mount adds, and has no edge errors.
+    """
+    error = job.spec.wall_tolerance if is_final or not piece.bolts.centres else None
     return [
         Condition(on_bolts, edge)
         for on_bolts in ((False, True) if piece.bolts.centres else (False,))
-        for edge in ((0.0, -error, error) if error and (is_final or not on_bolts) else (0.0,))
+        for edge in ((0.0, -error, error) if error else (0.0,))
     ]
 
 

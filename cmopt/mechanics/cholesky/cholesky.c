@@ -100,6 +100,7 @@ static inline void load_panel(const Graph *graph, int block, Panel panel, const 
 static inline void multiply(const double *left, const double *right, int64_t height, int depth, Tile tile)
 {
     Vector sums[TILE_COLUMNS][TILE_VECTORS] = {0};
+#pragma GCC unroll 4
     for (int k = 0; k < depth; k++, left += height, right += height)
         for (int j = 0; j < TILE_COLUMNS; j++)
             for (int i = 0; i < TILE_VECTORS; i++) sums[j][i] += ((const Vector *)left)[i] * right[j];
