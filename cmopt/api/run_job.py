@@ -25,6 +25,7 @@ from cmopt.api.session import interrupt
 from cmopt.api.signals import STOP_SIGNALS, StopRequest, handling
 from cmopt.errors import InputError, MemoryShortage, SolverError
 from cmopt.job.job import Job
+from cmopt.job.requirements.base import FAR_MISS
 from cmopt.parallel import deal_out, on_root, together
 from cmopt.problem.setup import Setup
 from cmopt.results import history
@@ -54,7 +55,7 @@ _BEYOND_CORRECTION = 1.1
 
 def _is_near_miss(verdict: Verdict) -> bool:
     """Whether a better layout may meet the job that this part misses."""
-    return not verdict.works and not OUT_OF_REACH < verdict.usage < np.inf
+    return bool(verdict.failure or verdict.shape_faults) or 1 < verdict.usage <= FAR_MISS
 
 
 def _interrupted(stored: StoredPart, verdict: Verdict) -> tuple[StoredPart, Verdict]:
@@ -127,9 +128,10 @@ class JobRun:
         search, first = self._search, None
         if search.memory.is_brief:
             self._search_layouts()
-            if self._is_stopped() or not _BEYOND_CORRECTION < search.least_usage <= OUT_OF_REACH:
+            is_in_reach = search.least_usage <= OUT_OF_REACH
+            if self._is_stopped() or not is_in_reach or search.least_usage <= _BEYOND_CORRECTION:
                 first = self._sized_brief_search(quick)
-            if self._is_stopped() or (first and not _is_near_miss(first[1])):
+            if self._is_stopped() or (first and not (is_in_reach and _is_near_miss(first[1]))):
                 return first
             self._say("The brief search has not met the job, so a thorough one follows.")
             search.begin_thorough_search()

@@ -62,7 +62,9 @@ def _begin(job: Problem, layout: BeamLayout, folder: Path, out: Path) -> None:
     require_room(out, problem_files(job), OUTPUT_FILES, overwrite=False)
     checkpoint = read_checkpoint(folder / CHECKPOINT)
     stored = json.loads(checkpoint.state["search"].tobytes())
-    memory = replace(Memory.of_plain(stored["memory"]), pool=(Candidate(layout),), finished=True)
+    memory = replace(
+        Memory.of_plain(stored["memory"]), pool=(Candidate(layout),), finished=True, is_brief=False
+    )
     state = np.frombuffer(json.dumps(stored | {"memory": memory.as_plain()}).encode(), np.uint8)
     # The checkpoint comes first: a folder without one would be resumed as a new search.
     write_checkpoint(

@@ -65,7 +65,7 @@ class Budget:
     """Once the job is met, the cost must also fall by this much. For scale, a layout that uses its whole load
     tolerance costs 1."""
     settled_cost: float = 0.0
-    """A met job whose best cost is below this gets no further generation. Its members alone cost about 0.2."""
+    """A met job whose best cost is below this gets no further generation. Members alone cost about 0.2."""
     fewest_generations: int = 5
     """Stalling does not end the search before this, since most single edits are no improvement."""
     most_generations: int = 28
@@ -107,6 +107,6 @@ notice in a part that meets its job."""
 BRIEF_EFFORTS = (0.4, 1.0)
 """A run begins with the brief search if its effort is above the first figure, and no more than the second.
 Below that range the thorough search is as quick, and above it the user has asked for more."""
-OUT_OF_REACH = 2.0
-"""A brief search whose part uses more than this share of a limit is not followed by a thorough one, which
-gains far less than that."""
+OUT_OF_REACH = 1.5
+"""If every layout of a brief search uses more than this share of a limit in the beam model, no thorough
+search follows, since it gains less than that."""

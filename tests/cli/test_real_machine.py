@@ -197,7 +197,8 @@ def test_check_says_and_draws_what_acts_on_the_part(tmp_path, capsys):
 @pytest.mark.parametrize("name", ["parallel_gripper", "grating_mount", "servo_slider"])
 def test_the_forecast_counts_the_cases_that_are_solved(name):
     setup = discretise(cmopt.load_problem(EXAMPLES / "jobs" / f"{name}.toml"))
-    assert case_count(setup) == 1 + len(other_cases(setup)) and estimate_job(setup, 1).seconds > 300
+    assert case_count(setup) == 1 + len(other_cases(setup))
+    assert estimate_job(setup, 1).seconds > estimate_job(setup, 2).seconds > estimate_job(setup, 8).seconds
 
 
 def test_a_density_field_refuses_an_angle_and_names_the_keys_that_it_leaves_out():

@@ -107,3 +107,22 @@ def test_the_other_law_pulls_a_bar_as_its_closed_form_says(spring):
     excess = 1000 * (stretch * (stretch**2 - 1) - (stretch - 1 / stretch)) / 2
     assert force == pytest.approx(excess / 2 if spring else excess, rel=0.02)
     assert position[0] == pytest.approx(-force[0] / spring if spring else 0.0, abs=1e-9)
+
+
+def test_the_plane_stresses_alone_tell_whether_a_sheet_withstands_a_multiple_of_its_load():
+    with Cantilever(200.0, 10.0, 0.5) as beam:
+        (slight, _), (flat, state) = beam.driven_to(0.01), beam.driven_to(0.1)
+        kinds = [Symmetry(beam.fixed, in_plane=False)]
+        factor = beam.solid.buckling_mode(state, kinds).value
+        assert beam.solid.withstands([slight, flat], kinds, 0.9 * factor)
+        assert not beam.solid.withstands([slight, flat], kinds, 1.1 * factor)
+        assert beam.solid.withstands([slight], kinds, 1.1 * factor)
+
+
+def test_a_state_that_shares_its_neighbours_material_stiffness_buckles_as_it_does_alone():
+    def factor(*strokes):
+        with Cantilever(200.0, 10.0, 0.5) as beam:
+            kinds = [Symmetry(beam.fixed, in_plane=False)]
+            return [beam.solid.buckling_mode(beam.driven_to(it)[1], kinds).value for it in strokes][-1]
+
+    assert factor(0.1, 0.45) == pytest.approx(factor(0.45), rel=2e-3)

@@ -84,3 +84,15 @@ def test_a_member_without_length_is_refused(job_domain, cantilever, straight_lay
     layout.places[layout.ends[1, 0]] = layout.places[layout.ends[1, 1]]
     model = BeamModel(domain, layout, plan_for(domain.setup, 2, 1), 9)
     assert model.analyse(model.variables.start) is None
+
+
+def test_the_moved_centre_line_of_a_cantilever_is_the_textbooks_cubic(
+    job_domain, straight_layout, cantilever
+):
+    domain = job_domain(cantilever, "motion.range=[0, 1]")
+    plan = plan_for(domain.setup, 2, 1)
+    model = BeamModel(domain, straight_layout(domain, ((0, 50), (100, 50), 1.0)), plan, 13)
+    moved = model.moved_stations()
+    share = model.stations[0, :, 0] / 100
+    assert moved[0] == pytest.approx(model.stations[..., :2])
+    assert moved[plan.unloaded[-1], 0, :, 1] - 50 == pytest.approx(share**2 * (3 - share) / 2, abs=0.01)

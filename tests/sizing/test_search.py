@@ -2,6 +2,9 @@
 
 import json
 
+import pytest
+
+from cmopt.sizing.budget import BRIEF, THOROUGH
 from cmopt.sizing.memory import Memory
 from cmopt.sizing.search import Search
 from cmopt.stack import MPI
@@ -50,3 +53,24 @@ def test_a_search_that_is_stopped_and_resumed_in_every_round_ends_as_an_unbroken
         resumed.advance()
         memory = resumed.memory
     assert memory.as_plain() == unbroken.memory.as_plain()
+
+
+@pytest.mark.parametrize(
+    ("effort", "is_brief"), [(0.2, False), (0.4, False), (0.5, True), (1, True), (2, False)]
+)
+def test_only_an_ordinary_effort_begins_with_the_brief_search(job_domain, effort, is_brief):
+    search = Search(job_domain("constant_force"), effort, MPI.COMM_SELF, lambda: False)
+    assert search.budget is (BRIEF if is_brief else THOROUGH)
+
+
+def test_the_thorough_search_starts_afresh_and_counts_on_after_a_resume(job_domain):
+    domain, brief = job_domain("constant_force"), Memory(7, sized=300, finished=True, is_brief=True)
+    search = Search(domain, 0.02, MPI.COMM_SELF, lambda: False, Memory.of_plain(brief.as_plain()))
+    assert search.budget is BRIEF
+    search.begin_thorough_search()
+    second = Search(domain, 0.02, MPI.COMM_SELF, lambda: False, Memory.of_plain(search.memory.as_plain()))
+    first = Search(domain, 0.02, MPI.COMM_SELF, lambda: False)
+    for _ in range(2):
+        assert first.activity == second.activity and first.advance() and second.advance()
+    assert second.memory.as_plain()["pool"] == first.memory.as_plain()["pool"]
+    assert (second.memory.rounds, second.memory.sized) == (9, 300 + first.memory.sized)
