@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -49,11 +50,19 @@ def _report(folder: Path, part: JobPart) -> dict[str, bytes]:
     return report_files(folder, part)
 
 
-def _files_or_failure(draw: Callable[[], dict[str, bytes]]) -> dict[str, bytes] | str:
+def _files_or_failure(
+    draw: Callable[[Path, JobPart], dict[str, bytes]], folder: Path, part: JobPart
+) -> dict[str, bytes] | SolverError:
+    """The failure is returned to wait for the other files. Its note survives the way to another rank."""
     try:
-        return draw()
+        return draw(folder, part)
     except Exception as error:
-        return repr(error)
+        failure = SolverError(
+            f"The CAD files and part.json in {folder} are complete, but the report could not be drawn: "
+            f"{error!r}"
+        )
+        failure.add_note(traceback.format_exc())
+        return failure
 
 
 def write_job_outputs(
@@ -77,11 +86,8 @@ def write_job_outputs(
 
     def write_pictures() -> None:
         for files in drawn:
-            if isinstance(files, str):
-                raise SolverError(
-                    f"The CAD files and part.json in {folder} are complete, but the report could not be "
-                    f"drawn: {files}"
-                )
+            if isinstance(files, SolverError):
+                raise files
             for name, data in files.items():
                 write_atomic(folder / name, data)
 
@@ -93,8 +99,8 @@ def write_job_outputs(
     try:
         with clock.phase("output"):
             pictures = [_report, _animation, _picture] if has_report else [_picture]
-            tasks: list[Callable[[], dict[str, bytes] | str]] = [write_part]
-            tasks += [partial(_files_or_failure, partial(it, folder, part)) for it in pictures]
+            tasks: list[Callable[[], dict[str, bytes] | SolverError]] = [write_part]
+            tasks += [partial(_files_or_failure, it, folder, part) for it in pictures]
             # The page comes last, as it refers to the other files.
             drawn = deal_out(comm, tasks)[::-1]
             deal_out(comm, [summary])

@@ -32,6 +32,13 @@ class BlockTangent:
         self.active_columns = np.zeros((of.size, len(of.body.active_nodes)), order="F")
         self.matrix = Operator(self._whole.times).as_matrix(of.size)
         ksp.setOperators(self.matrix)
+        self.is_lent = False
+        """Whether the matrix and the factor hold another's values, as they do from `lend` to `assemble`."""
+
+    def lend(self) -> tuple[BlockMatrix, Factor]:
+        """The matrix and its factor, to be overwritten. A second pair would double a model's memory."""
+        self.is_lent = True
+        return self._whole, self._factor
 
     def tune(self) -> None:
         """Make this factorisation the linear solver, whatever PETSc options have chosen."""
@@ -43,7 +50,7 @@ class BlockTangent:
     def assemble(self) -> None:
         """Assemble and factorise at the discretisation's present displacement and density."""
         of, whole = self._of, self._whole.assemble().values
-        self.active_columns[:] = 0.0
+        self.active_columns[:], self.is_lent = 0.0, False
         for row, number in zip(of.active_rows.tolist(), of.active_numbers.tolist(), strict=True):
             node, axis = divmod(row, of.dimension)
             blocks = slice(*whole.indptr[node : node + 2])  # K is symmetric, so its rows serve as columns

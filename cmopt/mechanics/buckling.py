@@ -31,14 +31,15 @@ ones, and it needs hundreds. It is then enough to know that the factor is above 
 
 
 class Buckling:
-    """Serial. Each `Restraint` stands for one kind of mode."""
+    """Serial. Each `Restraint` stands for one kind of mode.
 
-    def __init__(self, of: Discretisation | Extrusion) -> None:
-        self._of = of
-        self._matrix = BlockMatrix(of.form("tangent"))
+    `tangent` is the matrix of the form "tangent", and `solver` is its factor. Both are overwritten.
+    """
+
+    def __init__(self, of: Discretisation | Extrusion, tangent: BlockMatrix, solver: Factor) -> None:
+        self._of, self._matrix, self._solver = of, tangent, solver
         self._stress_stiffness = BlockMatrix(of.form("stress_stiffness"))
         """G is the same along each axis, so this is the matrix of a scalar form."""
-        self._solver = Factor(self._matrix.values)
         matrix = self._matrix.values
         assert np.array_equal(matrix.indices, self._stress_stiffness.values.indices)
         self._own_blocks = np.flatnonzero(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -32,9 +31,12 @@ class DrivenModel(Equilibrium):
         super().__init__(of, directions, Newton(of, holds_means=True))
         self._held = [self._tangent.fixed_rows, *(np.flatnonzero(it[of.nodes]) for it in sways)]
 
-    @cached_property
+    @property
     def _buckling(self) -> Buckling:
-        return Buckling(self._of)
+        """It borrows the tangent's storage, so what it has assembled lasts only until the next solve."""
+        if not self._tangent.is_lent:
+            self._borrower = Buckling(self._of, *self._tangent.lend())
+        return self._borrower
 
     def stress(self, state: DrivenState, local_forces: Floats | None = None) -> Floats:
         """The von Mises stress at each node, negative in compression.

@@ -220,7 +220,7 @@ class Equilibrium(Shared):
 
     def _response(self, state: DrivenState) -> LinearResponse:
         """That about a state. The tangent is then factorised there."""
-        if self._factorised is None or self._factorised[0] is not state:
+        if self._factorised is None or self._factorised[0] is not state or self._tangent.is_lent:
             motion = self._motion(state)
             self._put(state)
             self._constrain(motion, state.loading)

@@ -177,6 +177,8 @@ class ExtrudedModel(DrivenModel):
         return np.asarray(self._points.masses * (self._points.axes == 0))
 
     def _assemble(self, state: DrivenState) -> None:
+        if not self._tangent.is_lent:
+            self._assembled = self._shape = None
         if state is self._assembled:
             return
         self._put(state)

@@ -134,7 +134,7 @@ def _forms() -> tuple[Any, Any, dict[str, Any]]:
         "tangent": stiffness_between(ufl.diff(piola, gradient), test, ufl.TrialFunction(space)) * dx,
         "added_stress": summed_at_nodes(added * test[0], domain, 3),
     }
-    return (u, mode), material, forms | of_a_solid(u, _BOTH_HALVES, lame, shear, dx)
+    return (u, mode), material, forms | of_a_solid(u, gradient, _BOTH_HALVES, lame, shear, dx)
 
 
 @cache

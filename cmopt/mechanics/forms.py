@@ -67,7 +67,7 @@ class Forms:
                 stress / ufl.algebra.Abs(ufl.JacobianDeterminant(domain)) * each_cell * there
             )
         if curved:
-            self._forms |= of_a_solid(u, thickness, lame, shear, dx)
+            self._forms |= of_a_solid(u, ufl.variable(ufl.grad(u)), thickness, lame, shear, dx)
             other = saint_venant(ufl.grad(u), lame, shear) - neo_hookean(ufl.grad(u), lame, shear)
             self._forms["shape_tangent"] = thickness * _by_node_motion(u, self.partner, lame, shear) * dx
             self._forms["other_law"] = ufl.derivative(thickness * other * dx, u)
@@ -114,9 +114,12 @@ def _by_node_motion(u: Any, body_force: Any, lame: Any, shear: Any) -> Any:
     return residual * ufl.tr(motion) - ufl.inner(piola, ufl.grad(test) * motion) - of_the_stress
 
 
-def of_a_solid(u: Any, thickness: Any, lame: Any, shear: Any, dx: Any) -> dict[str, Any]:
-    """The forms that only a sharp part needs, in two dimensions or three."""
-    space, gradient, size = u.ufl_function_space(), ufl.variable(ufl.grad(u)), u.ufl_shape[0]
+def of_a_solid(u: Any, gradient: Any, thickness: Any, lame: Any, shear: Any, dx: Any) -> dict[str, Any]:
+    """The forms that only a sharp part needs, in two dimensions or three.
+
+    `gradient` is the UFL variable from which the tangent takes its stresses. The stress stiffness must match.
+    """
+    space, size = u.ufl_function_space(), u.ufl_shape[0]
     test, scalars = ufl.TestFunction(space), ufl.FunctionSpace(space.ufl_domain(), scalar_element(space))
     first, second = ufl.TestFunction(scalars), ufl.TrialFunction(scalars)
     deformation = ufl.Identity(size) + gradient

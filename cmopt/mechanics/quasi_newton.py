@@ -70,7 +70,7 @@ class QuasiNewton(Newton):
             self._configure_secant()
             self._constraints, self._means = self.tangent.weights, means
         for _ in range(_TANGENTS):
-            if not self.is_near:
+            if not self.is_near or self.tangent.is_lent:
                 self._assemble_near(start)
             self.tangent.border()
             self._solution.array[:], self._last = start, math.inf

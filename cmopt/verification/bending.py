@@ -133,9 +133,11 @@ def _bent(job: Job, solid: SolidPiece, states: Ints) -> tuple[Floats, Floats]:
     actions, symmetric = solid.plan.actions, solid.kinds_of_mode(job, in_plane=False)[0]
     forces = actions.load_along_z @ solid.meshed.unfolding.points.sum(axis=0).T
     with solid.model(job, ONE_LAYER) as model:
+        # All solves come first, since they share a factorisation that the bending overwrites.
+        solved = list(solid.solve(job, model, states))
         found = [
             model.bending(state, symmetric, forces[number], actions.gravity[number, 2])
-            for number, state in solid.solve(job, model, states)
+            for number, state in solved
         ]
     return np.array([it.deflection for it in found]), np.array([it.stress for it in found])
 

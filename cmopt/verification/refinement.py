@@ -15,7 +15,7 @@ from cmopt.job.job import Job
 from cmopt.job.response import Response
 from cmopt.parallel import deal_out
 from cmopt.stack import MPI
-from cmopt.verification.analysis import Analysis, SolvedState, plane_responses, result_or_reason
+from cmopt.verification.analysis import Analysis, SolvedState, fatigue_of, plane_responses, result_or_reason
 from cmopt.verification.load_paths import FINE_TOLERANCE
 from cmopt.verification.plane_stress import signed_stress
 
@@ -81,11 +81,17 @@ def _merged(job: Job, analysis: Analysis, shares: list[dict[int, SolvedState] | 
         states |= share
     fine = plane_responses(job, analysis.condition, analysis.meshed, analysis.plan, states)
     sides = zip(analysis.responses, analysis.plane, fine, strict=True)
-    return replace(analysis, refined=tuple(_with_change(*side) for side in sides))
+    fatigue = fatigue_of(job, np.array([analysis.states[number].signed_stress for number in states]))
+    fatigue_rise = fine[0].fatigue / fatigue if fatigue else 0.0
+    return replace(analysis, refined=tuple(_with_change(*side, fatigue_rise) for side in sides))
 
 
-def _with_change(response: Response, coarse: Response, fine: Response) -> Response:
-    """The response with the change from the `coarse` to the `fine` plane figures, where that is known."""
+def _with_change(response: Response, coarse: Response, fine: Response, fatigue_rise: float) -> Response:
+    """The response with the change from the `coarse` to the `fine` plane figures, where that is known.
+
+    The fatigue rises at least as the peak stress does. Its worst place may be another, in tension, where the
+    finer mesh raises it by `fatigue_rise`.
+    """
     rise = np.divide(fine.stress, coarse.stress, out=np.ones(len(fine.stress)), where=fine.stress > 0)
     stress = response.stress * rise
     changed: dict[str, Any] = {
@@ -97,5 +103,5 @@ def _with_change(response: Response, coarse: Response, fine: Response) -> Respon
         **changed,
         stress=stress,
         buckling=np.where(fine.reached, fine.buckling, response.buckling),
-        fatigue=response.fatigue * float(rise[np.argmax(coarse.stress)]),
+        fatigue=response.fatigue * max(fatigue_rise, float(rise[np.argmax(coarse.stress)])),
     )

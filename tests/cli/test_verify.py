@@ -86,7 +86,7 @@ def test_python_takes_a_polygon_and_writes_nothing(job, monkeypatch):
 
 
 def test_a_failure_in_the_report_leaves_the_cad_files_and_the_verdict(job, out, monkeypatch):
-    monkeypatch.setattr("cmopt.report.job.picture.part_png", lambda part: 1 / 0)
+    monkeypatch.setattr("cmopt.api.job_outputs._picture", lambda *_: 1 / 0)
     with pytest.raises(cmopt.SolverError, match="CAD files and part.json .* are complete"):
         cmopt.verify(job, LEAF, out.path, quick=True)
     assert {"part.json", "part.dxf", "part.stl", "part.step", "summary.json"} <= set(out.contents)

@@ -94,7 +94,7 @@ def tab():
     if driver.CHROMIUM is None:
         pytest.skip("needs Chromium on PATH")
     with driver.chromium() as browser:
-        page, faults = browser.new_page(reduced_motion="reduce"), []
+        page, faults = browser.new_page(), []
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda it: "Content Security Policy" in it.text and faults.append(it.text))
         page.on("request", lambda it: it.url.startswith(OWN_ADDRESSES) or faults.append(it.url))
@@ -106,6 +106,7 @@ def page(tab):
     page, faults = tab
     faults.clear()
     page.set_viewport_size(driver.LAPTOP)
+    page.emulate_media(reduced_motion="reduce")
     yield page
     assert faults == []
 

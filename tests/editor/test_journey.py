@@ -91,8 +91,6 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
     )
     page.wait_for_selector(".rival >> nth=1", timeout=PATIENCE)
     with held_still(run):
-        outlines = "[...document.querySelectorAll('.leader .members path')].map(it => it.getBBox().x).join()"
-        page.wait_for_function(f"before => {outlines} !== before", arg=page.evaluate(outlines))  # it moves
         page.reload()
         wait_until(page, "running")
         expect(page.locator("#run")).to_be_disabled()

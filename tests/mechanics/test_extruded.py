@@ -119,6 +119,15 @@ def test_the_plane_stresses_alone_tell_whether_a_sheet_withstands_a_multiple_of_
         assert beam.solid.withstands([slight], kinds, 1.1 * factor)
 
 
+def test_solves_and_buckling_may_take_turns_on_one_model():
+    with Cantilever(200.0, 10.0, 0.5) as beam:
+        kinds, (_, state) = [Symmetry(beam.fixed, in_plane=False)], beam.driven_to(0.1)
+        factor = beam.solid.buckling_mode(state, kinds).value
+        assert beam.driven_to(0.1)[1].force == pytest.approx(state.force, rel=1e-5)
+        beam.driven_to(5.0)
+        assert beam.solid.buckling_mode(state, kinds).value == pytest.approx(factor, rel=1e-2)
+
+
 def test_a_state_that_shares_its_neighbours_material_stiffness_buckles_as_it_does_alone():
     def factor(*strokes):
         with Cantilever(200.0, 10.0, 0.5) as beam:

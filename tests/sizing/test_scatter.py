@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from cmopt.sizing.budget import THOROUGH
 from cmopt.sizing.loop import _within_reach
 from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.optimiser import Candidate, improve
@@ -87,5 +88,5 @@ def test_a_rate_that_is_out_of_reach_is_given_up(
         Objective(domain, TUNING.final),
         Candidate(straight_layout(domain, ((0, 50), (100, 50), 1.0))),
     )
-    objective, (best,) = _within_reach(objective, [improve(objective, start, 20)], MPI.COMM_SELF)
+    objective, (best,) = _within_reach(objective, [improve(objective, start, 20)], THOROUGH, MPI.COMM_SELF)
     assert objective.seeks_pass_rate == is_sought and best.usage < 1
