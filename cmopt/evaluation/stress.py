@@ -51,7 +51,8 @@ def _support_ends(setup: Setup) -> Ints:
         ends.append(np.setdiff1d(np.flatnonzero(fixed[:, axis]), edges[held.all(axis=1)]))
         leaving = (uses == 1) & (held.sum(axis=1) == 1)
         nodes = edges[leaving][held[leaving]]
-        along = np.abs(np.diff(mesh.nodes[edges[leaving]], axis=1)[:, 0])
+        first, second = edges[leaving].T
+        along = abs(mesh.nodes[second] - mesh.nodes[first])
         straight_on = along[:, axis] < 1e-6 * along[:, 1 - axis]
         ends.append(nodes[fixed[nodes].all(axis=1) | straight_on])
     return np.unique(np.concatenate(ends))

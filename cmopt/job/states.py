@@ -324,7 +324,7 @@ def _fill(states: list[_State], across: list[int], up: list[int]) -> Ints:
     grid[:, 0], grid[0] = across, up
     for row, column in product(range(1, len(across)), range(1, len(up))):
         values = (states[across[row]].values[0], states[up[column]].values[1])
-        source = (grid[row - 1, column], grid[row, column - 1], grid[row - 1, column - 1])
+        source = (grid.item(row - 1, column), grid.item(row, column - 1), grid.item(row - 1, column - 1))
         grid[row, column] = len(states)
         states.append(_State(values, UNLOADED, source, 1.0))
     return grid

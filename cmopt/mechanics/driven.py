@@ -119,10 +119,12 @@ class DrivenModel(Equilibrium):
         """What holds a mode in the plane, beside the `held` rows: the state's constraints and loaded arms."""
         motion = self._points.at(self._field(state.displacement), opposed)
         rows, springs, others = [held], np.zeros(self._of.size), []
-        for number in np.flatnonzero(
-            state.loading.is_engaged & motion.gradients[:, self._imposed].any(axis=0)
-        ):
-            direction, compliance = self._points.directions[self._imposed[number]], self._compliance[number]
+        is_acting = state.loading.is_engaged & motion.gradients[:, self._imposed].any(axis=0)
+        for number in np.flatnonzero(is_acting).tolist():
+            direction, compliance = (
+                self._points.directions[self._imposed.item(number)],
+                self._compliance[number],
+            )
             if not direction.is_linear:
                 others.append(number)
                 continue

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from cmopt.arrays import Floats
 from cmopt.job.job import Job
 from cmopt.mount.dimensions import ARC_STEPS
 from cmopt.problem.point import ANGLE, X, Y
@@ -28,8 +29,9 @@ def carried_paths(job: Job) -> Geometry:
         is_given = np.array(own) < len(setup.dofs)
         angle = np.radians(desired[:, (own if is_given[ANGLE] else carriers)[ANGLE]])
         swing = complex(*(point.place - job.spec.places[point.carrier])) * (np.exp(1j * angle) - 1)
-        following = desired[:, carriers[:2]] + np.column_stack([swing.real, swing.imag])
-        places = point.place + np.where(is_given[:2], desired[:, own[:2]], following)
+        following: Floats = desired[:, carriers[:2]] + np.column_stack([swing.real, swing.imag])
+        moves: Floats = np.where(is_given[:2], desired[:, own[:2]], following)
+        places = point.place + moves
         hull = shapely.multipoints([point.place, *places]).convex_hull
         paths.append(hull.buffer(job.pad, quad_segs=ARC_STEPS))
     return job.space.whole(shapely.union_all(paths))

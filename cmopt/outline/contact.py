@@ -40,6 +40,7 @@ def find_contacts(
             touching |= mirror.clearance(moved).min(axis=1) < -tolerance
         for place in middles[touching]:
             if np.hypot(*(seen - place).T).min(initial=np.inf) > _SAME_CONTACT * mesh.extent:
-                contacts.append(Contact(poses[state].a, (float(place[0]), float(place[1])), poses[state].b))
+                pose = poses[int(state)]
+                contacts.append(Contact(pose.a, (float(place[0]), float(place[1])), pose.b))
             seen = np.vstack([seen, place])
     return tuple(contacts)

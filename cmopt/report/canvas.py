@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from cmopt.arrays import Floats
+from cmopt.arrays import Floats, Ints
 
 type Colour = tuple[int, int, int]
 
@@ -117,7 +117,9 @@ class Canvas:
         box = (np.concatenate([centre - radius, centre + radius]) * OVERSAMPLING).tolist()
         self._pen.ellipse(box, fill=fill, outline=edge, width=round(1.5 * OVERSAMPLING))
 
-    def text(self, at: Floats, words: str, size: int, colour: Colour = INK, anchor: str = "lm") -> None:
+    def text(
+        self, at: Floats | Ints, words: str, size: int, colour: Colour = INK, anchor: str = "lm"
+    ) -> None:
         x, y = at * OVERSAMPLING
         font = _font(size * OVERSAMPLING)
         self._pen.text((x, y), words, colour, font, anchor, stroke_width=2 * OVERSAMPLING, stroke_fill=WHITE)

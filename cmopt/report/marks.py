@@ -43,7 +43,8 @@ class SupportMarks:
         nodes = nodes[np.lexsort([*mesh.nodes[nodes].T, ~setup.fixed[nodes].all(axis=1)])]
         while len(nodes):
             kept.append(nodes[0])
-            nodes = nodes[np.abs(mesh.nodes[nodes] - mesh.nodes[nodes[0]]).max(axis=1) >= spacing]
+            away: Floats = abs(mesh.nodes[nodes] - mesh.nodes[nodes[0]])
+            nodes = nodes[away.max(axis=1) >= spacing]
         nodes = np.array(kept)
 
         at, clamped = mesh.nodes[nodes], setup.fixed[nodes].all(axis=1)

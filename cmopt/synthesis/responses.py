@@ -107,4 +107,5 @@ def measure(model: Model, state: Equilibrium, directions: Floats, modes: int, pr
         pairs = zip((back @ vectors[:, :motions]).T, (back @ partners).T, strict=True)
         tilt = Response(np.array([sine]), np.sum([coupling(*pair) for pair in pairs], axis=0)[None])
     parasitic = stiffnesses(back @ others)
-    return Responses(softness, parasitic, primary, tilt, *map(np.asarray, (selectivity, cosine, stable)))
+    figures = np.asarray(selectivity), np.asarray(cosine), np.asarray(stable)
+    return Responses(softness, parasitic, primary, tilt, *figures)

@@ -82,7 +82,7 @@ def _merged(job: Job, analysis: Analysis, shares: list[dict[int, SolvedState] | 
     fine = plane_responses(job, analysis.condition, analysis.meshed, analysis.plan, states)
     sides = zip(analysis.responses, analysis.plane, fine, strict=True)
     fatigue = fatigue_of(job, np.array([analysis.states[number].signed_stress for number in states]))
-    fatigue_rise = fine[0].fatigue / fatigue if fatigue else 0.0
+    fatigue_rise = float(fine[0].fatigue) / fatigue if fatigue else 0.0
     return replace(analysis, refined=tuple(_with_change(*side, fatigue_rise) for side in sides))
 
 
