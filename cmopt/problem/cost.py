@@ -26,12 +26,15 @@ _CELLS_PER_RANK = 5_000
 _TEAM_BYTES = 2 * 2**30
 """Teams each hold a factorisation, so they are made large enough to keep its share per rank below this."""
 
-# Fitted to benchmarks/jobs.py, on one core and without a load case.
-_SEARCH_SECONDS, _SOLID_SECONDS, _BYTES_OF_A_JOB = 45, 110, 0.9e9
-_SECOND_MOTION = 1.6
-"""Times the seconds and the bytes of one motion."""
-_FURTHER_CASE = 0.5
-"""The time of each further case, over that of the nominal one, which is solved at twice as many positions."""
+# Fitted to benchmarks/jobs.py.
+_SECONDS_OF_A_JOB, _BYTES_OF_A_JOB = 115, 0.65e9
+"""On one core, for one motion and no case but the nominal one."""
+_SERIAL_SHARE = 0.25
+"""The share of a job's time that more ranks do not shorten."""
+_SECOND_MOTION_SECONDS, _SECOND_MOTION_BYTES = 2.2, 1.5
+"""The factors on the seconds and the bytes of one motion."""
+_FURTHER_CASE = 0.06
+"""The share of the time that each further case adds. The cases of one position share most of their work."""
 _MOST_RANKS_OF_A_JOB = 8
 """Later rounds of the search have only some twenty tasks."""
 
@@ -78,9 +81,10 @@ def case_count(setup: Setup) -> int:
 
 
 def estimate_job(setup: Setup, ranks: int) -> Cost:
-    size = _SECOND_MOTION ** (setup.motions - 1)
-    states = size * (1 + _FURTHER_CASE * (case_count(setup) - 1))
-    return Cost(states * (_SEARCH_SECONDS / ranks + _SOLID_SECONDS / min(ranks, 2)), size * _BYTES_OF_A_JOB)
+    further_motions, further_cases = setup.motions - 1, case_count(setup) - 1
+    work = _SECONDS_OF_A_JOB * _SECOND_MOTION_SECONDS**further_motions * (1 + _FURTHER_CASE * further_cases)
+    share = _SERIAL_SHARE + (1 - _SERIAL_SHARE) / min(ranks, _MOST_RANKS_OF_A_JOB)
+    return Cost(work * share, _BYTES_OF_A_JOB * _SECOND_MOTION_BYTES**further_motions)
 
 
 def estimate(setup: Setup, ranks: int) -> Cost:
