@@ -161,9 +161,13 @@ def _rim_shares(pad: PadShape, curved: Subdivision, tolerance: float) -> Floats:
     """Each node's share of the hole's rim, by Simpson's rule."""
     edges = boundary_edges(curved.cells)
     on_rim = shapely.dwithin(pad.shape.exterior, shapely.points(curved.nodes[edges]), tolerance).all(axis=1)
-    lengths = np.hypot(*np.diff(curved.nodes[edges[on_rim]], axis=1)[:, 0].T)
+    starts, ends = edges[on_rim].T
+    chords: Floats = curved.nodes[ends] - curved.nodes[starts]
+    lengths = np.hypot(*chords.T)
     shares = np.bincount(edges[on_rim].ravel(), lengths.repeat(2), len(curved.nodes))
-    return np.asarray(shares * np.where(np.arange(len(shares)) < curved.old_node_count, 1 / 3, 2 / 3))
+    is_corner = np.arange(len(shares)) < curved.old_node_count
+    weights: Floats = np.where(is_corner, 1 / 3, 2 / 3)
+    return shares * weights
 
 
 def _area_shares(pad: PadShape, mesh: QuadMesh, curved: Subdivision) -> Floats:

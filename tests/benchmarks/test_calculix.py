@@ -58,6 +58,7 @@ def test_a_cantilever_follows_the_elastica_and_a_wrong_figure_is_found(tmp_path)
     assert frequency.calculix == pytest.approx(FREQUENCY, rel=0.003) and not frequency.agrees
 
 
+@pytest.mark.slow
 def test_a_drive_as_stiff_as_the_cantilever_moves_it_half_as_far(tmp_path):
     stiffness = 3 * IN_PLANE / LENGTH**3
     found = figures_of(WrittenPart(cantilever(tmp_path, 1.0, f", stiffness = {stiffness}")))
@@ -66,6 +67,7 @@ def test_a_drive_as_stiff_as_the_cantilever_moves_it_half_as_far(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_cantilever_on_a_rigid_coupling_sags_and_rings_with_its_payload(tmp_path):
     tonnes, own = 1e-6, 1e-12 * DENSITY * WALL * DEPTH * LENGTH
     part = WrittenPart(

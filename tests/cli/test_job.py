@@ -159,7 +159,8 @@ def test_the_parts_own_drawing_verifies_to_the_same_figures(finished, cmopt_comm
     assert (out.path / "report.html").exists() and out.summary["status"] == "verified"
 
 
-@pytest.mark.parametrize("command", ["export", pytest.param("a quick resume", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["export", "a quick resume"])
 def test_a_checked_part_is_written_again_unchanged(finished, job_file, cmopt_command, out, command):
     shutil.copytree(finished[1], out.path)
     for lost in (*out.path.glob("part.*"), out.path / "report.html"):

@@ -85,6 +85,7 @@ def test_a_field_with_two_motions_exports_its_part(cmopt_command, folder):
     assert part["fidelity"]["selectivity_kept"] > 0.7 and part["range_b"] == [-0.2, 0.2]
 
 
+@pytest.mark.slow
 def test_its_figures_are_the_same_on_any_ranks(cmopt_command, tmp_path):
     settings, found = "optimization = { stiffness_limit = 300.0, max_iterations = 6 }", []
     for ranks in (1, 2, 3):
