@@ -127,7 +127,8 @@ def deal_out[T](comm: MPI.Comm, tasks: Sequence[Callable[[], T]], costs: Sequenc
                 mine[order[turn]] = tasks[order[turn]]()
         finally:
             sleep_until_all_arrive(comm)
-    for theirs in comm.allgather(mine) if comm.size > 1 else ():
+    # A single rank also gets copies. A copy of a strided array is contiguous, and its sums round differently.
+    for theirs in comm.allgather(mine):
         mine |= theirs
     return [mine[number] for number in range(len(tasks))]
 

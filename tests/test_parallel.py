@@ -44,6 +44,7 @@ DEALING = """
 import sys, time
 from functools import partial
 from pathlib import Path
+import numpy as np
 from cmopt.errors import SolverError
 from cmopt.parallel import deal_out
 from cmopt.stack import MPI
@@ -59,6 +60,9 @@ def task(number):
 found = deal_out(world, [partial(task, number) for number in range(20)], [n == 7 for n in range(20)])
 assert [number for number, _ in found] == list(range(20))
 assert found[7][1] == 0
+
+column = deal_out(world, [lambda: np.ones((9, 3))[:, 0]] * 4)[world.rank]
+assert column.flags.contiguous, "a strided array would round differently on one rank than its copy on several"
 
 def failing(number):
     if number == 11:
