@@ -27,6 +27,9 @@ _FREQUENCIES = 4
 """How many natural frequencies are reported."""
 _SCREENED_FACTOR = 1.3 * HIGHEST_BUCKLING_FACTOR
 """A solid that withstands this multiple of its plane stresses withstands the highest factor on its own."""
+_IN_PLANE_COST, _SCREENING_COST = 2.0, 0.3
+"""The times of buckling in the plane, and of screening a state, over that of buckling out of the plane. The
+longest tasks are started first."""
 _THICKNESS_TRIES = 4
 _THICKNESS_AIM = 1.15
 """Over the least buckling factor, so that the first thickness that is tried mostly serves."""
@@ -122,7 +125,7 @@ def _first_tasks(job: Job, wanted: WantedModes) -> _Tasks:
         tasks["along"] = 1.0, partial(_at_rest, job, solid, True)
     if wanted.plane is not None:
         state = np.array([_nearest_to_buckling(solid, wanted.plane)])
-        tasks["in plane"] = 1.0, partial(_buckling, job, solid, state, True)
+        tasks["in plane"] = _IN_PLANE_COST, partial(_buckling, job, solid, state, True)
     return tasks
 
 
@@ -135,8 +138,10 @@ def _buckling_tasks(job: Job, wanted: WantedModes, is_critical: bool) -> _Tasks:
     )
     critical = plan.critical & plan.moved & (plan.at_an_end | (job.spec.force is not None))
     critical |= plan.under_load & plan.where(lambda case: case.range is not None)
+    screens = wanted.only_if_near
+    cost = _SCREENING_COST if screens else 1.0
     return {
-        number: (len(states), partial(_buckling, job, solid, states, False, with_sag, wanted.only_if_near))
+        number: (cost * len(states), partial(_buckling, job, solid, states, False, with_sag, screens))
         for number, states in enumerate(solid.states_by_pose())
         if critical[states].any() == is_critical
     }
