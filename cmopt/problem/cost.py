@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from cmopt.errors import InputError
 from cmopt.host import available_memory
+from cmopt.problem.core_speed import slowness
 from cmopt.problem.setup import Setup
 
 # Fitted to benchmarks/scaling.py; see docs/performance.md.
@@ -27,13 +28,13 @@ _TEAM_BYTES = 2 * 2**30
 """Teams each hold a factorisation, so they are made large enough to keep its share per rank below this."""
 
 # Fitted to benchmarks/jobs.py.
-_SECONDS_OF_A_JOB, _BYTES_OF_A_JOB = 115, 0.65e9
-"""On one core, for one motion and no case but the nominal one."""
-_SERIAL_SHARE = 0.25
+_SECONDS_OF_A_JOB, _BYTES_OF_A_JOB = 45, 0.6e9
+"""On one reference core, for one motion and no case but the nominal one."""
+_SERIAL_SHARE = 0.35
 """The share of a job's time that more ranks do not shorten."""
-_SECOND_MOTION_SECONDS, _SECOND_MOTION_BYTES = 2.2, 1.5
+_SECOND_MOTION_SECONDS, _SECOND_MOTION_BYTES = 2.6, 1.6
 """The factors on the seconds and the bytes of one motion."""
-_FURTHER_CASE = 0.06
+_FURTHER_CASE = 0.15
 """The share of the time that each further case adds. The cases of one position share most of their work."""
 _MOST_RANKS_OF_A_JOB = 8
 """Later rounds of the search have only some twenty tasks."""
@@ -41,7 +42,8 @@ _MOST_RANKS_OF_A_JOB = 8
 
 @dataclass(frozen=True)
 class Cost:
-    """A rough forecast for a synthesis or a job, on a core like the one in docs/performance.md."""
+    """A rough forecast. That of a job is for this computer, and that of a synthesis for the one in
+    docs/performance.md."""
 
     seconds: float
     bytes_per_rank: float
@@ -84,7 +86,7 @@ def estimate_job(setup: Setup, ranks: int) -> Cost:
     further_motions, further_cases = setup.motions - 1, case_count(setup) - 1
     work = _SECONDS_OF_A_JOB * _SECOND_MOTION_SECONDS**further_motions * (1 + _FURTHER_CASE * further_cases)
     share = _SERIAL_SHARE + (1 - _SERIAL_SHARE) / min(ranks, _MOST_RANKS_OF_A_JOB)
-    return Cost(work * share, _BYTES_OF_A_JOB * _SECOND_MOTION_BYTES**further_motions)
+    return Cost(slowness() * work * share, _BYTES_OF_A_JOB * _SECOND_MOTION_BYTES**further_motions)
 
 
 def estimate(setup: Setup, ranks: int) -> Cost:

@@ -12,6 +12,7 @@ from PIL import Image
 import cmopt
 from cmopt.cli.check import check
 from cmopt.job.cases import other_cases
+from cmopt.problem.core_speed import slowness
 from cmopt.problem.cost import case_count, estimate_job
 from cmopt.problem.discretise import discretise
 from cmopt.problem.template import EXAMPLES
@@ -199,6 +200,13 @@ def test_the_forecast_counts_the_cases_that_are_solved(name):
     setup = discretise(cmopt.load_problem(EXAMPLES / "jobs" / f"{name}.toml"))
     assert case_count(setup) == 1 + len(other_cases(setup))
     assert estimate_job(setup, 1).seconds > estimate_job(setup, 2).seconds > estimate_job(setup, 8).seconds
+
+
+def test_the_forecast_follows_the_speed_of_the_core(monkeypatch):
+    setup = discretise(cmopt.load_problem(EXAMPLES / "jobs" / "guide.toml"))
+    here, measured = estimate_job(setup, 2).seconds, slowness()
+    monkeypatch.setattr("cmopt.problem.cost.slowness", lambda: 2 * measured)
+    assert estimate_job(setup, 2).seconds == pytest.approx(2 * here)
 
 
 def test_a_density_field_refuses_an_angle_and_names_the_keys_that_it_leaves_out():
