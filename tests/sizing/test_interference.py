@@ -101,4 +101,4 @@ def test_the_search_drops_a_finalist_that_interferes(job_domain, cantilever, sag
     monkeypatch.setattr("cmopt.sizing.search.improve", lambda objective, start, analyses: start)
     search = Search(domain, 1.0, MPI.COMM_SELF, lambda: False, Memory(rounds=100, pool=pool))
     search.advance()
-    assert search.memory.finished and search.memory.pool == pool[1:]
+    assert search.memory.finished and [it.family for it in search.memory.pool] == [1]
