@@ -48,6 +48,8 @@ class Job:
         self.is_designed = is_designed
         self.requirements = requirements_of(setup, is_designed)
         self.constraints: tuple[Constraint, ...] = constraints_of(setup)
+        self.sliding_directions = [it.rubs_along for it in self.constraints if it.rubs_along is not None]
+        """The numbers of the directions in which a contact can slide, and has friction."""
         self.extent = self.space.extent
         """The longer side of the design space."""
         self.min_width = self.spec.min_thickness

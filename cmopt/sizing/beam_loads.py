@@ -97,6 +97,7 @@ class BeamLoads:
         antisymmetric = [_antisymmetric_part(domain, plan, line) for line in domain.space.mirrors]
         for part in antisymmetric:
             symmetric = {key: value - part[key] for key, value in symmetric.items()}
+        has_sway = any(array.any() for part in antisymmetric for array in part.values())
         names = list(domain.spec.all_places)
         fields = {
             "points": len(names),
@@ -106,7 +107,7 @@ class BeamLoads:
             "point_arm": points.arms,
             "output_point": points.point,
             "output_axis": points.axis,
-            "is_differentiated": _is_differentiated(domain),
+            "is_differentiated": _is_differentiated(domain, has_sway),
             "spring_output": points.constrained,
             "rubs_along": np.array([-1 if it.rubs_along is None else it.rubs_along for it in constraints]),
             "stiffness": actions.is_engaged * points.stiffness,
@@ -115,7 +116,6 @@ class BeamLoads:
             "gravity_along_z": actions.gravity[:, 2],
             "needs_z": np.array([(name, Z) in domain.spec.tolerances for name in names]),
         }
-        has_sway = any(array.any() for part in antisymmetric for array in part.values())
         return BeamLoads(fields, symmetric, antisymmetric if has_sway else [])
 
 
@@ -141,9 +141,10 @@ def _antisymmetric_part(domain: DesignDomain, plan: StatePlan, line: MirrorLine)
     }
 
 
-def _is_differentiated(domain: DesignDomain) -> Mask:
-    """The directions that some requirement or constraint concerns."""
+def _is_differentiated(domain: DesignDomain, has_sway: bool) -> Mask:
+    """The directions that some requirement or constraint concerns, or the limit on the sway."""
     setup = domain.setup
     needed = np.array([(it.point, it.axis) in domain.spec.tolerances for it in setup.directions])
     needed[[*setup.lengths, *drifting_directions(setup), *BeamPoints.of(domain).constrained]] = True
+    needed[domain.job.sliding_directions] |= has_sway
     return needed

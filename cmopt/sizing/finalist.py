@@ -38,6 +38,8 @@ _MOST_TRIALS = 7
 """Between two calibrations. A finalist that converges mostly needs two to four."""
 _MOST_STALLS, _STALL = 3, 0.7
 """The resizing ends after so many trials that leave more than this share of the cost."""
+_LEAST_MENDING = 1.01
+"""A trial that lowers a missed limit's usage by this factor is no stall. Smaller gains are mostly noise."""
 _NEAR_MISS = 1.3
 """A stalled finalist with a higher usage than this hardly ever meets its job, and gets one stall fewer. One
 that misses by far gets two fewer."""
@@ -59,7 +61,7 @@ _LONG_STEPS = 2
 """So many resizings of a new finalist go as far as they gain. Later ones only mend what is missed."""
 _MOST_DIVISOR_GROWTH = 1.05
 """The most by which one trial lowers the aim for the stress. The next correction removes a larger excess."""
-_PEAKED = ("path_tolerance", "load_tolerance", "tolerance")
+_PEAKED = ("path_tolerance", "load_tolerance", "tolerance", "force_tolerance")
 """The kinds of requirement whose values rise and fall along the stroke."""
 
 
@@ -150,13 +152,16 @@ class Finalist:
         before, after = (_usage_apart_from_curves(objective, it) for it in (base, trial))
         has_mended = max(1.0, after) < before and trial.usage < max(FAR_MISS, base.usage)
         has_gained = has_mended or trial.cost < base.cost or trial.margin_usage < base.margin_usage
+        has_progressed = trial.cost <= _STALL * base.cost or (
+            has_mended and (after <= 1 or after * _LEAST_MENDING < before)
+        )
         excess = np.clip(_stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
         return replace(
             self,
             best=min(self.best, trial, key=lambda it: it.sort_key),
             base=trial if has_gained else base,
             trials=self.trials + 1,
-            stalls=self.stalls + (trial.cost > _STALL * base.cost and not has_mended),
+            stalls=self.stalls + (not has_progressed),
             step_cost=self.step_cost * (_GROWTH_AFTER_A_GAIN if has_gained else _GROWTH_AFTER_A_LOSS),
             stress_divisor=self.stress_divisor * float(excess) if self.trials > 1 else 1.0,
         )
@@ -207,9 +212,9 @@ class Finalist:
         """After the final verdict on the pending piece has shown that it does not work.
 
         If that piece was forecast to meet the job, and missed only limits that sizing can mend, the finalist
-        is sized again. An error of its motion may peak between the states of the sizing, which then gets
-        more states. The margins are widened by what the forecast still overlooks, and the beam model's
-        buckling out of the plane is scaled to that of the solid model. It runs on this rank alone.
+        is sized again. An error of its motion or force may peak between the states of the sizing, which
+        then gets more states. The margins are widened by what the forecast still overlooks, and the beam
+        model's buckling out of the plane is scaled to that of the solid model. It runs on this rank alone.
         """
         assert self.pending is not None
         pending, missed = self.pending, _missed_usages(final, objective.seeks_pass_rate)

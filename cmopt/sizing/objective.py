@@ -29,6 +29,7 @@ from cmopt.sizing.preferences import (
     selectivity_residuals,
     side_force_residuals,
     stiffness_residuals,
+    sway_residuals,
 )
 from cmopt.sizing.scatter import as_made, margin_factors, scatter_residuals, scattering_figures
 from cmopt.sizing.tuning import TUNING, Fidelity
@@ -140,6 +141,7 @@ class Objective:
         if not response.edge:
             yield from stiffness_residuals(self.domain.job, response, jacobians, self._probe_gain)
             yield from side_force_residuals(self.domain.job, response, jacobians)
+            yield from sway_residuals(self.domain.job, response)
 
     def usage(self, responses: Sequence[Response]) -> float:
         """The largest share of any limit that the beam model uses. It is over 1 too if members crowd."""

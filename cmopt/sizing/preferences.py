@@ -12,6 +12,7 @@ from cmopt.job.job import Job
 from cmopt.job.requirements.base import Residuals
 from cmopt.job.requirements.motion import USUAL_DEFLECTION, path_directions
 from cmopt.job.response import Jacobians, Response
+from cmopt.sizing.tuning import TUNING
 
 _PROBE = 1e-3
 """A probe load over the force that would bend the thinnest leaf through the stroke. It changes nothing."""
@@ -32,6 +33,8 @@ _SIDE_FORCE_WEIGHT = 0.5
 as it can push then costs half as much as a design that uses its whole load tolerance."""
 _INDENTATION = 1.5
 """Times the force over E t: how much further an actuator's tip sinks in if the tip is a tenth of the size."""
+_MOST_SWAY = 0.03
+"""As a share of the extent. The beam model's sway is linear, and a part that sways by a tenth can snap."""
 
 
 def probe_loads(job: Job) -> list[Floats]:
@@ -157,6 +160,20 @@ def indentation_residuals(
     error = scale[:, None] * response.drive_force[states]
     jacobian = scale[:, None, None] * jacobians.force[states, : job.setup.motions]
     yield Residuals(error.ravel(), jacobian.reshape(error.size, -1), is_one_sided=False)
+
+
+def sway_residuals(job: Job, response: Response) -> Iterator[Residuals]:
+    """The limit on how far a half model sways across a contact, which holds it only by friction."""
+    other, columns = response.other_half, job.sliding_directions
+    if other is None or not columns:
+        return
+    assert response.jacobians is not None and other.jacobians is not None
+    scale = 0.5 / (_MOST_SWAY * job.setup.mesh.extent)
+    shares = scale * (response.displacement - other.displacement)[:, columns]
+    if (is_near := np.abs(shares) > 1 - TUNING.active_range).any():
+        jacobian = scale * (response.jacobians.displacement - other.jacobians.displacement)[:, columns]
+        near = shares[is_near]
+        yield Residuals(np.abs(near) - 1, np.sign(near)[:, None] * jacobian[is_near], is_one_sided=True)
 
 
 def side_force_residuals(job: Job, response: Response, jacobians: Jacobians) -> Iterator[Residuals]:

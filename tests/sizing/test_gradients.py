@@ -137,3 +137,20 @@ def test_the_gradient_of_the_mounts_deflection_agrees(job_domain):
     bolted = LayoutCost(objective, layout, [replace(plain, mount=mount)])
     violated = [(it.is_one_sided & (it.residuals > 0)).sum() for it in (cost, bolted(bolted.variables.start))]
     assert errors_of(bolted, 0)[0].max() < 2e-3 and violated[1] > violated[0]
+
+
+def test_the_sizing_reduces_a_large_sway_by_its_exact_gradient(job_domain, monkeypatch):
+    objective = Objective(job_domain("constant_force"), TUNING.draft)
+    layouts = (random_layout(objective.domain, np.random.default_rng(seed)) for seed in range(12))
+    start = min((improve(objective, Candidate(it), 40) for it in layouts), key=lambda it: it.cost)
+
+    def sway(layout):
+        cost_of = LayoutCost(objective, layout)
+        own, other = cost_of(cost_of.variables.start).responses[0].halves
+        across = objective.domain.job.setup.direction("plunger", 1)
+        return np.abs(own.displacement - other.displacement)[:, across].max() / 2
+
+    unlimited = sway(improve(objective, start, 40).layout)
+    monkeypatch.setattr(preferences, "_MOST_SWAY", unlimited / 8 / objective.domain.extent)
+    assert errors_of(LayoutCost(objective, start.layout), 0)[0].max() < TOLERANCE
+    assert sway(improve(objective, start, 40).layout) < unlimited / 2
