@@ -51,6 +51,10 @@ class Comparison:
     omissions: list[str]
     """A sentence on each thing that the job or its part.json has, and that was not checked."""
 
+    @property
+    def differs(self) -> bool:
+        return any(row.cmopt is not None and not row.agrees for row in self.rows)
+
 
 def compare(folder: Path, fineness: int = 1, plain: bool = False) -> Comparison:
     """CalculiX's figures for a job's folder, each beside cmopt's. Raises `ValueError` if it has no model."""
@@ -133,6 +137,11 @@ def _cells(row: Row) -> list[str]:
     return [row.name, *figures, f"{100 * row.limit:g} %", "yes" if row.agrees else "no"]
 
 
+def print_comparison(name: str, found: Comparison) -> None:
+    print_table([f"`{name}`", "CalculiX", "cmopt", "Difference", "Limit", "Agrees"], map(_cells, found.rows))
+    print(*found.omissions, "Stress, fatigue, buckling and clearance are not checked.\n", sep="\n")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, metavar="RUN_FOLDER")
@@ -150,10 +159,8 @@ def main() -> int:
             found = compare(folder, options.fineness, options.plain)
         except ValueError as error:
             parser.error(f"{folder} cannot be checked: {error}.")
-        header = [f"`{folder.name}`", "CalculiX", "cmopt", "Difference", "Limit", "Agrees"]
-        print_table(header, map(_cells, found.rows))
-        print(*found.omissions, "Stress, fatigue, buckling and clearance are not checked.\n", sep="\n")
-        differs |= any(row.cmopt is not None and not row.agrees for row in found.rows)
+        print_comparison(folder.name, found)
+        differs |= found.differs
     return differs
 
 
