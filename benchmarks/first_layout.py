@@ -28,7 +28,7 @@ def seconds_to_motion(job: Path) -> float:
             button.hover()
             started = time.perf_counter()
             button.click()
-            page.wait_for_function("document.querySelector('.leader .members animate')")
+            page.locator(".leader .members animate").first.wait_for(state="attached")
             seconds = time.perf_counter() - started
             for process in psutil.Process(server.pid).children(recursive=True):
                 process.kill()
