@@ -2,9 +2,9 @@
 
 python benchmarks/verify_speed.py runs/gripper
 
-Both get two cores. CalculiX solves only the unloaded stroke at the supports, the sag and the modes at rest, on
-the coarsest mesh of calculix.py. The two programs' figures are printed too, and the exit status is 1 if they
-differ by more than that script's limits.
+Both get two cores. CalculiX solves only the unloaded stroke at the supports, the sag and the modes at rest,
+on the coarsest mesh of calculix.py. The two programs' figures are printed too, and the exit status is 1 if
+they differ by more than that script's limits.
 """
 
 import os
