@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 from harness import EXAMPLES, print_table, python, read, settings
-from speed import PROBLEM, REPEATS, stock_seconds
+from speed import PROBLEM, REPEATS, print_unit, stock_seconds
 from task_times import TaskTimes
 
 from cmopt import load_problem
@@ -160,8 +160,7 @@ def print_times(runs: dict[str, list[Timing]]) -> None:
         )
     further = ["Peak a rank", "Forecast over time", "Longest chain over work", "Projected gain of 8 ranks"]
     print_table(["Job", "Whole command", "In T", *map(str.capitalize, phases), *further], rows)
-    units = [it.unit for own in runs.values() for it in own]
-    print(f"T = {statistics.median(units):.3f} s ({min(units):.3f} to {max(units):.3f}).")
+    print_unit([it.unit for own in runs.values() for it in own])
     print(f"The median is {statistics.median(times):.0f} T, and the longest {max(times):.0f} T.")
 
 

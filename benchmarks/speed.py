@@ -36,6 +36,11 @@ def stock_seconds(design: Path, iterations: int = 0) -> tuple[float, float]:
     return float(unit), float(iteration)
 
 
+def print_unit(measured: list[float]) -> None:
+    """Print the median and the range of several measurements of T, in seconds."""
+    print(f"T = {statistics.median(measured):.3f} s ({min(measured):.3f} to {max(measured):.3f}).")
+
+
 def main() -> None:
     runs: dict[int, list[tuple[float, dict]]] = {1: [], 2: []}
     with tempfile.TemporaryDirectory() as scratch:
@@ -49,7 +54,7 @@ def main() -> None:
                 found.append((seconds, read(folder / "summary.json")))
             units.append(stock_seconds(design)[0])
     unit, baseline = statistics.median(units), PAPER_ITERATIONS * iteration
-    print(f"T = {unit:.3f} s ({min(units):.3f} to {max(units):.3f}).")
+    print_unit(units)
     print(f"A baseline iteration takes {iteration:.2f} s, the mean of {TIMED_ITERATIONS}.")
     print(f"Extrapolated to {PAPER_ITERATIONS}, that is {baseline:,.0f} s or {baseline / unit:,.0f} T.\n")
 

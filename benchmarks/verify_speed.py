@@ -17,7 +17,7 @@ from pathlib import Path
 from calculix import compare, print_comparison
 from harness import cmopt, print_table
 from jobs import any_design
-from speed import REPEATS, stock_seconds
+from speed import REPEATS, print_unit, stock_seconds
 
 
 def main() -> int:
@@ -41,7 +41,8 @@ def main() -> int:
         rows.append(("CalculiX", seconds, seconds / statistics.median(units)))
     cells = ([title, f"{seconds:.1f} s", f"{in_units:.0f}"] for title, seconds, in_units in rows)
     print_table([f"`{run.name}`", "Whole command", "In T"], cells)
-    print(f"T = {statistics.median(units):.3f} s ({min(units):.3f} to {max(units):.3f}).\n")
+    print_unit(units)
+    print()
     print_comparison(run.name, found)
     return found.differs
 
