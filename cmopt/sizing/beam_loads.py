@@ -142,7 +142,10 @@ def _antisymmetric_part(domain: DesignDomain, plan: StatePlan, line: MirrorLine)
 
 
 def _is_differentiated(domain: DesignDomain, has_sway: bool) -> Mask:
-    """The directions that some requirement or constraint concerns, or the limit on the sway."""
+    """The directions whose derivatives the sizing needs: those of the requirements and the constraints.
+
+    `has_sway` says that a half model bears antisymmetric loads. Its sliding at a contact is then limited too.
+    """
     setup = domain.setup
     needed = np.array([(it.point, it.axis) in domain.spec.tolerances for it in setup.directions])
     needed[[*setup.lengths, *drifting_directions(setup), *BeamPoints.of(domain).constrained]] = True

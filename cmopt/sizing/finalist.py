@@ -38,8 +38,9 @@ _MOST_TRIALS = 7
 """Between two calibrations. A finalist that converges mostly needs two to four."""
 _MOST_STALLS, _STALL = 3, 0.7
 """The resizing ends after so many trials that leave more than this share of the cost."""
-_LEAST_MENDING = 1.01
-"""A trial that lowers a missed limit's usage by this factor is no stall. Smaller gains are mostly noise."""
+_LEAST_USAGE_GAIN = 1.01
+"""A trial that divides the usage of a missed limit by more than this does not count towards `_MOST_STALLS`.
+Smaller gains are mostly noise."""
 _NEAR_MISS = 1.3
 """A stalled finalist with a higher usage than this hardly ever meets its job, and gets one stall fewer. One
 that misses by far gets two fewer."""
@@ -153,7 +154,7 @@ class Finalist:
         has_mended = max(1.0, after) < before and trial.usage < max(FAR_MISS, base.usage)
         has_gained = has_mended or trial.cost < base.cost or trial.margin_usage < base.margin_usage
         has_progressed = trial.cost <= _STALL * base.cost or (
-            has_mended and (after <= 1 or after * _LEAST_MENDING < before)
+            has_mended and (after <= 1 or after * _LEAST_USAGE_GAIN < before)
         )
         excess = np.clip(_stress_over_aim(objective, trial), 1.0, _MOST_DIVISOR_GROWTH)
         return replace(
@@ -212,8 +213,8 @@ class Finalist:
         """After the final verdict on the pending piece has shown that it does not work.
 
         If that piece was forecast to meet the job, and missed only limits that sizing can mend, the finalist
-        is sized again. An error of its motion or force may peak between the states of the sizing, which
-        then gets more states. The margins are widened by what the forecast still overlooks, and the beam
+        is sized again. A path or force error may peak between the states that the sizing solves, so
+        more states are added. The margins are widened by what the forecast still overlooks, and the beam
         model's buckling out of the plane is scaled to that of the solid model. It runs on this rank alone.
         """
         assert self.pending is not None

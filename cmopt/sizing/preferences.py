@@ -34,7 +34,8 @@ as it can push then costs half as much as a design that uses its whole load tole
 _INDENTATION = 1.5
 """Times the force over E t: how much further an actuator's tip sinks in if the tip is a tenth of the size."""
 _MOST_SWAY = 0.03
-"""As a share of the extent. The beam model's sway is linear, and a part that sways by a tenth can snap."""
+"""The most that a symmetric part may move sideways at a contact, as a share of the design space's longer
+side. The beam model finds this motion by a linear analysis, and at a tenth the real part can snap through."""
 
 
 def probe_loads(job: Job) -> list[Floats]:
@@ -163,7 +164,10 @@ def indentation_residuals(
 
 
 def sway_residuals(job: Job, response: Response) -> Iterator[Residuals]:
-    """The limit on how far a half model sways across a contact, which holds it only by friction."""
+    """The limit on a symmetric part's sway at a contact, where only friction holds the part sideways.
+
+    The sway is the antisymmetric motion: half the difference between the displacements of the two halves.
+    """
     other, columns = response.other_half, job.sliding_directions
     if other is None or not columns:
         return
