@@ -10,7 +10,8 @@ from starlette.routing import Route
 from cmopt.editor.check import require_verifiable, setup_of
 from cmopt.editor.document import Document, read_document
 from cmopt.editor.player import player_page
-from cmopt.editor.requests import NewRun, NewVerification, RunAction, sent
+from cmopt.editor.requests import sent
+from cmopt.editor.run_requests import NewRun, NewVerification, RunAction
 from cmopt.editor.run_view import DOWNLOADS, drawing_name, run_view
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace

@@ -1,11 +1,11 @@
 // What is round every view: the steps and Run above, and the same thing as a command below.
-import { controlOf, h } from "./dom.js";
+import { h } from "./dom.js";
 import { gallery } from "./gallery.js";
-import { icon, iconButton } from "./icons.js";
+import { iconButton } from "./icons.js";
 import { addressOf } from "./navigation.js";
-import { startRun, verifyButton } from "./runs/actions.js";
 import { compare } from "./runs/compare.js";
 import { currentRun, isGoing } from "./runs/following.js";
+import { launch } from "./runs/launch.js";
 import { part } from "./runs/part.js";
 import { watch } from "./runs/watch.js";
 import { sketch } from "./sketch/view.js";
@@ -40,7 +40,6 @@ export function shell() {
 
 function header() {
   const going = state.runs.some(isGoing);
-  const needsDrawing = state.check?.needsDrawing;
   const steps = STEPS.map(([view, title]) =>
     h(
       "a",
@@ -56,33 +55,8 @@ function header() {
     state.problem && [
       h("p.file", {}, h("b", {}, state.problem.file), h("span", {}, state.unsaved ? "saving…" : "saved")),
       h("nav", { "aria-label": "Steps" }, steps),
-      h(
-        "div.launch",
-        {},
-        state.data?.drive && verifyButton("verify", "Verify a drawing…", null),
-        state.data?.drive && !needsDrawing && effort(),
-        h(
-          "button.primary",
-          { id: "run", disabled: going || needsDrawing, onclick: startRun },
-          icon("play"),
-          "Run",
-        ),
-      ),
+      launch(),
     ],
-  );
-}
-
-function effort() {
-  return h(
-    "label.effort",
-    { title: "How widely to search. 0.2 is a quick look, and 4 is thorough." },
-    "Effort",
-    h("input", {
-      id: "effort",
-      inputmode: "decimal",
-      value: state.effort,
-      oninput: (/** @type {Event} */ event) => update({ effort: controlOf(event).value }),
-    }),
   );
 }
 

@@ -1,5 +1,7 @@
 // All that the page knows. Change it with `update`, and the page is drawn again.
-/** @import { Camera, Check, Data, Draft, Example, Field, Folder, Form, Key, Place, Problem, Run, Tool } from "./types" */
+/** @import { Check, Data, Example, Field, Folder, Form, Place, Problem } from "./types" */
+import { initialRunState } from "./runs/state.js";
+import { initialSketchState } from "./sketch/state.js";
 
 /** What belongs to the problem that is open. */
 export const unopened = () => ({
@@ -13,29 +15,8 @@ export const unopened = () => ({
   future: /** @type {string[]} */ ([]),
   /** The command that wrote the file, until it is changed. */
   madeBy: "",
-
-  tool: /** @type {Tool} */ ("select"),
-  selected: /** @type {Key | null} */ (null),
-  draft: /** @type {Draft | null} */ (null),
-  /** A path that was drawn by hand, until the server has its formula. */
-  arc: /** @type {Draft["arc"]} */ (undefined),
-  /** Of the polygon that is being drawn. */
-  corners: /** @type {Place[]} */ ([]),
-  pointer: /** @type {Place | null} */ (null),
-  /** Null while the view fits the space. */
-  camera: /** @type {Omit<Camera, "size"> | null} */ (null),
-  magnification: 1,
-  choosesMagnification: false,
-  /** Where the preview stands. */
-  a: 0,
-  b: 0,
-  isPlaying: false,
-  tab: /** @type {"shapes" | "job" | "text"} */ ("shapes"),
-
-  runs: /** @type {Run[]} */ ([]),
-  runName: "",
-  /** The candidate that is shown large, while a run is watched. */
-  candidate: 0,
+  ...initialSketchState(),
+  ...initialRunState(),
 });
 
 export const state = {

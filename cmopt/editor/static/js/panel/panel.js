@@ -1,14 +1,14 @@
 // The panel beside the canvas: how the check went, and every value as something to type.
 /** @import { Message } from "../types" */
-import { controlOf, h } from "../dom.js";
-import { changeText } from "../editing.js";
+import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { idOf } from "../keys.js";
 import { counted } from "../numbers.js";
 import { state, update } from "../state.js";
 import { shapesTab } from "./items.js";
 import { jobTab } from "./job.js";
-import { nextStep, problems, shown } from "./messages.js";
+import { nextStep, problems } from "./messages.js";
+import { textTab } from "./text.js";
 
 const TABS = /** @type {const} */ ([
   ["shapes", "Shapes"],
@@ -37,29 +37,6 @@ export function panel() {
     h("div.contents", { key: state.tab, class: state.tab }, contents()),
     status(),
   );
-}
-
-function textTab() {
-  const notes = state.check?.messages.filter((it) => it.level === "note") ?? [];
-  return [
-    h("textarea", {
-      id: "text",
-      "aria-label": "The problem file's text",
-      spellcheck: "false",
-      wrap: "off",
-      value: state.problem?.text,
-      onchange: (/** @type {Event} */ event) => changeText(controlOf(event).value),
-    }),
-    h("p.muted", {}, "It is saved when you leave it, or with Ctrl+S."),
-    state.check?.understood
-      ? h(
-          "details.more",
-          {},
-          h("summary", {}, "How cmopt understands it"),
-          h("pre", { tabindex: 0 }, state.check.understood),
-        )
-      : shown(notes, []),
-  ];
 }
 
 function status() {
