@@ -17,7 +17,7 @@ __all__ = ["MPI", "PETSc", "SLEPc", "dolfinx"]
 
 _HOW_TO_INSTALL = (
     "In cmopt's checkout, run `make install`, or `conda env create --file environment.yml` for conda-forge's "
-    "build. On Linux x86-64, `pip install '.[fenicsx]'` also works. See docs/install.md."
+    "build. On Linux x86-64, `pip install '.[fenicsx]'` also works. See docs/reference/install.md."
 )
 _OLDEST_DOLFINX = (0, 11)
 """scripts/install.sh asks for the same."""

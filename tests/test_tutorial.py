@@ -1,11 +1,11 @@
-"""Follows docs/tutorial.md: writes each file that it shows and runs each command, at less cost."""
+"""Follows docs/guide/design-a-part.md: writes each file that it shows and runs each command, at less cost."""
 
 import json
 import re
 import shlex
 from pathlib import Path
 
-PAGE = (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "guide" / "design-a-part.md").read_text(encoding="utf-8")
 STEPS = re.findall(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", PAGE, flags=re.DOTALL)
 CHEAPER = {"lifter.toml": ("--effort", "0.1", "--quick"), "crank.toml": ("--set", "domain.cell_size=1.2")}
 

@@ -1,1 +1,1 @@
-"""The frame that holds a job's part, and the bolts that hold the frame. Geometry only; see docs/mount.md."""
+"""The geometry of the frame that holds a job's part, and of its bolts. See docs/reference/mount.md."""

@@ -10,7 +10,7 @@ from cmopt.host import available_memory
 from cmopt.problem.core_speed import slowness
 from cmopt.problem.setup import Setup
 
-# Fitted to benchmarks/scaling.py; see docs/performance.md.
+# Fitted to benchmarks/scaling.py; see docs/method/performance.md.
 _BYTES_AT_START = 0.2e9
 _BYTES_PER_CELL_ON_EVERY_RANK = 500
 _BYTES_PER_CELL_IN_A_TEAM = 4000
@@ -43,7 +43,7 @@ _MOST_RANKS_OF_A_JOB = 8
 @dataclass(frozen=True)
 class Cost:
     """A rough forecast. That of a job is for this computer, and that of a synthesis for the one in
-    docs/performance.md."""
+    docs/method/performance.md."""
 
     seconds: float
     bytes_per_rank: float

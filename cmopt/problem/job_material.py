@@ -56,7 +56,7 @@ def fatigue_of(material: Material, units: UnitSet, cycles: float) -> Fatigue:
         raise InputError(
             f"requirements.cycles: {_why_no_fatigue_strength(material)}. Give material.fatigue_strength, "
             f"the fully reversed stress amplitude in {units.stress} that the material bears {cycles:,.0f} "
-            "times. docs/materials.md says where to start."
+            "times. docs/reference/materials.md says where to start."
         )
     tensile = tensile or least
     if not tensile:

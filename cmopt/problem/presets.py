@@ -1,4 +1,4 @@
-"""The materials that can be named. docs/materials.md gives the source of each figure."""
+"""The materials that can be named. docs/reference/materials.md gives the source of each figure."""
 
 import math
 from dataclasses import dataclass, field

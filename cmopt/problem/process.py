@@ -1,4 +1,4 @@
-"""The ways of making a part, and the sizes that each can make. docs/materials.md gives the sources."""
+"""The ways of making a part, and the sizes that each can make. Sources: docs/reference/materials.md."""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -1,6 +1,6 @@
 """Which materials each process can make, how thick, and with how slender walls and gaps.
 
-docs/materials.md gives the source of each figure, or says that it is assumed.
+docs/reference/materials.md gives the source of each figure, or says that it is assumed.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The figures that tune the sizing of a beam layout, each with its reason. docs/jobs.md describes the method.
+"""The figures that tune the sizing of a beam layout, each with its reason. See docs/method/search.md.
 
 A member's span is the straight distance between its joints. Its flexible length is the span less the rigid
 end zones within the joints, and its bow is its centre line's offset from straight, as a sum of sine terms.

@@ -1,4 +1,4 @@
-"""The default schedule. docs/method.md gives the reason for each departure from the paper."""
+"""The default schedule. docs/method/paper.md gives the reason for each departure from the paper."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The bolts' sizes, against ISO 273 and the ranges that docs/problem-file.md promises."""
+"""The bolts' sizes, against ISO 273 and the ranges that docs/reference/problem-file.md promises."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Density, fatigue and processes, against hand calculations and the sources of docs/materials.md."""
+"""Density, fatigue and processes, against hand calculations and the manual's sources."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""docs/problem-file.md, machine.md and materials.md are held against the schema, limits and presets."""
+"""The manual's reference pages are held against the schema, the limits and the presets."""
 
 import re
 import tomllib
@@ -15,7 +15,7 @@ from cmopt.problem.process import PROCESSES
 from cmopt.problem.schema import Problem
 from cmopt.problem.shapes import Selection
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 PAGE, MATERIALS = ((DOCS / name).read_text(encoding="utf-8") for name in ("problem-file.md", "materials.md"))
 PARTS = {
     part.split("\n")[0].strip("`[]"): part for part in re.split(r"^#+ ", PAGE + MATERIALS, flags=re.MULTILINE)
