@@ -147,3 +147,34 @@ WORDS = {
     "optimization.symmetry": Words("Symmetry"),
     "optimization.stiffness_limit": Words("Most stiffness along the path", "stiffness"),
 }
+
+SHAFT_WORDS = {
+    "drive.stiffness": Words("Its own stiffness", "torsional stiffness", "rigid"),
+    "drive.force": Words("Torque it should feel", "moment", "any", "A formula in a, or a table's column."),
+    "drive.force_range": Words("That torque holds for a", parts=_ENDS),
+    "requirements.force_tolerance": Words("Off that torque by at most", "moment", "auto"),
+}
+"""The words that differ for an actuator that turns its point."""
+
+FORCE_WORDS = {
+    "x": Words("Along x", "force", "none"),
+    "y": Words("Along y", "force", "none"),
+    "z": Words("Along z, out of the screen", "force", "none"),
+    "moment": Words("Moment, anticlockwise", "moment", "none"),
+}
+"""The fields of a load on one point."""
+
+SECTION_TITLES = {
+    "domain": "Design space",
+    "material": "Material",
+    "support": "Supports",
+    "region": "Kept regions",
+    "point": "Points",
+    "load_case": "Loads",
+    "workpiece": "Workpieces",
+    "motion": "Motion",
+    "drive": "Drive",
+    "requirements": "Requirements",
+    "mount": "Mount",
+    "optimization": "Optimiser",
+}
