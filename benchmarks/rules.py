@@ -27,27 +27,27 @@ VARIANTS = {
 }
 """A file, some text in it, and what takes its place."""
 RULES: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
-    "No rows on the tilt": ({"tilt_price": 0.0}, ("inverter_b1", "pivot_linear")),
-    "A frozen gradient of the tilt": ({"shifted_tilt": False}, ("inverter_b1", "inverter_b2")),
-    "All points' tilts priced alike": ({"worst_tilt_power": 0.0}, ("pivot",)),
-    "No wider band at a low S": ({"band_times_selectivity": 0.0}, ("shape",)),
-    "No narrower band at one point": ({"band_at_one_point": 1.0}, ("pivot_linear",)),
-    "No aim beyond the limit's target": ({"overshoot": 0.0}, ("pivot",)),
-    "The limit asked for at once": (
+    "Penalty on δ": ({"tilt_price": 0.0}, ("inverter_b1", "pivot_linear")),
+    "Exact gradient of δ": ({"shifted_tilt": False}, ("inverter_b1", "inverter_b2")),
+    "More weight on the worst δ": ({"worst_tilt_power": 0.0}, ("pivot",)),
+    "Looser δ at a low S": ({"band_times_selectivity": 0.0}, ("shape",)),
+    "Tighter δ for one point": ({"band_at_one_point": 1.0}, ("pivot_linear",)),
+    "Overcorrecting the stiffness": ({"overshoot": 0.0}, ("pivot",)),
+    "Gradual approach to the limit": (
         {"kept_when_formed": 0.0, "kept_while_forming": 0.0},
         ("small inverter",),
     ),
-    "No higher limit on the coarsest grid": ({"coarse_limit": 1.0}, ("inverter_b2",)),
-    "No least λ₁": ({"least_primary": -100.0}, ("long inverter b",)),
-    "No least link once the points part": ({"frayed": 0.0}, ("small inverter b",)),
-    "No price on hinges": ({"hinge_price": 0.0}, ("finger", "pivot_linear")),
-    "No surcharge on faint cells": ({"faint_surcharge": 0.0}, ("gripper",)),
-    "ζ not steered": ({"weight_rate": 0.0}, ("finger",)),
-    "ζ not giving way": ({"fading_sum": 10.0}, ("shape_linear", "shape")),
-    "No quick decay of unwanted cells": ({"unwanted": 0.0}, ("inverter_a2", "inverter_b2")),
-    "An amplifier's input not scaled": ({"input_excess": 0.0}, ("lever 8",)),
-    "No least link in an amplifier": ({"link_range": (0.0, 0.0)}, ("lever 20",)),
-    "No longer stages for an amplifier": ({"amplifier_stretch": 1.0}, ("lever 8", "lever 20")),
+    "Higher limit on the coarsest grid": ({"coarse_limit": 1.0}, ("inverter_b2",)),
+    "Lower bound on λ₁": ({"least_primary": -100.0}, ("long inverter b",)),
+    "Chain between the points": ({"frayed": 0.0}, ("small inverter b",)),
+    "Penalty on hinges": ({"hinge_price": 0.0}, ("finger", "pivot_linear")),
+    "Penalty on faint cells": ({"faint_surcharge": 0.0}, ("gripper",)),
+    "Adjusting ζ": ({"weight_rate": 0.0}, ("finger",)),
+    "Lowering ζ against fading": ({"fading_sum": 10.0}, ("shape_linear", "shape")),
+    "Quick removal of unused cells": ({"unwanted": 0.0}, ("inverter_a2", "inverter_b2")),
+    "Scaling an amplifier's input": ({"input_excess": 0.0}, ("lever 8",)),
+    "Chain in an amplifier": ({"link_range": (0.0, 0.0)}, ("lever 20",)),
+    "Longer stages for an amplifier": ({"amplifier_stretch": 1.0}, ("lever 8", "lever 20")),
 }
 COLUMNS = ("Lowest S", "1 − δ", "Share that bends", "Faint share", "Cells solved")
 MOST_ITERATIONS = 300
@@ -134,7 +134,7 @@ def main() -> None:
     print(
         "Faults with every rule on:", [name for name, run in usual.items() if run.result()[1]] or "none", "\n"
     )
-    print_table(["Change", "Designs", *COLUMNS, "Faults"], rows)
+    print_table(["Rule turned off", "Designs", *COLUMNS, "Faults"], rows)
 
 
 if __name__ == "__main__":

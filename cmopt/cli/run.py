@@ -23,7 +23,8 @@ def run(
     effort: Annotated[
         float | None,
         typer.Option(
-            metavar="E", help="For a job: search E times as many layouts, which takes longer. By default 1."
+            metavar="E",
+            help="How widely a job is searched: 0.2 is a first look, and 4 is thorough. By default 1.",
         ),
     ] = None,
 ) -> None:
