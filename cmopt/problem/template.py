@@ -15,7 +15,8 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 _OPENING = """\
 # A cmopt problem. Edit it, look at it with `cmopt check`, then design it with `cmopt run`.
-# Units are any consistent set, such as mm, N and MPa. docs/reference/problem-file.md explains every key.
+# Lengths are in mm, forces in N and stresses in MPa, unless the key `units` says otherwise.
+# docs/reference/problem-file.md explains every key.
 """
 _ABOVE = {
     "domain": """\
