@@ -33,8 +33,9 @@ def outcome_of(part: JobPart, status: str, rounds: int = 0) -> Outcome:
 
 def _picture(folder: Path, part: JobPart) -> dict[str, bytes]:
     from cmopt.report.job.picture import part_png
+    from cmopt.report.sheet.job_facts import job_facts
 
-    return {PICTURE: part_png(part)}
+    return {PICTURE: part_png(part, job_facts(part))}
 
 
 def _sheet(folder: Path, part: JobPart) -> dict[str, bytes]:

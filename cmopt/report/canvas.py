@@ -21,6 +21,7 @@ MUTED: Colour = (98, 110, 126)
 SUPPORT: Colour = (13, 130, 120)
 DESIRED: Colour = (214, 40, 100)
 LOAD: Colour = (226, 120, 10)
+ACTUATOR: Colour = (118, 60, 200)
 ARM: Colour = (151, 161, 176)
 WORKPIECE: Colour = (196, 160, 110)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -74,6 +75,11 @@ def figure(value: float | None, digits: int = 3, padded: bool = True) -> str:
 
 def with_unit(number: str, unit: str) -> str:
     return number + unit if unit in ("", "°") else f"{number}\u00a0{unit}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def percent(share: float | None) -> str:

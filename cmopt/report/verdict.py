@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from cmopt.evaluation import advice
 from cmopt.evaluation.records import BUCKLING, DESIRED_PATH, NATURAL_PATH, SNAP_THROUGH, Evaluation
 from cmopt.problem.motion import Pose
-from cmopt.report.subject import Subject, figure, percent, place, pose_words
+from cmopt.report.subject import Subject, figure, listed, percent, place, pose_words
 
 if TYPE_CHECKING:
     from cmopt.outline.records import Part
@@ -62,8 +62,7 @@ def _headline(subject: Subject, evaluation: Evaluation, part: Part | None) -> tu
     else:
         tone, does = "caution", "follows the desired path roughly"
     if flaws := list(_flaws(subject, evaluation, part)):
-        listed = " and ".join(filter(None, [", ".join(flaws[:-1]), flaws[-1]]))
-        return "caution", f"{noun} {does}, but {listed}."
+        return "caution", f"{noun} {does}, but {listed(flaws)}."
     return tone, f"{noun} {does}."
 
 

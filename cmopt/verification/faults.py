@@ -62,7 +62,7 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
             remedy = (
                 _thicker_sheet(job, *stable) if stable and check.name == OutOfPlaneBuckling.name else remedy
             )
-            yield f"{_miss(verdict, requirement, check)} {remedy}"
+            yield f"{miss_sentence(verdict, requirement, check)} {remedy}"
         elif not check.met and verdict.is_final and not verdict.failure:
             cause = "" if requirement.needs_solid_model else ", since loads act along z"
             yield (
@@ -149,19 +149,28 @@ def _rounded_down(value: float) -> float:
     return float(Context(prec=3, rounding=ROUND_DOWN).create_decimal(f"{value:.9g}"))
 
 
-def _miss(verdict: Verdict, requirement: Requirement, check: Check) -> str:
+def miss_sentence(
+    verdict: Verdict, requirement: Requirement, check: Check, shown: tuple[str, str, str] | None = None
+) -> str:
+    """The first sentence of a missed check's fault.
+
+    `shown` has other words for the value found, the limit and the change on a finer mesh, such as a table's.
+    """
     found, asked, unit = check.found, check.asked, f" {check.unit}".rstrip().replace(" °", "°")
     assert found is not None and asked is not None
-    if requirement.usage(found) <= 1:
+    excess, is_within = abs(found / asked - 1), requirement.usage(found) <= 1
+    digits = 3 if is_within or excess >= 0.01 else 5
+    own = f"{found:.{digits}g}{unit}", f"{asked:.3g}{unit}", f"{abs(check.mesh_change or 0):.2g}"
+    value, limit, change = shown or own
+    if is_within:
         return (
-            f"{check.label}: {found:.3g}{unit} is too near its limit to be sure of, as it still changes by "
-            f"{abs(check.mesh_change or 0):.2g} on a finer mesh."
+            f"{check.label}: {value} is too near its limit to be sure of, as it still changes by {change} on "
+            "a finer mesh."
         )
-    excess = abs(found / asked - 1)
-    digits, share = (3, f"{excess:.0%}") if excess >= 0.01 else (5, "less than 1%")
+    share = f"{excess:.0%}" if excess >= 0.01 else "less than 1%"
     return (
-        f"{check.label}: {found:.{digits}g}{unit}{_where(verdict, check)}, which is {share} "
-        f"{'below' if check.is_minimum else 'over'} the {asked:.3g}{unit} of {_key(requirement)}."
+        f"{check.label}: {value}{_where(verdict, check)}, which is {share} "
+        f"{'below' if check.is_minimum else 'over'} the {limit} of {_key(requirement)}."
     )
 
 

@@ -158,7 +158,7 @@ def test_a_half_model_keeps_its_keys_and_is_shown_as_the_whole_part(tmp_path):
     assert (
         "≤\u00a010\u00a0N" in page and page.count("The job states half") == printed.count("states half") == 1
     )
-    assert "Fault: Error in the force" in printed and "A fault gives" in printed
+    assert "Fault: Error in the force" in printed and "A value that is advised for a key" in printed
     live = json.loads((tmp_path / "out/live.json").read_text())["candidates"][0]
     assert rows_of(live)["max_force"]["whole_part"]["asked"] == "≤\u00a010\u00a0N"
 

@@ -61,7 +61,8 @@ def test_a_leaf_that_misses_only_its_pass_rate_says_so_and_names_its_root(tmp_pa
     assert "plots/edge_shares.png" in written and written <= set(REPORT_FILES)
 
     # The modulus has a standard deviation of 5 %, and the edges add little to it.
-    _, drawn, made, passing = rows_of(page, "made-figures")["Drive force"]
+    _, made, passing = rows_of(page, "made-figures")["Drive force"]
+    drawn = rows_of(page, "requirements")["Drive force"][1]
     assert float(made.split()[0]) / float(drawn.split()[0]) == pytest.approx(1 + 1.645 * 0.05, abs=0.01)
     assert passing == rows_of(page, "requirements")["Made parts that pass"][1]
     place, width, _ = rows_of(page, "walls")["1"]

@@ -10,7 +10,7 @@ from cmopt.report.job.walls import WallToMeasure, walls_to_measure
 from cmopt.report.job.wording import whole_part_row
 from cmopt.report.subject import Units
 from cmopt.results.job_part import JobPart
-from cmopt.verification.checks import Status, check_of
+from cmopt.verification.checks import Check, Status
 from cmopt.verification.made.records import AsMade, MadeFigure
 from cmopt.verification.made.wording import percentage
 
@@ -21,7 +21,6 @@ class MadeRow:
 
     label: str
     limit: str
-    drawn: str
     percentile_95: str
     passing: str
     is_too_few: bool
@@ -63,16 +62,12 @@ def as_made_section(part: JobPart) -> AsMadeSection | None:
 def _row(part: JobPart, figure: MadeFigure) -> MadeRow:
     job, asked, value = part.job, part.job.spec.pass_rate, figure.percentile_95
     requirement = next(it for it in job.requirements if it.name == figure.name)
-    # The verdict's own check also takes in the analyses with every edge in and out.
-    drawn = check_of(requirement, [it for it in part.verdict.analyses if not it.condition.edge], True)
     made = replace(
-        drawn,
+        Check.of(requirement),
         found=value if math.isfinite(value) else None,
         is_bound=value == requirement.ceiling,
         status=Status.MET if requirement.usage(value) <= 1 else Status.MISSED,
     )
-    label, limit, drawn_words, _ = whole_part_row(job, drawn)
+    label, limit, words, _ = whole_part_row(job, made)
     passing = "" if requirement.limit is None else percentage(figure.pass_rate, asked)
-    return MadeRow(
-        label, limit, drawn_words, whole_part_row(job, made)[2], passing, figure.pass_rate < (asked or 0)
-    )
+    return MadeRow(label, limit, words, passing, figure.pass_rate < (asked or 0))

@@ -1,53 +1,78 @@
-"""The same figures by each analysis: plane stress, three dimensions, the bolts, another law, edge errors."""
+"""The main figures in each analysis, so that a reader sees where each figure of the verdict comes from."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from cmopt.job.job import Job
-from cmopt.report.subject import Units
-from cmopt.results.whole_part import factor_of
+from cmopt.job.requirements.base import Requirement
+from cmopt.job.requirements.strength import SafetyFactor
+from cmopt.report.job.wording import check_named, whole_part_row
+from cmopt.report.subject import Units, figure, with_unit
+from cmopt.results.job_part import JobPart
+from cmopt.verification.analysis import Analysis
+from cmopt.verification.checks import Check, Status, check_of
+from cmopt.verification.meshed_piece import Condition
+
+
+@dataclass(frozen=True)
+class Cell:
+    words: str
+    """A force is the whole part's."""
+    role: Literal["governs", "counts", "informs"]
+    """Whether it is the verdict's figure, one of those of which that is the worst, or outside the verdict."""
+    is_missed: bool
 
 
 @dataclass(frozen=True)
 class Comparison:
     columns: list[str]
-    rows: list[tuple[str, list[tuple[float | None, bool]]]]
-    """Forces are the whole part's. Each value comes with whether it is over its limit."""
+    rows: list[tuple[str, list[Cell]]]
 
 
-def comparison(job: Job, figures: dict[str, Any]) -> Comparison:
+def comparison(part: JobPart, figures: dict[str, Any]) -> Comparison:
     """`figures` are those of part.json."""
-    if not figures["plane_stress"]:
-        return Comparison([], [])
-    units = Units.of(job.setup)
-    columns = {
-        it.figure: (f"{it.label}, {it.unit}", it.limit, factor_of(job, it))
-        for it in job.requirements
-        if it.figure
-    }
-    columns["max_von_mises"] = f"Peak stress, {units.stress}", job.spec.strength / job.spec.safety_factor, 1
-    edges = figures["edge_error"]
-    off = f"Edges {edges['offset']:g}\u00a0{units.length}"
-    found = [
-        ("In plane stress", figures["plane_stress"]),
-        *[("In three dimensions", figures["solid_3d"])] * bool(figures["solid_3d"]),
-        *[("On its bolts", figures["mount"]["on_its_bolts"])] * bool(figures["mount"]["on_its_bolts"]),
-        *[("By another elastic law", figures["other_law"])] * bool(figures["other_law"]),
-        (f"{off} in", edges["inwards"]),
-        (f"{off} out", edges["outwards"]),
+    verdict = part.verdict
+    requirements = [it for it in part.job.requirements if it.figure or it.name == SafetyFactor.name]
+    solved = [it for it in verdict.analyses if not it.failure]
+    trials = () if part.job.spec.wall_tolerance else verdict.edge_analyses
+    rows = [
+        (_title(part, analysis.condition), [_cell(part, it, analysis) for it in requirements])
+        for analysis in (*solved, *trials)
     ]
-    return Comparison(
-        [title for title, _, _ in columns.values()],
-        [
-            (
-                title,
-                [
-                    (factor * row[key], bool(limit and row[key] > limit)) if row else (None, False)
-                    for key, (_, limit, factor) in columns.items()
-                ],
-            )
-            for title, row in found
-        ],
-    )
+    if verdict.thickness_effect:
+        for title, key in (("plane stress alone", "plane_stress"), ("another elastic law", "other_law")):
+            if figures[key]:
+                rows.append(
+                    (f"At the supports, by {title}", _cells_of_figures(part, requirements, figures[key]))
+                )
+    return Comparison([it.label for it in requirements], rows)
+
+
+def _title(part: JobPart, condition: Condition) -> str:
+    error = with_unit(figure(abs(condition.edge), padded=False), Units.of(part.setup).length)
+    edges = f"every edge {error} {'out' if condition.edge > 0 else 'in'}" if condition.edge else "exact edges"
+    return f"{'On its bolts' if condition.on_bolts else 'At the supports'}, {edges}"
+
+
+def _cell(part: JobPart, requirement: Requirement, analysis: Analysis) -> Cell:
+    # As if its edges were exact, for `check_of` to measure the requirements that leave edge errors out.
+    check = check_of(requirement, [replace(analysis, condition=Condition())], True)
+    of_verdict, edge = check_named(part, requirement.name), analysis.condition.edge
+    words, is_missed = whole_part_row(part.job, check)[2], check.status is Status.MISSED
+    if analysis not in part.verdict.analyses or (edge and not requirement.holds_with_edge_errors):
+        return Cell(words, "informs", is_missed)
+    governs = of_verdict and of_verdict.condition == analysis.condition
+    return Cell(words, "governs" if governs else "counts", is_missed)
+
+
+def _cells_of_figures(
+    part: JobPart, requirements: Iterable[Requirement], worst: dict[str, float]
+) -> list[Cell]:
+    cells = []
+    for it in requirements:
+        found = worst[it.figure] if it.figure else part.job.spec.strength / worst["max_von_mises"]
+        words = whole_part_row(part.job, replace(Check.of(it), found=found))[2]
+        cells.append(Cell(words, "informs", it.usage(found) > 1))
+    return cells

@@ -6,6 +6,7 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.geometry.cover import boundary_edges
+from cmopt.job.job import Job
 from cmopt.job.requirements.strength import HIGHEST_BUCKLING_FACTOR
 from cmopt.mechanics.extruded import Mode
 from cmopt.report.canvas import Canvas
@@ -29,19 +30,36 @@ _STILL, _MOVING, _AT_REST = np.array([(52, 92, 150), (240, 140, 40), (214, 220, 
 _SIDE_SHADE = 0.62
 
 
+def softest_condition(verdict: Verdict) -> Condition | None:
+    """How the part is held when its frequency is lowest, as in the verdict. None if none is known."""
+    lowest = {condition: it.frequencies[0] for condition, it in verdict.modes.items() if it.vibration}
+    return min(lowest, key=lowest.__getitem__, default=None)
+
+
+def lowest_stiffnesses(job: Job, verdict: Verdict) -> dict[str, float]:
+    """Of each point along z, at the supports or on the bolts. Points that a support holds are left out."""
+    found = [it.stiffness for it in verdict.modes.values() if it.vibration]
+    lowest = zip(job.spec.places, np.min(found, axis=0).tolist(), strict=True) if found else ()
+    return {name: value for name, value in lowest if np.isfinite(value)}
+
+
 def mode_pictures(verdict: Verdict) -> list[tuple[str, bytes]]:
-    """Titles with PNG files. A buckling mode is shown only if it is near enough to matter."""
-    if (modes := verdict.modes.get(Condition())) is None:
+    """Titles with PNG files. A buckling mode is shown only if it is near enough to matter.
+
+    Its factor is not given, since the verdict has that from a finer mesh or from the bolted part.
+    """
+    if (condition := softest_condition(verdict)) is None:
         return []
-    solid = modes.solid
+    modes = verdict.modes[condition]
     pictures = [
-        (f"{figure(mode.value)}\u00a0Hz, {_way(mode)}", _picture(solid, mode, None))
+        (f"{figure(mode.value)}\u00a0Hz, {_way(mode)}", _picture(modes.solid, mode, None))
         for mode in modes.vibration
     ]
+    modes = verdict.modes[Condition()]
     for buckled in (modes.in_plane, modes.out_of_plane):
         if buckled and buckled.mode.value < HIGHEST_BUCKLING_FACTOR:
-            mode, pose = buckled.mode, pose_words(solid.plan.pose(buckled.state))
-            title = f"Buckling {_way(mode)} at {pose}, factor {figure(mode.value)}"
+            solid, mode = modes.solid, buckled.mode
+            title = f"Buckling mode {_way(mode)}, at {pose_words(solid.plan.pose(buckled.state))}"
             pictures.append((title, _picture(solid, mode, solid.plane_states[buckled.state].displacement)))
     return pictures
 

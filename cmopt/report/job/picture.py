@@ -8,29 +8,57 @@ from shapely import Geometry
 
 from cmopt.arrays import Floats
 from cmopt.job.job import Job
-from cmopt.report.canvas import INK, MUTED, SUPPORT, Canvas, Colour, shortened
+from cmopt.report.canvas import ACTUATOR, INK, MUTED, SUPPORT, WHITE, Canvas, Colour, shortened
 from cmopt.report.job.annotations import annotate, desired_paths, fill
+from cmopt.report.job.mount_marks import MountMarks
+from cmopt.report.marks import draw_arrow
 from cmopt.report.picture import EMPTY
+from cmopt.report.sheet.facts import Facts
 from cmopt.results.job_part import JobPart
 
 _FRAME: Colour = (150, 161, 176)
 _FAULT: Colour = (214, 30, 30)
-_FAULT_RADIUS = 16
-"""In pixels."""
+_FAULT_RADIUS, _AXIS = 16, 34
+"""In pixels. The second is the length of the arrows that show X and Y at the datum."""
 
 
-def part_png(part: JobPart) -> bytes:
-    """The piece in its design space, with its bolts and supports, the points and their desired paths."""
-    job, piece, mount = part.job, part.verdict.piece.outline, part.provenance.mount
+def part_png(part: JobPart, facts: Facts) -> bytes:
+    """The piece in its design space, with its mount, its actuators, the points and their desired paths."""
+    job, piece, marks = part.job, part.verdict.piece.outline, MountMarks.of(part, facts)
 
     def draw(canvas: Canvas) -> None:
-        _draw_supports(canvas, part.remaining_supports, 5)
-        fill(canvas, piece, _FRAME)
-        fill(canvas, piece.difference(mount.frame_of(job, piece)), INK)
-        for centre in canvas.pixels(np.reshape(mount.bolts.centres, (-1, 2))):
-            canvas.dot(centre, 4, SUPPORT)
+        fill(canvas, piece, INK)
+        fill(canvas, marks.still, _FRAME)
+        _draw_mount(canvas, marks)
 
-    return _in_its_job(job, piece, piece, draw)
+    shown = [piece, shapely.Point(marks.datum), *(shapely.LineString(it.line) for it in marks.arrows)]
+    size = f"{' × '.join(facts.overall_sizes)} {facts.unit}"
+    return _in_its_job(job, size, shapely.GeometryCollection(shown), draw)
+
+
+def _draw_mount(canvas: Canvas, marks: MountMarks) -> None:
+    origin = canvas.pixels(marks.datum)
+    for name, heading in (("X", np.array([1, 0])), ("Y", np.array([0, -1]))):
+        draw_arrow(canvas, origin + np.outer([0, _AXIS], heading), 1.5, MUTED)
+        canvas.text(origin + (_AXIS + 9) * heading, name, 13, MUTED, "mm")
+    for line in map(canvas.pixels, marks.held):
+        if len(line) > 1:
+            canvas.line(line, SUPPORT, 5)
+        else:
+            canvas.dot(line[0], 6, SUPPORT)
+    if marks.held:
+        canvas.text(canvas.pixels(marks.held[0])[0] + [0, 16], "held", 15, SUPPORT, "mm")
+    for hole in marks.holes:
+        centre, radius = canvas.pixels(np.array([hole.centre.real, hole.centre.imag])), hole.diameter / 2
+        canvas.dot(centre, canvas.scale * radius, WHITE, SUPPORT)
+        canvas.text(centre - [0, canvas.scale * radius + 11], hole.tag, 15, SUPPORT, "mm")
+    for arrow in marks.arrows:
+        line = canvas.pixels(arrow.line)
+        halves = [line[::-1], line] if arrow.is_two_way else [line]
+        if arrow.is_two_way and len(line) == 2:
+            halves = [np.array([line.mean(axis=0), end]) for end in line]
+        for half in halves:
+            draw_arrow(canvas, half, 4, ACTUATOR)
 
 
 def fault_png(job: Job, drawing: Geometry, places: Floats) -> bytes:
@@ -44,7 +72,10 @@ def fault_png(job: Job, drawing: Geometry, places: Floats) -> bytes:
         for centre in canvas.pixels(places):
             canvas.line(centre + _FAULT_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)]), _FAULT, 3)
 
-    return _in_its_job(job, drawing, shapely.GeometryCollection([drawing, supports]), draw)
+    width, height = np.ptp(shapely.get_coordinates(drawing), axis=0)
+    problem = job.setup.problem
+    size = f"{width:.4g} × {height:.4g} × {problem.domain.thickness:g} {problem.units}"
+    return _in_its_job(job, size, shapely.GeometryCollection([drawing, supports]), draw)
 
 
 def thumbnail_png(job: Job, outline: Geometry) -> bytes:
@@ -57,7 +88,7 @@ def thumbnail_png(job: Job, outline: Geometry) -> bytes:
     return canvas.png()
 
 
-def _in_its_job(job: Job, outline: Geometry, shown: Geometry, draw: Callable[[Canvas], None]) -> bytes:
+def _in_its_job(job: Job, size: str, shown: Geometry, draw: Callable[[Canvas], None]) -> bytes:
     """What `draw` paints over the design space and under the points. The picture takes in all of `shown`."""
     problem, room = job.setup.problem, job.space.whole(job.space.room)
     paths = desired_paths(job.setup)
@@ -68,8 +99,6 @@ def _in_its_job(job: Job, outline: Geometry, shown: Geometry, draw: Callable[[Ca
     draw(canvas)
     annotate(canvas, job.setup, job.space, paths)
     canvas.text(np.array([50, 28]), shortened(problem.name, 62), 20)
-    width, height = np.ptp(shapely.get_coordinates(outline), axis=0)
-    size = f"{width:.4g} × {height:.4g} × {problem.domain.thickness:g} {problem.units}"
     canvas.text(np.array([canvas.width - 50, canvas.height - 16]), size, 14, MUTED, "rm")
     return canvas.png()
 

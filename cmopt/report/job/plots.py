@@ -43,7 +43,7 @@ def _plot(quantity: Quantity, a: Floats, duties: Sequence[Duty], variation: str)
     else:
         lines = [(label, label, every_case) for label in values]
         variation = "all cases"
-    (axes,) = new_axes("a", quantity.axis_label)
+    (axes,) = new_axes("position along the stroke, a", quantity.axis_label)
     drawn_lines, has_cases = 0, False
     for (label, key, cases), colour in zip(lines, cycle((INK, *CASE_COLOURS))):
         curve = values[key]

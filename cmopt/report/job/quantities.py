@@ -87,7 +87,7 @@ def _limits(job: Job, requirement: Requirement) -> tuple[float, ...]:
 def _position_errors(job: Job, response: Response, by_name: dict[str, Requirement]) -> Iterator[Quantity]:
     plan, errors = response.plan, path_errors(job, response)
     for kind, states, caption in (
-        (PathError, plan.on_path, "From the desired displacements, all x and y together, with no load."),
+        (PathError, plan.on_path, "The distance from the desired path, all x and y together, with no load."),
         (LoadError, plan.under_load, "The same distance, under the load cases."),
     ):
         if it := by_name.get(kind.name):
@@ -107,7 +107,7 @@ def _single_directions(job: Job, response: Response) -> Iterator[Quantity]:
         caption = "The error of each direction that has a tolerance of its own."
         yield Quantity(
             "tolerances",
-            "Single directions",
+            "Errors with their own tolerances",
             caption,
             "share of its tolerance, %",
             shares,
@@ -123,7 +123,7 @@ def _angles(job: Job, response: Response) -> Iterator[Quantity]:
     others = [name for name in spec.places if name not in map(spec.carrier_of, asked)]
     yield Quantity(
         "angles",
-        "Angles",
+        "Rotations",
         "How far each point turns, anticlockwise.",
         "angle, °",
         {name: response.displacement[:, setup.direction(name, ANGLE)] for name in (*asked, *others)},
@@ -139,7 +139,7 @@ def _drive(job: Job, response: Response, by_name: dict[str, Requirement]) -> Ite
     for kind, are_shafts in ((DriveForce, False), (DriveMoment, True)):
         if it := by_name.get(kind.name):
             own = [column for column, dof in enumerate(dofs) if dof.is_angle == are_shafts]
-            caption = "What the actuator gives along its axis."
+            caption = f"The {it.dimension} that the actuator applies along its axis."
             caption += " It is positive where it pushes towards higher a." * (setup.motions == 1)
             caption += " The limit is on the resultant with the side force." * (
                 bool(spec.coupling.held and it.limit) and not are_shafts
@@ -161,7 +161,7 @@ def _drive(job: Job, response: Response, by_name: dict[str, Requirement]) -> Ite
         yield Quantity("force_error", it.label, caption, label, curves, _limits(job, it), is_signed=True)
     if it := by_name.get(SideForce.name):
         curves = {"": factor_of(job, it) * np.asarray(it.values(response))}
-        caption = "What the actuator bears across its axis."
+        caption = "The force on the actuator across its axis."
         yield Quantity(
             "side_force", it.label, caption, f"force, {it.unit}", curves, _limits(job, it), is_magnitude=True
         )
@@ -185,7 +185,7 @@ def _grip(job: Job, response: Response) -> Iterator[Quantity]:
         yield Quantity(
             "grip",
             "Grip",
-            "How hard each blocked direction presses on the workpiece. Its limits hold at the stroke's end.",
+            "The force of each jaw on the workpiece. The limits apply at the end of the stroke.",
             " or ".join(units),
             curves,
             tuple(limit for it in own for limit in _limits(job, it)),

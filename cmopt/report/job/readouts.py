@@ -13,7 +13,7 @@ from cmopt.problem.job import Grip
 from cmopt.report.animation import Chart
 from cmopt.report.job.duties import Duty
 from cmopt.report.scene import frames_of
-from cmopt.report.subject import Units, figure, with_unit
+from cmopt.report.subject import Units
 from cmopt.results.job_figures import path_errors
 from cmopt.results.job_part import JobPart
 from cmopt.results.whole_part import constraint_factors
@@ -63,21 +63,18 @@ def chart_of(part: JobPart, duty: Duty, states: Ints) -> Chart | None:
         grip = _weakest_jaw(part, duty.grip, states)[1].clip(0)  # a jaw that lags has not touched yet
         return against_the_stroke("grip", np.full(len(a), np.nan), grip)
     if spec.force or not free:
-        force = response.force[states, 0]
-        asked = spec.force.at(a) if spec.force else np.full(len(a), np.nan)
+        factor = constraint_factors(part.job)[0]
+        force = factor * response.force[states, 0]
+        asked = factor * spec.force.at(a) if spec.force else np.full(len(a), np.nan)
         return against_the_stroke("moment" if driven.is_angle else "force", asked, force)
     output = max(sorted(free), key=lambda number: abs(desired[:, number]).max())
     pair, is_angle = [drive, output], setup.dofs[output].is_angle
-    errors = (found - desired)[:, [output]] if is_angle else path_errors(part.job, response)[states]
-    off = with_unit(
-        figure(np.linalg.norm(errors, axis=1).max(), 2), "°" if is_angle else Units.of(setup).length
-    )
     return Chart(
         (driven.label, setup.dofs[output].label),
         a,
         tuple(desired[:, pair].T),
         tuple(found[:, pair].T),
-        f"found, {off} off",
+        "found, with no load",
         to_scale=driven.is_angle == is_angle,
     )
 

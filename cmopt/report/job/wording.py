@@ -1,4 +1,4 @@
-"""The rows of a job's tables in words, for the report, the editor and the terminal."""
+"""A job's figures in words. The report, the shop drawing, the editor and the terminal all take them here."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,10 +6,14 @@ import numpy as np
 
 from cmopt.job.job import Job
 from cmopt.job.requirements.pass_rate import PassRate
+from cmopt.job.requirements.strength import SafetyFactor
 from cmopt.problem.point import ANGLE, X, Y, Z
+from cmopt.problem.whole_part import whole_part_note
 from cmopt.report.subject import Units, figure, with_unit
+from cmopt.results.job_part import JobPart
 from cmopt.results.whole_part import for_the_whole_part
 from cmopt.verification.checks import Check, Status
+from cmopt.verification.faults import miss_sentence
 from cmopt.verification.made.wording import percentage
 from cmopt.verification.unasked import Unasked
 
@@ -36,8 +40,54 @@ def whole_part_row(job: Job, check: Check) -> tuple[str, str, str, str]:
     return check_row(for_the_whole_part(job, check))
 
 
+def check_named(part: JobPart, name: str) -> Check | None:
+    return next((check for check in part.requirements if check.name == name), None)
+
+
+def found_words(part: JobPart, name: str) -> str:
+    """The figure that the table of requirements gives for the one of this name, with its unit."""
+    check = check_named(part, name)
+    return whole_part_row(part.job, check)[2] if check else "–"
+
+
+def peak_stress(part: JobPart) -> float | None:
+    """The von Mises stress that gives the verdict's safety factor. None if no state was solved."""
+    check = check_named(part, SafetyFactor.name)
+    return part.job.spec.strength / check.found if check and check.found else None
+
+
+def stress_words(part: JobPart, stress: float) -> str:
+    return with_unit(figure(stress, padded=False), Units.of(part.setup).stress)
+
+
+def fault_sentences(part: JobPart) -> list[str]:
+    """The part's faults with the figures of the table of requirements, whose forces are the whole part's."""
+    faults, requirements = list(part.faults), {it.name: it for it in part.job.requirements}
+    for check in part.requirements:
+        if check.status is Status.MISSED and check.found is not None and check.name != PassRate.name:
+            whole = for_the_whole_part(part.job, check)
+            _, asked, found, _ = check_row(whole)
+            shown = found, asked.lstrip("≤≥\u00a0"), figure(abs(whole.mesh_change or 0), 2)
+            own, ours = (
+                miss_sentence(part.verdict, requirements[check.name], check, it) for it in (None, shown)
+            )
+            faults = [fault.replace(own, ours.replace("\u00a0", " ")) for fault in faults]
+    return faults
+
+
+def half_model_note(part: JobPart) -> str | None:
+    """How the forces that are shown relate to the job's keys. None unless the job states half of a part."""
+    note = whole_part_note(part.job.setup, part.job.space)
+    if note and part.faults and any(for_the_whole_part(part.job, it) != it for it in part.requirements):
+        return f"{note} A value that is advised for a key is the job’s, and not the whole part’s."
+    return note
+
+
 def unasked_rows(job: Job, unasked: Unasked) -> Iterator[tuple[str, str]]:
-    """A title and a value for each figure that every verdict gives, whether or not its job asks for it."""
+    """A title and a value for each figure that every verdict gives, whether or not its job asks for it.
+
+    A drift or a tilt that has a tolerance of its own is left out, since the requirements give it.
+    """
     length = Units.of(job.setup).length
 
     def size(value: float, unit: str) -> str:
@@ -47,12 +97,19 @@ def unasked_rows(job: Job, unasked: Unasked) -> Iterator[tuple[str, str]]:
     def by_point(values: Mapping[str, float], unit: str) -> str:
         return ", ".join(f"{point} {size(value, unit)}" for point, value in values.items())
 
-    driven = {job.setup.dofs[number].point for number in job.spec.driven}
-    yield "Drift of the drive across its axis", by_point(unasked.drift, length) or "–"
-    turns = {point: angle for point, angle in unasked.tilt.items() if point in driven}
-    yield "Turn of the driven point", by_point(turns, "°") or "–"
-    if tilts := {point: angle for point, angle in unasked.tilt.items() if point not in driven}:
-        yield "Tilt of the other pads", by_point(tilts, "°")
+    driven = {job.setup.dofs[number].point: job.setup.dofs[number].axis for number in job.spec.driven}
+    limited = {
+        (job.spec.carrier_of(name) if axis == ANGLE else name, axis) for name, axis in job.spec.tolerances
+    }
+    drifts = {name: it for name, it in unasked.drift.items() if (name, 1 - driven[name]) not in limited}
+    tilts = {name: it for name, it in unasked.tilt.items() if (name, ANGLE) not in limited}
+    for title, values, unit in (
+        ("Drift of the drive across its axis", drifts, length),
+        ("Turn of the driven point", {name: it for name, it in tilts.items() if name in driven}, "°"),
+        ("Tilt of the other pads", {name: it for name, it in tilts.items() if name not in driven}, "°"),
+    ):
+        if values:
+            yield title, by_point(values, unit)
     for axis in "xyz":
         title, sag = f"Sag with gravity along {axis}", unasked.sag.get(axis)
         if sag is None:

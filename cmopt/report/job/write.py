@@ -13,19 +13,30 @@ from cmopt.report.chart import Plot
 from cmopt.report.files import ANIMATION, EDGE_SHARES, JOB_TABLE, PAGE
 from cmopt.report.job.as_made import as_made_section
 from cmopt.report.job.comparison import comparison
+from cmopt.report.job.data_sheet import DataSheet
 from cmopt.report.job.duties import Duty, duties_of, variation
 from cmopt.report.job.maps import job_maps
-from cmopt.report.job.modes import mode_pictures
+from cmopt.report.job.method import analysis_sentences, left_out
+from cmopt.report.job.modes import lowest_stiffnesses, mode_pictures, softest_condition
+from cmopt.report.job.mount_marks import MountMarks
 from cmopt.report.job.picture import part_png, thumbnail_png
 from cmopt.report.job.plots import job_plots
 from cmopt.report.job.quantities import quantities_with_made_parts
 from cmopt.report.job.readouts import chart_of, readout_of
 from cmopt.report.job.scenes import animated, scenes_of
 from cmopt.report.job.table import state_table
-from cmopt.report.job.wording import check_row, unasked_rows
+from cmopt.report.job.wording import (
+    check_row,
+    fault_sentences,
+    half_model_note,
+    peak_stress,
+    stress_words,
+    unasked_rows,
+)
 from cmopt.report.page import page, problem_text
 from cmopt.report.player import player_data
 from cmopt.report.scene import frames_of
+from cmopt.report.sheet.job_facts import job_facts
 from cmopt.report.subject import Subject, Units
 from cmopt.results.job_figures import job_figures
 from cmopt.results.job_part import JobPart
@@ -64,7 +75,8 @@ def report_files(folder: Path, part: JobPart) -> dict[str, bytes]:
     if duties:
         files[f"data/{JOB_TABLE}.csv"] = state_table(part)
     captions = [readout_of(part, *it) for it in shown]
-    figures = job_figures(part)
+    figures, facts = job_figures(part), job_facts(part)
+    mount = MountMarks.of(part, facts)
     files[PAGE] = page(
         "job.html",
         problem=setup.problem,
@@ -75,23 +87,30 @@ def report_files(folder: Path, part: JobPart) -> dict[str, bytes]:
         units=Units.of(setup),
         row=check_row,
         whole=partial(for_the_whole_part, job),
-        whole_part_note=figures["whole_part_note"],
+        sheet=DataSheet.of(part, facts),
+        faults=fault_sentences(part),
+        peak_stress=(stress := peak_stress(part)) and stress_words(part, stress),
+        half_model_note=half_model_note(part),
+        analysis=list(analysis_sentences(part)),
+        left_out=left_out(part),
         made=made,
         strokes=stroke_words(job.setup),
         unasked=list(unasked_rows(job, verdict.unasked)) if verdict.unasked else [],
         variation=variation(part),
         solid=figures["solid_3d"],
         coupling=figures.get("cross_coupling"),
-        comparison=comparison(job, figures),
+        comparison=comparison(part, figures),
         modes=mode_pictures(verdict),
+        softest=softest_condition(verdict),
+        stiffnesses=lowest_stiffnesses(job, verdict),
         duties=[duty for duty, _ in shown],
         mirrors=mirrors,
         is_half_model=bool(job.space.mirrors),
-        player=player_data(job.setup, scenes, captions, mirrors, allowed_stress) if scenes else None,
+        player=player_data(job.setup, scenes, captions, mirrors, allowed_stress, mount) if scenes else None,
         stress_scale=allowed_stress,
         plots=plots,
         thumbnail=partial(thumbnail_png, job),
-        picture=part_png(part),
+        picture=part_png(part, facts),
         problem_text=problem_text(folder / PROBLEM_FILE),
         files=sorted([*files, ANIMATION] if _in_the_animation(part) else files),
     )

@@ -14,14 +14,10 @@ from cmopt.problem.actuator import Actuator, actuators_of
 from cmopt.problem.job_description import JobDescription
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.point import ANGLE
-from cmopt.report.job.wording import whole_part_row
+from cmopt.report.job.travel import Travel, drive_clause
+from cmopt.report.job.wording import half_model_note, whole_part_row
 from cmopt.report.sheet.facts import DriveArrow, point_name
-from cmopt.report.subject import Units, figure, with_unit
 from cmopt.results.job_part import JobPart
-from cmopt.results.whole_part import note_on
-
-_ROUND_OFF = 1e-6
-"""Of an actuator's stroke. It does not move to a side on which its travel is less."""
 
 
 def drive_arrows(job: Job) -> tuple[DriveArrow, ...]:
@@ -39,14 +35,16 @@ def drive_arrows(job: Job) -> tuple[DriveArrow, ...]:
 def drive_words(part: JobPart) -> Iterator[str]:
     """Each actuator's travel, and the force or the moment that it needs."""
     job, actuators = part.job, actuators_of(part.job.setup)
-    yield from (_travel(actuator, Units.of(job.setup).length) for actuator in actuators)
+    for actuator in actuators:
+        clause = drive_clause(job, actuator, Travel(actuator.axis, *actuator.travel))
+        yield f"{clause[0].upper()}{clause[1:]}."
     needed = {DriveMoment.name if actuator.axis == ANGLE else DriveForce.name for actuator in actuators}
     for check in part.requirements:
         if check.name in needed or (check.asked and check.name in (DriveMoment.name, SideForce.name)):
             label, asked, found, _ = whole_part_row(job, check)
             found = "not found" if check.found is None else found
             yield f"{label} {found}" + f" (asked {asked})" * (check.asked is not None) + "."
-    if note := note_on(job, part.requirements):
+    if note := half_model_note(part):
         yield note
 
 
@@ -59,8 +57,8 @@ def coupling_words(job: Job) -> Iterator[str]:
 
 
 def _senses(actuator: Actuator) -> tuple[int, ...]:
-    low, high = actuator.travel
-    return tuple(sense for sense, reach in ((-1, -low), (1, high)) if reach > _ROUND_OFF * (high - low))
+    sense = Travel(actuator.axis, *actuator.travel).sense
+    return (sense,) if sense else (-1, 1)
 
 
 def _image(arrow: DriveArrow, line: MirrorLine) -> DriveArrow:
@@ -68,18 +66,3 @@ def _image(arrow: DriveArrow, line: MirrorLine) -> DriveArrow:
     is_reversed = arrow.axis in (None, 1j**line.axis)
     senses = tuple(-sense if is_reversed else sense for sense in arrow.senses)
     return replace(arrow, name=arrow.name + "'", at=at, senses=senses)
-
-
-def _travel(actuator: Actuator, length: str) -> str:
-    """Such as 'Move “handle” by 10 mm in +X.'"""
-    (low, high), senses, is_shaft = actuator.travel, _senses(actuator), actuator.axis == ANGLE
-    start, end, stroke = (
-        with_unit(figure(it, padded=False), "°" if is_shaft else length) for it in (low, high, high - low)
-    )
-    start_of_sentence = f"{'Turn' if is_shaft else 'Move'} “{point_name(actuator.point)}”"
-    if len(senses) == 2:
-        way = "anticlockwise" if is_shaft else f"in {'XY'[actuator.axis]}"
-        return f"{start_of_sentence} from {start} to +{end} {way}, a stroke of {stroke}."
-    is_back = senses == (-1,)
-    way = f"{'anti' * (not is_back)}clockwise" if is_shaft else f"in {'+−'[is_back]}{'XY'[actuator.axis]}"
-    return f"{start_of_sentence} by {stroke} {way}."

@@ -14,6 +14,7 @@ _NEAR_THE_RIM = 0.55
 """In diameters: a support that comes this near to a hole's centre holds the part at that hole."""
 FIXING = "fixing"
 """The use of a hole that is one of the job's own supports."""
+_BOLT, _PIN = "bolt", "pin at"
 
 
 def holes_of(
@@ -25,9 +26,9 @@ def holes_of(
         centre, diameter = complex(*circle.centre), circle.diameter
         names = [name for name, at in drawing.points if abs(complex(*at) - centre) < diameter / 2]
         if any(abs(bolt - centre) < diameter / 2 for bolt in bolts):
-            rank, use = 0, f"{bolt_name or ''} bolt".strip()
+            rank, use = 0, f"{bolt_name or ''} {_BOLT}".strip()
         elif names:
-            rank, use = 2, f"pin at {point_name(names[0])}"
+            rank, use = 2, f"{_PIN} {point_name(names[0])}"
         elif any(abs(line @ [1, 1j] - centre).min() < _NEAR_THE_RIM * diameter for line in drawing.supports):
             rank, use = 1, FIXING
         else:
@@ -43,3 +44,8 @@ def holes_of(
             for number, hole in enumerate(in_order, start=1)
         ]
     return tuple(holes)
+
+
+def holding_holes(holes: Sequence[Hole]) -> tuple[Hole, ...]:
+    """Those by which the part is held: the bolts' holes, and the job's own."""
+    return tuple(hole for hole in holes if hole.use and not hole.use.startswith(_PIN))

@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cmopt.job.variation import Variation
+from cmopt.report.job.standing import IN_PLANE_ONLY, headline, made_sentence, standing_of
+from cmopt.report.job.wording import fault_sentences
 from cmopt.report.sheet.drive import coupling_words, drive_arrows, drive_words
 from cmopt.report.sheet.facts import NOT_FULLY_CHECKED, NOT_STATED, Facts, Hole, Standing, Topic, Verdict
 from cmopt.report.sheet.features import features_of
-from cmopt.report.sheet.holes import FIXING, holes_of
-from cmopt.report.sheet.part_facts import decimals_for, part_facts, warning_count
+from cmopt.report.sheet.holes import FIXING, holding_holes, holes_of
+from cmopt.report.sheet.part_facts import AT_THE_SUPPORTS, decimals_for, part_facts, warning_count
 from cmopt.report.subject import figure, with_unit
 from cmopt.results.drawing import job_drawing
 from cmopt.results.job_part import JobPart
-from cmopt.verification.checks import Status
 from cmopt.verification.edge_errors import minimum_width
 from cmopt.wording import counted
 
@@ -36,7 +37,7 @@ def job_facts(part: JobPart) -> Facts:
         Topic.GEOMETRY: facts.notes[Topic.GEOMETRY]
         + _compensation(job.setup.problem.edge_offset, facts.unit),
         Topic.EDGES: edges,
-        Topic.HELD: " ".join(_holding(part, facts)),
+        Topic.HELD: " ".join([*holding_words(part, facts), *mount.warnings]),
         Topic.DRIVE: " ".join(drive_words(part)),
         Topic.COUPLING: " ".join(coupling_words(job)),
     }
@@ -46,22 +47,15 @@ def job_facts(part: JobPart) -> Facts:
 
 
 def _verdict(part: JobPart) -> Verdict:
-    verdict, headline = part.verdict, f"The part {part.standing}."
-    # The line's second sentence, if it has one, is advice on the job's keys.
-    made = [part.made_line.partition(" To require")[0]] if part.made_line else []
-    in_plane = [] if verdict.modes else ["It was not checked in three dimensions."]
-    if part.works and in_plane:
-        return Verdict(
-            Standing.UNCHECKED, NOT_FULLY_CHECKED, headline, (*in_plane, *made, *warning_count(part))
-        )
+    standing, in_plane = standing_of(part), [] if part.verdict.modes else [IN_PLANE_ONLY]
+    status = NOT_FULLY_CHECKED if standing is Standing.UNCHECKED else part.standing
     if part.works:
-        return Verdict(Standing.WORKS, part.standing, headline, (*made, *warning_count(part)))
-    statuses = {check.status for check in verdict.checks}
-    is_only_unchecked = Status.NOT_RUN in statuses and Status.MISSED not in statuses
-    if is_only_unchecked and not (verdict.failure or verdict.shape_faults):
-        headline = "The part is not shown to work."
-        return Verdict(Standing.UNCHECKED, NOT_FULLY_CHECKED, headline, (*in_plane, *part.faults))
-    return Verdict(Standing.FAILS, part.standing, headline, (*part.faults, *in_plane))
+        details = (*in_plane, *filter(None, [made_sentence(part)]), *warning_count(part))
+    elif standing is Standing.UNCHECKED:
+        details = (*in_plane, *fault_sentences(part))
+    else:
+        details = (*fault_sentences(part), *in_plane)
+    return Verdict(standing, status, headline(part), details)
 
 
 def _edge_tolerance(part: JobPart, unit: str) -> tuple[str, str]:
@@ -89,21 +83,20 @@ def _compensation(offset: float | None, unit: str) -> str:
     )
 
 
-def _holding(part: JobPart, facts: Facts) -> Iterator[str]:
+def holding_words(part: JobPart, facts: Facts) -> Iterator[str]:
+    """Sentences on the bolts, and on what else holds the part."""
     mount, holes = part.provenance.mount, facts.features.holes
     if part.job.space.holds:
         yield "It is a hand tool, and has no mount."
     if count := len(mount.bolts.centres):
-        bolt = f"{mount.bolt_name or ''} bolt".strip()
-        tags = _tags([hole for hole in holes if hole.use == bolt])
+        tags = _tags([hole for hole in holding_holes(holes) if hole.use != FIXING])
         size = f" of size {mount.bolt_name}" if mount.bolt_name else ""
         yield f"By {counted(count, 'bolt')}{size} with washers{tags and ', through ' + tags}."
     if mount.has_frame and not count:
         yield "Bond the whole face of the frame, which is marked “held”."
     elif facts.supports:
         tags = _tags([hole for hole in holes if hole.use == FIXING])
-        yield facts.notes[Topic.HELD] + (tags and f" They include {tags}.")
-    yield from mount.warnings
+        yield AT_THE_SUPPORTS + (tags and f" They include {tags}.")
 
 
 def _tags(holes: Sequence[Hole]) -> str:

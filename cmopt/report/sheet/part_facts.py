@@ -19,6 +19,7 @@ from cmopt.report.sheet.facts import NOT_STATED, Facts, Features, Topic, Verdict
 from cmopt.report.subject import Units, figure, with_unit
 from cmopt.wording import counted
 
+AT_THE_SUPPORTS = "At the places marked “held”, as the supports in problem.toml state."
 _RESOLUTION = 0.025
 """Of the thinnest wall, which is the usual edge tolerance: the last decimal of a size is no coarser."""
 _RESOLUTION_OF_THE_SIZE = 5e-4
@@ -42,12 +43,18 @@ def warning_count(part: Part) -> list[str]:
     return [f"It has {counted(len(part.warnings), 'warning')}: see part.json."] if part.warnings else []
 
 
+def material_figures(setup: Setup) -> tuple[str, str | None]:
+    """Young's modulus and the yield strength, if one is given, each with its unit."""
+    material, unit = setup.problem.material, Units.of(setup).stress
+    strength = _amount(material.yield_strength, unit) if material.yield_strength else None
+    return _amount(material.youngs_modulus, unit), strength
+
+
 def part_facts(setup: Setup, drawing: Drawing, features: Features, decimals: int, verdict: Verdict) -> Facts:
     """With no drive and no edge tolerance, and held at the supports of the `drawing`."""
     problem, units, outline = setup.problem, Units.of(setup), drawing.outline
     material, datum = problem.material, _datum(outline)
-    modulus = _amount(material.youngs_modulus, units.stress)
-    strength = material.yield_strength and _amount(material.yield_strength, units.stress)
+    modulus, strength = material_figures(setup)
     name = material.preset or NOT_STATED
     strokes = shortened(stroke_words(setup), _LONGEST_STROKES)
     notes = {
@@ -59,7 +66,7 @@ def part_facts(setup: Setup, drawing: Drawing, features: Features, decimals: int
         Topic.SMALLEST: _smallest(features, units.length),
         Topic.AMOUNTS: _amounts(drawing, units.length),
         Topic.DATUM: _datum_words(outline, datum, decimals),
-        Topic.HELD: "At the places marked “held”, as the supports in problem.toml state.",
+        Topic.HELD: AT_THE_SUPPORTS,
         Topic.DRIVE: "Not stated.",
         Topic.STROKES: strokes and f"{strokes}.",
     }

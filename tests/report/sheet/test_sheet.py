@@ -99,7 +99,7 @@ def test_the_sheet_gives_the_figures_of_part_json(verified):
         "Leaf for $5 and $x^2$",
         "31.00 × 1.00 × 12 mm",
         f"Thinnest wall {figures['min_thickness']:.2f} mm",
-        f"Move “tip” by 0.5 mm in −Y. Drive force {force:#.3g} N (asked ≤ 1 N).",
+        f"Move “tip” 0.5 mm in −Y. Drive force {force:#.3g} N (asked ≤ 1 N).",
         "MATERIAL not stated; E = 1,000 MPa PROCESS not stated",
         f"±{figures['as_made']['wall_tolerance']:g} mm is only a default",
         "0.05 mm inside its drawing, use compensated.*",
@@ -125,7 +125,7 @@ def test_a_shaft_gets_its_turn_and_its_moment_and_a_process_its_tolerance(tmp_pa
     (tmp_path / "shaft.toml").write_text(f'process = "filament printing"{job}')
     facts = job_facts(cmopt.verify(tmp_path / "shaft.toml", shapely.box(0, 3.5, 31, 4.5), quick=True))
     assert facts.drives == (DriveArrow("tip", 30 + 4j, None, (-1,)),)
-    assert facts.notes[Topic.DRIVE].startswith("Turn “tip” by 0.5° clockwise. Moment on the drive 0.")
+    assert facts.notes[Topic.DRIVE].startswith("Turn “tip” 0.5° clockwise. Moment on the drive 0.")
     assert (facts.process, facts.tolerance) == ("filament printing", "±0.02\xa0mm")
     assert "default" not in facts.notes[Topic.EDGES] and "compensated" not in facts.notes[Topic.GEOMETRY]
 
