@@ -9,7 +9,9 @@ from starlette.responses import JSONResponse
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
 
+from cmopt.editor.panel_words import in_panel_words
 from cmopt.editor.problem_routes import ProblemRoutes, Stale
+from cmopt.editor.questions import Question
 from cmopt.editor.run_routes import RunRoutes
 from cmopt.editor.runs import Busy, Runs
 from cmopt.editor.uploads import TooLarge
@@ -31,9 +33,18 @@ def application(workspace: Workspace, runs: Runs) -> Starlette:
             words += "the free space."
         elif not isinstance(error, CmoptError | ClientDisconnect):
             words, status = f"Unexpected {type(error).__name__}: {error}. The terminal shows where.", 500
-        return JSONResponse(
-            {"error": workspace.without_root(words).encode(errors="replace").decode()}, status
-        )
+        return JSONResponse({"error": for_the_page(words)}, status)
+
+    def ask(_request: Request, question: Exception) -> JSONResponse:
+        assert isinstance(question, Question)
+        options = [
+            vars(it) | {"answers": it.answers.model_dump(exclude_unset=True)} for it in question.options
+        ]
+        asked = {"title": question.title, "words": for_the_page(str(question)), "options": options}
+        return JSONResponse({"question": asked})
+
+    def for_the_page(words: str) -> str:
+        return in_panel_words(workspace.without_root(words), None).encode(errors="replace").decode()
 
     return Starlette(
         routes=[
@@ -41,5 +52,6 @@ def application(workspace: Workspace, runs: Runs) -> Starlette:
             *RunRoutes(workspace, runs).routes,
             Mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True)),
         ],
-        exception_handlers=dict.fromkeys((CmoptError, OSError, ClientDisconnect, Exception), answer),
+        exception_handlers={Question: ask}
+        | dict.fromkeys((CmoptError, OSError, ClientDisconnect, Exception), answer),
     )

@@ -22,6 +22,7 @@ from cmopt.wording import shown
 
 _LARGEST_EXACT = 2**53
 """JavaScript would round a larger whole number."""
+_WRITE_BITS = 0o222
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,9 @@ class Document:
         except (InputError, RecursionError):
             return None
 
+    def require_toml(self) -> None:
+        parse_toml(self.text, self.path)
+
     def with_changes(self, changes: Sequence[Change]) -> bytes:
         _, before = parse_toml(self.text, self.path)
         return rewritten(self.contents, before, with_changes(before, changes))
@@ -59,7 +63,8 @@ class Document:
             )
         decode(contents, self.path)
         if contents != self.contents:
-            if not os.access(self.path, os.W_OK):
+            # In a container the editor may run as root, whom no permission stops.
+            if not (os.access(self.path, os.W_OK) and self.path.stat().st_mode & _WRITE_BITS):
                 raise InputError(f"{self.path} is read-only. Change its permissions, or open a copy.")
             with replacing(self.path.resolve()) as partial:
                 partial.write_bytes(contents)

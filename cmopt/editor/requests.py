@@ -11,6 +11,8 @@ from cmopt.limits import MAX_PROBLEM_BYTES
 
 _MOST_BYTES = 3 * MAX_PROBLEM_BYTES
 """A whole problem file, with room for JSON's escapes."""
+_MOST_FILES = 50
+"""Of one drop. Only a mesh with its includes has more than three."""
 
 
 class Sent(BaseModel):
@@ -35,13 +37,43 @@ class Edit(Sent):
 
 class NewProblem(Sent):
     example: str | None = None
-    space: str | None = None
+
+
+class Answers(Sent):
+    """What the user has said about the files of a drop. See `questions`."""
+
+    unit: str | None = None
+    layers: list[str] | None = None
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    absolute: bool = False
+    smooth: bool = False
+    shares_files: bool | None = None
+    """Whether a dropped problem is to read the folder's files of the names that it gives."""
+
+
+class DroppedFile(Sent):
+    name: str
+    size: Annotated[int, Field(ge=0)]
+
+
+class Drop(Sent):
+    """The request's body holds the `files` one after the other. `file` is the open problem, if any."""
+
+    files: Annotated[list[DroppedFile], Field(min_length=1, max_length=_MOST_FILES)]
+    file: str | None = None
+    revision: str = ""
+    answers: Answers = Answers()
 
 
 async def sent[T: Sent](request: Request, kind: type[T]) -> T:
     chunks = within(_MOST_BYTES, request.headers.get("content-length", ""), request.stream(), "The request")
+    return parsed(b"".join([chunk async for chunk in chunks]), kind)
+
+
+def parsed[T: Sent](text: str | bytes, kind: type[T]) -> T:
     try:
-        return kind.model_validate_json(b"".join([chunk async for chunk in chunks]))
+        return kind.model_validate_json(text)
     except ValidationError as error:
         fault = error.errors()[0]
         cause = fault["msg"].replace("Input should", "must")

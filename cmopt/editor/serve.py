@@ -19,7 +19,7 @@ from cmopt.editor.app import application
 from cmopt.editor.document import read_document
 from cmopt.editor.guard import Guard
 from cmopt.editor.runs import Runs
-from cmopt.editor.workspace import Workspace
+from cmopt.editor.workspace import Workspace, readable
 from cmopt.errors import InputError
 
 _USUAL_PORT = 8642
@@ -44,7 +44,8 @@ def serve(file: Path | None, host: str, port: int | None, opens_browser: bool) -
         own = ipaddress.ip_address(bound.partition("%")[0])
         shown = "127.0.0.1" if own.is_unspecified else f"[{host}]" if ":" in host else host
         address = f"http://{shown}:{number}/{token}/{page}"
-        say(f"The editor is at\n\n    {address}\n\nIt works in {workspace.root}. Ctrl-C ends it.")
+        folder = readable(str(workspace.root))
+        say(f"The editor is at\n\n    {address}\n\nIt works in {folder}. Ctrl-C ends it.")
         if not own.is_loopback:
             say(f"Warning: it listens on {host}, unencrypted. Whoever has its address can use it.")
         if opens_browser and _has_a_screen():

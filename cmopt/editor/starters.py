@@ -1,4 +1,4 @@
-"""What a new problem starts from: an example, a blank rectangle, or a drawing or mesh."""
+"""What a new problem starts from: an example or a blank rectangle."""
 
 import os
 import re
@@ -7,17 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cmopt.editor.changes import Change
+from cmopt.editor.document import Document
 from cmopt.editor.sketch import sketch_of
-from cmopt.editor.toml_text import with_changes
-from cmopt.editor.uploads import kind_of
 from cmopt.editor.workspace import Workspace, command_line
 from cmopt.errors import InputError
 from cmopt.formats.text import read_bytes
 from cmopt.limits import MAX_MESH_BYTES, MAX_PROBLEM_BYTES
 from cmopt.problem.template import EXAMPLES, example_names, template
 from cmopt.results.atomic import write_atomic
-from cmopt.wording import shown
 
 _BLANK = """\
 # A cmopt problem. `cmopt edit` draws it, `cmopt check` explains it, and `cmopt run` designs its part.
@@ -82,17 +79,11 @@ def from_example(workspace: Workspace, example: str) -> tuple[Path, str]:
     return path, command_line("init", workspace.argument(path), "--from", example)
 
 
-def from_space(workspace: Workspace, space: str | None) -> Path:
-    """A blank rectangle, or the `space` of a drawing or mesh in the working folder."""
-    text, path = _BLANK, workspace.root / "mechanism"
-    if space:
-        source = workspace.path(space)
-        if (kind := kind_of(source.name)) not in ("outline", "mesh"):
-            raise InputError(f"{shown(space)} is no drawing or mesh, so it cannot be the design space.")
-        text, path = (
-            with_changes(text, [Change("set", ("domain", kind), source.name)]),
-            source.with_suffix(""),
-        )
-    path = workspace.unused(path, ".toml")
-    write_atomic(path, text.encode())
-    return path
+def blank(workspace: Workspace, stem: str = "mechanism") -> Document:
+    """A rectangle with nothing on it, under a name that is free. It is not written yet."""
+    return Document(workspace.unused(workspace.root / stem, ".toml"), _BLANK.encode())
+
+
+def written(document: Document) -> Path:
+    write_atomic(document.path, document.contents)
+    return document.path

@@ -76,6 +76,11 @@ def read_path(problem: Problem, positions: Mapping[str, Floats], extent: float) 
         raise InputError(f"motion.table: {given.table}: {error}") from None
 
 
+def read_columns(problem: Problem) -> Table:
+    """The rows of the problem's table in the problem's units, before any curve is fitted to them."""
+    return in_problem_units(problem, _read(problem, [point.name for point in problem.points], read_table))
+
+
 def _changes_of_reading(problem: Problem, points: list[str], first: Table) -> tuple[str, ...]:
     """A warning if today's reader does not find the `first` reader's numbers, and else its own warnings."""
     assert problem.motion.table is not None

@@ -12,6 +12,8 @@ from cmopt import limits
 from cmopt.problem.template import EXAMPLES
 from cmopt.results.lock import locked
 
+from .dropped import dxf, send_drop
+
 JOB = (EXAMPLES / "jobs" / "inverter.toml").read_text(encoding="utf-8")
 SQUARE = "*NODE\n1,0,0\n2,9,0\n3,9,9\n4,0,9\n*ELEMENT,TYPE=CPS4\n1,1,2,3,4\n"
 ROUTES = [
@@ -20,6 +22,7 @@ ROUTES = [
     ("GET", "api/files"),
     ("PUT", "api/files?name=refused.csv"),
     ("POST", "api/problems"),
+    ("POST", "api/drop"),
     ("POST", "api/runs"),
     ("POST", "api/verifications"),
     ("GET", "runs/any/part.stl"),
@@ -68,10 +71,10 @@ def test_another_host_is_refused(editor):
 def test_another_origin_is_refused(editor):
     own = f"http://{urlsplit(editor.address).netloc}"
     for origin in ("http://example.invalid", "null", "http://127.0.0.1:1", f"{own}.example.invalid"):
-        answer = editor.send("PUT", "api/files", b"a", {"Origin": origin}, name="origin.csv")
+        answer = editor.send("PUT", "api/files", b"a", {"Origin": origin}, name="origin.dxf")
         assert answer.status == 403 and b"Origin" in answer.body
-    assert not (editor.folder / "origin.csv").exists()
-    assert editor.send("PUT", "api/files", b"a", {"Origin": own}, name="origin.csv").status == 200
+    assert not (editor.folder / "origin.dxf").exists()
+    assert editor.send("PUT", "api/files", b"a", {"Origin": own}, name="origin.dxf").status == 200
 
 
 def test_as_in_a_container_it_takes_any_address_and_port_but_still_no_other_name(
@@ -97,10 +100,8 @@ def test_no_file_outside_the_folder_is_opened_changed_or_listed(editor, outside)
             editor.send("GET", "api/check", file=name),
             editor.send("POST", "api/problem", {"file": name, "revision": "", "text": ""}),
             editor.send("POST", "api/runs", {"file": name}),
-            editor.send(
-                "POST", "api/problems", {"space": name.replace(".toml", ".inp").replace("link", "door/x")}
-            ),
-            editor.send("PUT", "api/files", b"a", name="new.csv", beside=name),
+            send_drop(editor, {"new.inp": SQUARE}, name, revision=""),
+            editor.send("PUT", "api/files", b"a", name="new.dxf", beside=name),
         ]
         assert [answer.status for answer in answers] == [403] * len(answers)
     assert not {"link.toml", "door/secret.toml"} & set(editor.get("files")["files"])
@@ -142,11 +143,20 @@ def test_a_run_folder_gives_only_its_own_files(editor, outside):
 
 
 @pytest.mark.parametrize(
-    "name", ["../up.csv", "door/in.csv", "a\\b.csv", ".hidden.csv", "a\n.csv", "run.sh", ""]
+    "name", ["../up.dxf", "door/in.dxf", "a\\b.dxf", ".hidden.dxf", "a\n.dxf", "run.sh", ""]
 )
 def test_an_upload_needs_a_plain_name_of_a_known_kind(editor, outside, name):
     before = contents(editor.folder.parent)
     assert editor.send("PUT", "api/files", b"a", name=name).status == 400
+    assert send_drop(editor, {name: "a" if name == "run.sh" else dxf(4, 2)}, unit="mm").status == 400
+    assert contents(editor.folder.parent) == before
+
+
+def test_a_dropped_mesh_includes_only_what_was_dropped_with_it(editor, outside):
+    before = contents(editor.folder.parent)
+    for name in ("../../outside/square.inp", "../door/square.inp", outside / "square.inp"):
+        answer = send_drop(editor, {"main.inp": f"*INCLUDE, INPUT={name}\n"}, unit="mm")
+        assert answer.status == 400 and "Drop both together" in answer.json["error"]
     assert contents(editor.folder.parent) == before
 
 
@@ -154,22 +164,33 @@ def test_an_upload_needs_a_plain_name_of_a_known_kind(editor, outside, name):
     ("name", "limit"),
     [
         ("big.toml", limits.MAX_PROBLEM_BYTES),
-        ("big.csv", limits.MAX_TABLE_BYTES),
+        ("big.unknown", limits.MAX_MESH_BYTES),
         ("big.DXF", limits.MAX_OUTLINE_BYTES),
         ("big.msh", limits.MAX_MESH_BYTES),
     ],
 )
 def test_an_upload_past_its_formats_limit_is_refused_unread(editor, name, limit):
-    answer = editor.send("PUT", "api/files", None, {"Content-Length": str(limit + 1)}, name=name)
+    drop = json.dumps({"files": [{"name": name, "size": limit + 1}]})
+    answer = editor.send("POST", "api/drop", None, {"Content-Length": str(limit + 1)}, drop=drop)
     assert answer.status == 413 and f"{limit:,}" in answer.json["error"]
     assert [editor.send("GET", "api/room", name=name, size=limit + it).status for it in (0, 1)] == [200, 413]
 
 
+def test_a_table_past_its_limit_or_a_drop_that_is_cut_short_is_refused(editor):
+    (editor.folder / "limited.toml").write_text(JOB)
+    before = set(editor.folder.iterdir())
+    answer = send_drop(editor, {"long.csv": "0" * (limits.MAX_TABLE_BYTES + 1)}, "limited.toml")
+    assert f"{limits.MAX_TABLE_BYTES:,}" in answer.json["error"]
+    answer = editor.send("POST", "api/drop", b"#", drop='{"files": [{"name": "cut.toml", "size": 2}]}')
+    assert "did not arrive whole" in answer.json["error"] and set(editor.folder.iterdir()) == before
+
+
 def test_an_upload_that_states_no_length_is_counted(editor):
-    before, half = set(editor.folder.iterdir()), b"#" * (limits.MAX_PROBLEM_BYTES // 2)
-    assert editor.send("PUT", "api/files", iter([half, half, b"#"]), name="long.toml").status == 413
+    before, half = set(editor.folder.iterdir()), b"#" * (limits.MAX_OUTLINE_BYTES // 2)
+    assert editor.send("PUT", "api/files", iter([half, half, b"#"]), name="long.dxf").status == 413
     assert set(editor.folder.iterdir()) == before
-    assert editor.send("PUT", "api/files", iter([half, half]), name="long.toml").status == 200
+    assert editor.send("PUT", "api/files", iter([half, half]), name="long.dxf").status == 200
+    (editor.folder / "long.dxf").rename(editor.folder / "long.toml").write_text("")
     assert "limit" in editor.edit("long.toml", text="#" * (limits.MAX_PROBLEM_BYTES + 1)).json["error"]
 
 

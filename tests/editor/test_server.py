@@ -11,6 +11,8 @@ import pytest
 
 from cmopt.problem.template import EXAMPLES, example_names
 
+from .dropped import send_drop
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -83,17 +85,15 @@ def test_a_request_that_makes_no_sense_gets_a_sentence(editor, body):
 
 
 def test_an_upload_replaces_no_file(editor):
-    names = [editor.send("PUT", "api/files", it, name="a b.v1.csv").json["name"] for it in (b"1", b"1", b"2")]
-    assert names == ["a b.v1.csv", "a b.v1.csv", "a b.v1-2.csv"]
+    names = [editor.send("PUT", "api/files", it, name="a b.v1.dxf").json["name"] for it in (b"1", b"1", b"2")]
+    assert names == ["a b.v1.dxf", "a b.v1.dxf", "a b.v1-2.dxf"]
     assert [(editor.folder / name).read_bytes() for name in names] == [b"1", b"1", b"2"]
 
 
 def test_a_mesh_gives_the_space_and_its_groups(editor):
-    editor.send("PUT", "api/files", (ROOT / "meshes" / "bracket.msh").read_bytes(), name="bracket.msh")
-    problem = editor.get(
-        "problem", file=editor.send("POST", "api/problems", {"space": "bracket.msh"}).json["file"]
-    )
-    assert problem["data"]["domain"] == {"thickness": 6, "mesh": "bracket.msh"}
+    dropped = send_drop(editor, {"bracket.msh": (ROOT / "meshes" / "bracket.msh").read_bytes()}, unit="mm")
+    problem = editor.get("problem", file=dropped.json["file"])
+    assert problem["data"]["domain"] == {"thickness": 6, "mesh": "bracket.msh", "file_units": "mm"}
     assert [len(rings) for rings in problem["sketch"]["space"]["areas"]] == [4]
     assert len(problem["sketch"]["groups"]["bolts"]["lines"]) == 2
 

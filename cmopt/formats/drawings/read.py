@@ -1,5 +1,6 @@
 """Reads the outline in a DXF or SVG drawing, and says what was taken in and what was left out."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,12 +15,17 @@ from cmopt.formats.units import DRAWING_UNITS
 from cmopt.host import replace_unreadable_home
 from cmopt.limits import MAX_OUTLINE_BYTES
 
+DRAWING_ENDINGS = (".dxf", ".svg")
+_MARK = re.compile(rb"(?s)\A\s*<(?:.*[<:])?svg\b|\AAutoCAD Binary DXF|(?:\A|[\r\n])[ \t]*0\s+SECTION\s+2\s")
+
 
 @dataclass(frozen=True, eq=False)
 class Outline:
     polygon: shapely.Polygon
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    file_unit: str | None = None
+    """The unit that a DXF file states, or "px" for an SVG file that has no size on paper."""
 
 
 def read_outline(
@@ -40,6 +46,22 @@ def read_outline(
 
 def is_svg(path: Path) -> bool:
     return path.suffix.lower() == ".svg" or start_of(path).lstrip().startswith(b"<")
+
+
+def looks_like_a_drawing(path: Path) -> bool:
+    """Whether the contents are those of a DXF or SVG file, whatever its ending."""
+    return bool(_MARK.search(start_of(path)))
+
+
+def layers_of(path: Path) -> list[str]:
+    """The layers on which `read_outline` finds curves, unless it is told which to read."""
+    require_file(path, MAX_OUTLINE_BYTES)
+    replace_unreadable_home()
+    from cmopt.formats.drawings.dxf import read_dxf
+    from cmopt.formats.drawings.svg.read import read_svg
+
+    contents = read_svg(path, None) if is_svg(path) else read_dxf(path, None)
+    return list(dict.fromkeys(curve.layer for curve in contents.curves))
 
 
 def _dxf_outline(path: Path, units: str, file_units: str | None, layers: Sequence[str] | None) -> Outline:
@@ -66,7 +88,7 @@ def _dxf_outline(path: Path, units: str, file_units: str | None, layers: Sequenc
             "The drawing states no unit. If it is in inches, as its settings suggest, set "
             'domain.file_units = "in".'
         )
-    return Outline(polygon, tuple(notes), tuple(warnings))
+    return Outline(polygon, tuple(notes), tuple(warnings), contents.unit)
 
 
 def _svg_outline(path: Path, units: str, file_units: str | None, layers: Sequence[str] | None) -> Outline:
@@ -89,7 +111,7 @@ def _svg_outline(path: Path, units: str, file_units: str | None, layers: Sequenc
     corner = polygon.bounds[:2]
     polygon = shapely.transform(polygon, lambda xy: (xy - corner) * (millimetres / DRAWING_UNITS[units]))
     notes.append(f"The drawing measures {_size(polygon)} {units}. Its lower left corner is put at (0, 0).")
-    return Outline(polygon, tuple(notes), tuple(warnings))
+    return Outline(polygon, tuple(notes), tuple(warnings), "px" if scale.is_guess else None)
 
 
 def _enclosed(contents: Contents) -> tuple[shapely.Polygon, list[str]]:

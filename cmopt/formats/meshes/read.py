@@ -34,6 +34,7 @@ _READERS: dict[str, Callable[[Path], RawMesh]] = {
     ".bdf": read_bdf,
     ".nas": read_bdf,
 }
+MESH_ENDINGS = tuple(_READERS)
 # What tells each format in a file with another ending, as .dat serves both Nastran and Abaqus.
 _MARKS = {
     read_msh: rb"\$MeshFormat",
@@ -73,11 +74,19 @@ def companion_files(path: Path | str) -> tuple[Path, ...]:
         return tuple(_COMPANIONS[reader](Path(path))) if reader in _COMPANIONS else ()
 
 
-def _reader_by_contents(path: Path) -> Callable[[Path], RawMesh]:
+def looks_like_a_mesh(path: Path) -> bool:
+    """Whether the contents are those of a known format, whatever the file's ending."""
+    return _marked_reader(path) is not None
+
+
+def _marked_reader(path: Path) -> Callable[[Path], RawMesh] | None:
     start = start_of(path).replace(b"\r", b"\n")
-    for reader, mark in _MARKS.items():
-        if re.search(mark, start):
-            return reader
+    return next((reader for reader, mark in _MARKS.items() if re.search(mark, start)), None)
+
+
+def _reader_by_contents(path: Path) -> Callable[[Path], RawMesh]:
+    if reader := _marked_reader(path):
+        return reader
     raise InputError(
         f"its format is not known. Give a mesh with one of the endings {', '.join(_READERS)}; "
         "a DXF or SVG drawing belongs in domain.outline."

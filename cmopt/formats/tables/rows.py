@@ -69,6 +69,16 @@ def read_sheet(path: Path, labels: Labels, name: str | None = None) -> Sheet:
         raise InputError(f"{path}: {error}") from None
 
 
+def sheet_names(path: Path) -> list[str]:
+    """The visible sheets of a workbook that `read_sheet` could open."""
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        data = io.BytesIO(read_bytes(path, limits.MAX_TABLE_BYTES))
+        book = openpyxl.load_workbook(data, read_only=True, keep_links=False)
+    return [page.title for page in book.worksheets if page.sheet_state == "visible"]
+
+
 def _delimited(text: str, labels: Labels) -> Sheet:
     if text.count("\n") > _MOST_LINES:
         raise _too_many_rows()

@@ -1,10 +1,12 @@
 // Files that are dropped on the page or chosen: a design space, a table of the path, or a whole problem.
+/** @import { Answers } from "./types" */
 import { controlOf, h } from "./dom.js";
-import { change, written } from "./editing.js";
-import { listAt, remove, set } from "./keys.js";
+import { changeBy, written } from "./editing.js";
 import { addressOf, addressOfFile, go } from "./navigation.js";
-import { post, upload } from "./server.js";
+import { post, sendDrop } from "./server.js";
 import { report, state, update } from "./state.js";
+
+let queue = Promise.resolve();
 
 export function acceptDrops() {
   addEventListener("dragover", (event) => {
@@ -17,58 +19,59 @@ export function acceptDrops() {
     if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
     update({ isDropping: false });
-    take([...event.dataTransfer.files]).catch(report);
+    take([...event.dataTransfer.files]);
   });
 }
 
 /** A label that opens the file dialogue. @param {string} selector @param {import("./types").Child[]} children */
 export function chooser(selector, ...children) {
   const onchange = (/** @type {Event} */ event) => {
-    take([...(controlOf(event).files ?? [])]).catch(report);
+    take([...(controlOf(event).files ?? [])]);
     controlOf(event).value = "";
   };
   return h(selector, {}, children, h("input.unseen", { type: "file", multiple: true, onchange }));
 }
 
-/** A new problem file. @param {{example?: string, space?: string}} from */
-export async function startFrom(from) {
-  const made = await post("problems", from);
-  await go(addressOfFile(made.file));
-  update({ madeBy: made.command, selected: from.example ? null : ["domain"] });
+/** A new problem file, from an example or else blank. @param {{example?: string}} from */
+export function startFrom(from) {
+  if (state.busyWith) return; // or a double click would make two
+  inTurn("Making the file…", async () => {
+    const made = await post("problems", from);
+    await go(addressOfFile(made.file));
+    update({ madeBy: made.command, selected: from.example ? null : ["domain"] });
+  });
 }
 
-/** @param {File[]} files */
-async function take(files) {
-  const beside = files.some((file) => /\.toml$/i.test(file.name)) ? "" : state.problem?.file;
-  /** @type {Record<string, string>} */
-  const names = {};
-  for (const file of files) {
-    const { kind, name } = await upload(file, beside);
-    names[kind] = name;
-  }
-  const space = names.outline ?? names.mesh;
-  if (names.problem) return go(addressOfFile(names.problem));
-  if (!state.problem && space) return startFrom({ space });
-  if (!state.data || !(space || names.table)) {
-    throw new Error(
-      `${Object.values(names).join(", ")} is in the folder now. It goes with a problem or a mesh.`,
-    );
-  }
-  if (state.view !== "sketch") await go(addressOf("sketch"));
-  if (space) change([set(["domain", names.outline ? "outline" : "mesh"], space)]);
-  if (names.table) await followTable(names.table);
-  update({ camera: null });
+/** The server takes all of the files or none, and may ask a question first. @param {File[]} files @param {Answers} [answers] */
+export function take(files, answers = {}) {
+  if (!files.length) return;
+  update({ question: null });
+  inTurn(`Reading ${files.map((it) => it.name).join(", ")}…`, async () => {
+    update({ notice: "", news: "" });
+    await written();
+    /** @type {Awaited<ReturnType<typeof sendDrop>>} */
+    let result = {};
+    const send = async (/** @type {import("./types").Problem | null} */ open) => {
+      result = await sendDrop(files, answers, open);
+      return result.problem;
+    };
+    await (state.problem ? changeBy(send) : send(null));
+    if (result.question) update({ question: { ...result.question, files, answers } });
+    if (result.problem) {
+      if (state.view !== "sketch") await go(addressOf("sketch"));
+      update({ camera: null });
+    }
+    if (result.file) {
+      await go(addressOfFile(result.file));
+      update({ news: result.news, selected: state.data?.point ? null : ["domain"] });
+    }
+  });
 }
 
-/** Its columns take the place of formulas, and its rows of the range. @param {string} name */
-async function followTable(name) {
-  change([set(["motion", "table"], name)]);
-  await written();
-  const tabled = state.problem?.sketch.paths.tabled ?? [];
-  const formulas = listAt(state.data, ["point"]).flatMap((point, number) =>
-    ["x", "y"]
-      .filter((axis) => tabled.includes(`${point.name}.${axis}`))
-      .map((axis) => ["point", number, axis]),
-  );
-  if (tabled.length) change([...formulas, ["motion", "range"], ["motion", "stationary"]].map(remove));
+/** Each task waits for those before it. @param {string} words Shown meanwhile. @param {() => Promise<void>} task */
+function inTurn(words, task) {
+  update({ busyWith: words });
+  const turn = queue.then(task).catch(report);
+  queue = turn;
+  turn.then(() => queue === turn && update({ busyWith: "" }));
 }

@@ -8,7 +8,7 @@ import { fitted } from "./sketch/camera.js";
 import { drawing } from "./sketch/drawing.js";
 import { boldMagnification } from "./sketch/motion.js";
 import { sceneOf } from "./sketch/scene.js";
-import { report, state } from "./state.js";
+import { state } from "./state.js";
 
 const PICTURE = /** @type {[number, number]} */ ([340, 220]);
 
@@ -25,7 +25,7 @@ export function gallery() {
       {},
       h(
         "button.start",
-        { id: "blank", onclick: () => startFrom({}).catch(report) },
+        { id: "blank", onclick: () => startFrom({}) },
         icon("box"),
         h("b", {}, "Blank rectangle"),
         h("span", {}, "Draw your own, step by step"),
@@ -33,8 +33,8 @@ export function gallery() {
       chooser(
         "label.start",
         icon("upload"),
-        h("b", {}, "Drawing or mesh"),
-        h("span", {}, "Drop or choose a DXF, SVG or mesh file"),
+        h("b", {}, "Drawing, mesh or problem file"),
+        h("span", {}, "Drop or choose a DXF, SVG, mesh or TOML file"),
       ),
     ),
     files(),
@@ -82,7 +82,7 @@ function card({ example, data, sketch }) {
   const scene = sceneOf(data, sketch, camera, boldMagnification(data, sketch));
   return h(
     "button.example",
-    { "data-example": example, onclick: () => startFrom({ example }).catch(report) },
+    { "data-example": example, onclick: () => startFrom({ example }) },
     h(
       "svg.drawing",
       { viewBox: `0 0 ${PICTURE.join(" ")}`, "aria-hidden": true },

@@ -1,9 +1,11 @@
 // Starts the page.
 import { patch } from "./dom.js";
 import { acceptDrops } from "./dropping.js";
-import { reread } from "./editing.js";
+import { reread, saveText, typedText } from "./editing.js";
 import { addressOf, arrive, go } from "./navigation.js";
+import { openDialogue } from "./question.js";
 import { followRuns } from "./runs/following.js";
+import { watchFields, wouldLoseWork } from "./saving.js";
 import { get } from "./server.js";
 import { shell } from "./shell.js";
 import { measureCanvas } from "./sketch/canvas.js";
@@ -22,19 +24,26 @@ drawWith(() => {
     throw error;
   }
   measureCanvas();
+  openDialogue();
   document.title = state.problem ? `${state.problem.file} · cmopt` : "cmopt";
 });
 acceptDrops();
+watchFields();
 followRuns((run) => {
   if (state.view === "watch" && run.state === "finished") go(addressOf("part", run.name));
 });
 addEventListener("popstate", () => arrive());
+addEventListener("keydown", (event) => {
+  if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "s" || !typedText()) return;
+  event.preventDefault();
+  saveText();
+});
 addEventListener("keydown", onShortcut);
 addEventListener("focus", reread);
 addEventListener("beforeunload", (event) => {
   // What is still being typed is saved when its field loses the focus.
   if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
-  if (state.unsaved) event.preventDefault();
+  if (wouldLoseWork()) event.preventDefault();
 });
 setInterval(() => document.hidden || state.draft || reread(), REREAD_MILLISECONDS);
 

@@ -1,4 +1,5 @@
 // Requests to the server. Every address is relative, and so begins with the token.
+/** @import { Answers, Problem, Question } from "./types" */
 import { state, update } from "./state.js";
 
 /**
@@ -23,18 +24,44 @@ export const get = (route, query = {}) => request(`api/${route}?${new URLSearchP
 /** @param {string} route @param {object} body */
 export const post = (route, body) => request(`api/${route}`, { method: "POST", body: JSON.stringify(body) });
 
+/** A browser hides the answer to a request that is refused while it is still being sent. @param {File} file */
+const requireRoom = (file) => get("room", { name: file.name, size: String(file.size) });
+
 /**
+ * Stores a drawing that is to be verified.
  * @param {File} file
  * @param {string} [beside] The problem file in whose folder it goes.
- * @returns {Promise<{name: string, kind: string}>}
+ * @returns {Promise<{name: string}>}
  */
 export async function upload(file, beside = "") {
-  // A browser hides the answer to a request that is refused while it is still being sent.
-  await get("room", { name: file.name, size: String(file.size) });
+  await requireRoom(file);
   return request(`api/files?${new URLSearchParams({ name: file.name, beside })}`, {
     method: "PUT",
     body: file,
   });
+}
+
+/**
+ * The answer is the open problem as changed, another file to open, or a question.
+ * @param {File[]} files @param {Answers} answers @param {Problem | null} open
+ * @returns {Promise<{problem?: Problem, file?: string, news?: string, question?: Question}>}
+ */
+export async function sendDrop(files, answers, open) {
+  for (const file of files) {
+    await requireRoom(file);
+    // Otherwise the failure to send it would pass for a server that has ended.
+    await file
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => {
+        throw new Error(
+          `${file.name} cannot be read. It is a folder, or it has changed since it was dropped.`,
+        );
+      });
+  }
+  const listed = files.map(({ name, size }) => ({ name, size }));
+  const drop = JSON.stringify({ files: listed, file: open?.file, revision: open?.revision, answers });
+  return request(`api/drop?${new URLSearchParams({ drop })}`, { method: "POST", body: new Blob(files) });
 }
 
 /** @param {import("./types").Run} run @param {string} name */

@@ -3,11 +3,13 @@ import { h } from "./dom.js";
 import { gallery } from "./gallery.js";
 import { iconButton } from "./icons.js";
 import { addressOf } from "./navigation.js";
+import { questionDialogue } from "./question.js";
 import { compare } from "./runs/compare.js";
 import { currentRun, isGoing } from "./runs/following.js";
 import { launch } from "./runs/launch.js";
 import { part } from "./runs/part.js";
 import { watch } from "./runs/watch.js";
+import { savedMark, savingBanner } from "./saving.js";
 import { sketch } from "./sketch/view.js";
 import { report, state, update } from "./state.js";
 
@@ -18,24 +20,27 @@ const STEPS = /** @type {const} */ ([
   ["part", "Part"],
   ["compare", "Compare"],
 ]);
-const OFFLINE =
-  "The editor's server has ended. Your file is saved, and a run goes on. Start cmopt edit again, and open the address that it prints.";
 
 export function shell() {
   return [
     header(),
-    state.isOffline && h("p.banner", { role: "alert" }, OFFLINE),
+    savingBanner(),
     h("main", { key: state.view, class: state.view }, (state.problem || state.folder) && VIEWS[state.view]()),
     state.problem && commandBar(),
-    state.notice &&
-      h(
-        "div.notice",
-        { role: "alert" },
-        h("p", {}, state.notice),
-        iconButton("missed", "Dismiss", { onclick: () => update({ notice: "" }) }),
-      ),
+    notice(),
+    state.question && questionDialogue(state.question),
     state.isDropping && h("div.dropping", {}, "Drop a drawing, a mesh, a table or a problem file"),
   ];
+}
+
+/** A failure comes before news of what has gone well. */
+function notice() {
+  if (state.busyWith) return h("div.waiting", { key: "waiting", role: "status" }, state.busyWith);
+  const [kind, role] = state.notice
+    ? /** @type {const} */ (["notice", "alert"])
+    : /** @type {const} */ (["news", "status"]);
+  const dismiss = iconButton("missed", "Dismiss", { onclick: () => update({ [kind]: "" }) });
+  return state[kind] && h(`div.${kind}`, { role }, h("p", {}, state[kind]), dismiss);
 }
 
 function header() {
@@ -53,7 +58,7 @@ function header() {
     {},
     h("a.brand", { href: "#", title: "Files and examples" }, h("img", { src: "icon.svg", alt: "" }), "cmopt"),
     state.problem && [
-      h("p.file", {}, h("b", {}, state.problem.file), h("span", {}, state.unsaved ? "saving…" : "saved")),
+      h("p.file", {}, h("b", {}, state.problem.file), savedMark()),
       h("nav", { "aria-label": "Steps" }, steps),
       launch(),
     ],

@@ -1,5 +1,5 @@
 // All that the page knows. Change it with `update`, and the page is drawn again.
-/** @import { Check, Data, Example, Field, Folder, Form, Place, Problem } from "./types" */
+/** @import { Check, Data, Example, Failure, Field, Folder, Form, Place, Problem, Question, Typed, Version } from "./types" */
 import { initialRunState } from "./runs/state.js";
 import { initialSketchState } from "./sketch/state.js";
 
@@ -9,10 +9,20 @@ export const unopened = () => ({
   /** The problem's contents, with the changes that are still on their way to the file. */
   data: /** @type {Data} */ (null),
   check: /** @type {Check | null} */ (null),
+  /** How many changes are on their way to the file. */
   unsaved: 0,
-  /** The file's earlier and undone bytes. */
-  past: /** @type {string[]} */ ([]),
-  future: /** @type {string[]} */ ([]),
+  /** Of the last change, if it did not reach the file. */
+  failure: /** @type {Failure | null} */ (null),
+  /** Why the file cannot be read any more, as when it has been deleted. */
+  unreadable: "",
+  /** Whether a field holds typing that has not been entered yet. */
+  isTypingInField: false,
+  /** The file's earlier and undone versions. */
+  past: /** @type {Version[]} */ ([]),
+  future: /** @type {Version[]} */ ([]),
+  /** What the last drop or change has brought with it. */
+  news: "",
+  question: /** @type {Question | null} */ (null),
   /** The command that wrote the file, until it is changed. */
   madeBy: "",
   ...initialSketchState(),
@@ -32,6 +42,10 @@ export const state = {
   notice: "",
   isOffline: false,
   isDropping: false,
+  /** Words on the file that is being made or read, if there is one. */
+  busyWith: "",
+  /** The File tab's unsaved text, by file. It outlasts a visit to another file. */
+  typed: /** @type {Record<string, Typed>} */ ({}),
 };
 
 let draw = () => {};
@@ -53,7 +67,10 @@ export function update(news = {}) {
   });
 }
 
+/** @param {unknown} error */
+export const wordsOf = (error) => (error instanceof Error ? error.message : String(error));
+
 /** Tell the user of a failure. @param {unknown} error */
 export function report(error) {
-  update({ notice: state.isOffline ? "" : error instanceof Error ? error.message : String(error) });
+  update({ notice: state.isOffline ? "" : wordsOf(error) });
 }

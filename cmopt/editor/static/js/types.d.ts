@@ -30,6 +30,24 @@ export interface Problem {
   data: Data;
   sketch: Sketch;
   command: string;
+  /** What the change that led to it has brought with it. */
+  news: string;
+}
+
+/** A file's very bytes in Base64, or a text that was typed for it and never saved. */
+export type Version = { contents: string } | { text: string };
+/** `base` is the file's text when the typing began. */
+export type Typed = { text: string; base: string };
+export type Failure = { words: string; retry: (() => void) | null };
+
+export type Answers = Record<string, unknown>;
+/** The server's question about dropped `files`, which are sent again with the `answers` so far and one more. */
+export interface Question {
+  title: string;
+  words: string;
+  options: { label: string; detail: string; style: string; answers: Answers }[];
+  files: File[];
+  answers: Answers;
 }
 
 export type Example = { example: string; data: Data; sketch: Sketch };
