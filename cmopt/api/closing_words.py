@@ -4,6 +4,7 @@ from pathlib import Path
 
 from cmopt.api.progress import duration
 from cmopt.evaluation.records import Evaluation
+from cmopt.report.subject import figure, percent
 from cmopt.results import folder as names
 from cmopt.results.summary import Outcome
 
@@ -36,9 +37,9 @@ def stationary_table(evaluation: Evaluation) -> list[str]:
     rows = [(*names, *_COLUMNS)] + [
         (
             *(f"{value:.6g}" for value in point.pose.values),
-            f"{point.primary_stiffness:.4g}",
-            f"{point.secondary_stiffness:.4g}",
-            f"{point.selectivity:.2f}" if point.stable else "unstable",
+            figure(point.primary_stiffness),
+            figure(point.secondary_stiffness),
+            figure(point.selectivity) if point.stable else "unstable",
             f"{point.cosine_similarity:.4f}",
         )
         for point in evaluation.stationary_points
@@ -49,8 +50,8 @@ def stationary_table(evaluation: Evaluation) -> list[str]:
 
 def _figures(evaluation: Evaluation) -> str:
     figures = [
-        f"Volume fraction {evaluation.volume_fraction:.3f}",
-        f"{evaluation.limit_share:.0%} of the stiffness limit used",
+        f"Volume fraction {percent(evaluation.volume_fraction)}",
+        f"{percent(evaluation.limit_share)} of the stiffness limit used",
     ]
     if evaluation.path_error is not None:
         along = (
@@ -58,10 +59,10 @@ def _figures(evaluation: Evaluation) -> str:
             if evaluation.stationary_points[0].b is not None
             else "along the softest mode"
         )
-        figures.append(f"path error {along} {evaluation.path_error:.2%}")
+        figures.append(f"path error {along} {percent(evaluation.path_error)}")
     if evaluation.max_von_mises is not None:
-        figures.append(f"peak von Mises stress {evaluation.max_von_mises:.4g}")
-    words = "; ".join(figures) + "."
+        figures.append(f"peak von Mises stress {figure(evaluation.max_von_mises)}")
+    words = "; ".join(figures).replace("\u00a0", "") + "."
     if evaluation.max_von_mises is not None:
         words += (
             "\nThe part's stress will be higher than this field's, often two to six times: `cmopt export` "

@@ -23,6 +23,7 @@ from cmopt.parallel import deal_out, on_root
 from cmopt.problem.mirror import MirrorLine, free_joint, mirror_lines
 from cmopt.problem.stored_inputs import reading_warnings
 from cmopt.report.files import PAGE
+from cmopt.report.subject import figure, percent
 from cmopt.results.evaluation_file import load_evaluation, save_evaluation
 from cmopt.results.folder import SHEET
 from cmopt.results.part_files import PART_FILES, write_part_files
@@ -124,16 +125,16 @@ def _field_evaluation(run: SavedRun, comm: MPI.Comm) -> Evaluation:
 
 def _closing_lines(part: Part, folder: Path, seconds: float) -> Iterator[str]:
     yield f"\nThe part {'works' if part.works else 'does not work'}. Exported in {duration(seconds)}."
-    figures = [f"Thinnest member {part.min_thickness:.3g} {part.setup.problem.units}"]
+    figures = [f"Thinnest member {figure(part.min_thickness)} {part.setup.problem.units}"]
     if part.evaluation:
         yield from ["", *stationary_table(part.evaluation), ""]
         if part.evaluation.path_error is not None:
-            figures.append(f"path error along the softest mode {part.evaluation.path_error:.2%}")
+            figures.append(f"path error along the softest mode {percent(part.evaluation.path_error)}")
     if part.strength:
-        figures.append(f"peak von Mises stress {part.strength.max_von_mises:.4g}")
+        figures.append(f"peak von Mises stress {figure(part.strength.max_von_mises)}")
         if part.strength.safety_factor is not None:
-            figures.append(f"safety factor {part.strength.safety_factor:.2f}")
-    yield "; ".join(figures) + "."
+            figures.append(f"safety factor {figure(part.strength.safety_factor)}")
+    yield "; ".join(figures).replace("\u00a0", "") + "."
     if fidelity := part.fidelity:
         yield (
             f"Against the density field: {fidelity.selectivity_kept:.0%} of its lowest S, lowest δ "

@@ -71,11 +71,16 @@ def faults_of(job: Job, verdict: Verdict, stable: tuple[float, float] | None) ->
             )
     if not verdict.is_final:
         yield "The part has had only a coarse analysis, so it is not shown to meet its requirements."
-    if (verdict.step_change or 0) > _MOST_STEP_CHANGE * job.spec.path_tolerance:
+    if has_second_state(job, verdict):
         yield (
             f"The part has a second stable state: longer steps led it {verdict.step_change:.2g} "
             f"{job.setup.problem.units} away from where small steps did.{another}"
         )
+
+
+def has_second_state(job: Job, verdict: Verdict) -> bool:
+    """Whether load steps of another length led the piece to another equilibrium."""
+    return (verdict.step_change or 0) > _MOST_STEP_CHANGE * job.spec.path_tolerance
 
 
 def shape_faults_of(job: Job, piece: Piece) -> Iterator[str]:

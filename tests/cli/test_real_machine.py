@@ -1,8 +1,10 @@
 """The keys that state a real machine, from a job's file to its report, on small drawn parts."""
 
 import csv
+import html
 import io
 import json
+import re
 from contextlib import redirect_stdout
 
 import pytest
@@ -107,6 +109,12 @@ def plots_in(folder):
     return {path.stem for path in folder.glob("out/plots/*")}
 
 
+def action_in(folder):
+    """The report's sentence on what the part does."""
+    page = (folder / "out/report.html").read_text("utf-8")
+    return " ".join(html.unescape(re.search('<p id="action">(.*?)</p>', page)[1]).split())
+
+
 def rows_of(part):
     return {row["name"]: row for row in part["requirements"]}
 
@@ -146,6 +154,11 @@ def test_the_report_plots_and_animates_the_grip_and_keeps_names_as_text(finger, 
     assert found["cases"] == ["No load", "cable", "Gripping <i>tube"] and "grip 0.1" in found["readout"]
     assert found["rows"] == [row["label"] for row in finger[1]["requirements"]] and not found["overflow"]
     assert "Sag with gravity along y" in found["unasked"]
+    force, grip = (rows_of(finger[1])[name]["found"] for name in ("max_force", "min_force:<i>tube"))
+    assert action_in(finger[0]) == (
+        f"Push “stage” 2 mm in +X with up to {force:#.3g} N under load, and “=jaw” moves 2 mm in +X; "
+        f"it grips “<i>tube” with at least {grip:#.3g} N."
+    )
 
 
 def test_a_half_model_keeps_its_keys_and_is_shown_as_the_whole_part(tmp_path):
@@ -159,6 +172,11 @@ def test_a_half_model_keeps_its_keys_and_is_shown_as_the_whole_part(tmp_path):
         "≤\u00a010\u00a0N" in page and page.count("The job states half") == printed.count("states half") == 1
     )
     assert "Fault: Error in the force" in printed and "A value that is advised for a key" in printed
+    error = rows_of(part)["force_tolerance"]["whole_part"]["found"]
+    assert f"Fault: Error in the force: {error:#.3g} N at" in printed
+    assert action_in(tmp_path).endswith(
+        f"with up to {2 * row['found']:#.3g} N, and the force stays within {error:#.3g} N of the asked curve."
+    )
     live = json.loads((tmp_path / "out/live.json").read_text())["candidates"][0]
     assert rows_of(live)["max_force"]["whole_part"]["asked"] == "≤\u00a010\u00a0N"
 
@@ -168,12 +186,21 @@ def test_a_shaft_is_reported_by_its_moment(tmp_path):
     assert rows_of(part)["max_moment"]["found"] == pytest.approx(2000 / 3 / 28 * 0.0873, rel=0.05)
     assert plots_in(tmp_path) == {"path_error", "angles", "moment", "stress", "edge_shares"}
     assert "Strokes: hub 1.4 mm in y and 5°." in printed
+    moment = rows_of(part)["max_moment"]["found"]
+    assert action_in(tmp_path).startswith(
+        f"Turn “hub” 5° anticlockwise with up to {moment:#.3g} N mm, and “hub” moves"
+    )
 
 
 def test_two_motions_map_their_angles_and_a_load_over_part_of_the_range(tmp_path):
     part, _ = verified(tmp_path, TWO_MOTIONS, LEAF_SHAPES)
     assert plots_in(tmp_path) >= {"angles", "moment", "force", "load_error", "tolerances"}
     assert part["strokes"]["hub"] == {"y": 1.0, "angle": 2.0} and (tmp_path / "out/motion.gif").exists()
+    first, second = action_in(tmp_path).split("; ")
+    assert re.fullmatch(r"Move “hub” 1 mm in \+Y with up to [\d.]+ N.*, and “tip” moves 1 mm in \+Y", first)
+    assert re.match(
+        r"turn “hub” 2° anticlockwise with up to [\d.]+ N mm.*“tip” moves 0.349 mm in \+Y", second
+    )
 
 
 def test_check_says_and_draws_what_acts_on_the_part(tmp_path, capsys):

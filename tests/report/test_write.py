@@ -27,7 +27,8 @@ const set = (id, property, value, event) => {
 };
 const found = {views: canvases.length};
 found.hacked = "hacked" in window || !!document.querySelector("i:not([class], [style])");
-found.overflow = document.documentElement.scrollWidth > innerWidth;
+found.overflow = document.documentElement.scrollWidth > innerWidth ||
+  [...document.querySelectorAll(".scroll, pre")].some((it) => it.scrollWidth > it.clientWidth + 1);
 found.first = document.querySelector("main h2").textContent;
 looks();
 set("stroke", "value", 500, "input");
@@ -84,6 +85,8 @@ def test_the_page_holds_the_status_warnings_history_and_problem(run):
         "Too &lt;i&gt;few.",
         "History of",
         "youngs_modulus = 3000",
+        "on 800 four-node quadrilaterals",
+        "No outline of a part was analysed.",
     ):
         assert words in run.page
     assert f"{run.evaluation.stationary_points[1].cosine_similarity:.4f}" in run.page

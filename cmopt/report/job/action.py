@@ -31,7 +31,7 @@ from cmopt.results.whole_part import constraint_factors
 from cmopt.verification.checks import Status
 
 _MOST_CLAUSES = 3
-"""Of the outputs of one motion. Of more, only the point that moves furthest is described."""
+"""On the outputs, for all motions together. Of more, only the point that moves furthest is described."""
 _STRAY = 0.1
 """Of the job's stroke: a direction that should stand still is mentioned if it moves further."""
 _FACING = 0.25
@@ -67,6 +67,8 @@ def action_sentence(part: JobPart) -> str:
             for travel in [Travel.of(actuator.axis, stroke.desired[:, number])]
             if travel.size > NEGLIGIBLE * np.ptp(actuator.travel)
         ]
+        verb = drives[0].partition(" ")[0] if drives else ""
+        drives[1:] = [it.removeprefix(f"{verb} ") for it in drives[1:]]
         effects = [*_output_clauses(part, stroke), *(_force_clauses(part) if is_solved else ())]
         effect = ", while ".join(filter(None, [", ".join(effects[:-1]), *effects[-1:]]))
         clauses.append(listed(drives) + f", and {effect}" * bool(effect))
@@ -139,18 +141,16 @@ def _output_clauses(part: JobPart, stroke: _Stroke) -> list[str]:
     groups: dict[str, list[str]] = {}
     for point in outputs:
         groups.setdefault(deeds[point], []).append(point)
-    if len(groups) > _MOST_CLAUSES:
+    if len(groups) > _MOST_CLAUSES // job.setup.motions:
         furthest = max(
             outputs, key=lambda point: sum(it.size**2 for it in outputs[point] if it.axis != ANGLE)
         )
-        return [f"{len(outputs)} points follow, of which {_clause(job, [furthest], deeds[furthest])}"]
-    clauses = [_clause(job, points, deed) for deed, points in groups.items()]
-    if len(outputs) == 1 and (turn := _common_turn(job, stroke, min(driven), min(outputs))):
-        (point, own), angle = min(outputs.items()), turn.words(length, 2)
-        if len(own) > 1:  # the ranges of x and y would only obscure that it moves on an arc
-            return [f"{quoted(point)} turns with it by {angle}, as one rigid body"]
-        clauses[0] += f", as the two turn together by {angle}"
-    return clauses
+        return [f"of {len(outputs)} points that follow, {_clause(job, [furthest], deeds[furthest])}"]
+    # For a point that moves on an arc, the ranges of x and y would only obscure that it turns.
+    is_curved = len(outputs) == 1 and len(outputs[min(outputs)]) > 1
+    if is_curved and (turn := _common_turn(job, stroke, min(driven), min(outputs))):
+        return [f"{quoted(min(outputs))} turns with it by {turn.words(length, 2)}, as one rigid body"]
+    return [_clause(job, points, deed) for deed, points in groups.items()]
 
 
 def _clause(job: Job, points: list[str], deed: str) -> str:

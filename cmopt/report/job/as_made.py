@@ -14,6 +14,9 @@ from cmopt.verification.checks import Check, Status
 from cmopt.verification.made.records import AsMade, MadeFigure
 from cmopt.verification.made.wording import percentage
 
+_ROUND_OFF = 1e-9
+"""Of a limit: a smaller figure is the solver's noise."""
+
 
 @dataclass(frozen=True)
 class MadeRow:
@@ -62,6 +65,8 @@ def as_made_section(part: JobPart) -> AsMadeSection | None:
 def _row(part: JobPart, figure: MadeFigure) -> MadeRow:
     job, asked, value = part.job, part.job.spec.pass_rate, figure.percentile_95
     requirement = next(it for it in job.requirements if it.name == figure.name)
+    if abs(value) < _ROUND_OFF * (requirement.limit or 0.0):
+        value = 0.0
     made = replace(
         Check.of(requirement),
         found=value if math.isfinite(value) else None,

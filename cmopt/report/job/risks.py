@@ -12,7 +12,9 @@ from cmopt.problem.job_reading import PASS_RATE
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.presets import PRESETS, Family
 from cmopt.report.job.action import unstable_and_stable_rest
+from cmopt.report.job.standing import standing_of
 from cmopt.report.job.wording import fault_sentences, peak_stress, stress_words, whole_part_row
+from cmopt.report.sheet.facts import Standing
 from cmopt.report.subject import listed
 from cmopt.results.job_part import JobPart
 from cmopt.verification.checks import Check, Status
@@ -27,6 +29,8 @@ may break in fatigue, which then outranks the verifier's warnings."""
 _STIFFEST_PLASTIC = 30_000.0
 """In MPa. Plastics filled with short fibres reach about 20 GPa, and magnesium, the least stiff of the
 structural metals, has 45."""
+_RISKS_OF_THEIR_OWN = ("The part is checked in its plane only.", "No yield strength is given")
+"""The beginnings of the warnings that are ranked higher, in other words."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ def greatest_risks(part: JobPart) -> list[Risk]:
     creep, fatigue, stress = list(_creep(part)), list(_fatigue(part)), peak_stress(part) or 0.0
     is_fatigue_near = stress > _FATIGUE_MATTERS * part.job.spec.strength
     mount_warnings = part.provenance.mount.warnings
+    warnings = [it for it in part.warnings if not it.startswith((*_RISKS_OF_THEIR_OWN, *mount_warnings))]
     ranked = [
         *_faults(part),
         *_missed(part),
@@ -53,12 +58,12 @@ def greatest_risks(part: JobPart) -> list[Risk]:
         *_unknown_strength(part),
         *_little_margin(part),
         *fatigue * is_fatigue_near,
-        *(Risk("Warning", _first_sentence(it)) for it in part.warnings if it not in mount_warnings),
+        *(Risk("Warning", _first_sentence(it)) for it in warnings),
         *fatigue * (not is_fatigue_near),
     ][:_MOST]
     if creep and creep[0] not in ranked:
         ranked[-1] = creep[0]
-    tight = [it for it in _met_limits(part) if (it.usage or 0.0) < _NEARLY_USED]
+    tight = [it for usage, it in _met_limits(part) if usage < _NEARLY_USED]
     if fillers := tight[: max(0, _FEWEST - len(ranked))]:
         titles = ("Tightest limit", "Next tightest limit")[any(_little_margin(part)) :]
         ranked += [Risk(title, f"{_against(part, it)}.") for title, it in zip(titles, fillers, strict=False)]
@@ -69,10 +74,10 @@ def _faults(part: JobPart) -> Iterator[Risk]:
     """Those that concern no single requirement, such as an analysis that failed or a run that was stopped."""
     labels = (*(f"{check.label}: " for check in part.requirements), "Pass rate: ")
     faults = [it for it in fault_sentences(part) if not it.startswith(labels)]
-    if not part.verdict.is_final:
-        yield Risk("Not verified", faults[-1] if faults else "The part has had only a coarse analysis.")
-    elif faults:
-        yield Risk("Fault", _first_sentence(faults[0]))
+    if faults:
+        yield Risk(
+            "Fault" if standing_of(part) is Standing.FAILS else "Not verified", _first_sentence(faults[0])
+        )
 
 
 def _missed(part: JobPart) -> Iterator[Risk]:
@@ -137,7 +142,7 @@ def _unknown_strength(part: JobPart) -> Iterator[Risk]:
 
 
 def _little_margin(part: JobPart) -> Iterator[Risk]:
-    if near := [it for it in _met_limits(part) if (it.usage or 0.0) >= _NEARLY_USED]:
+    if near := [it for usage, it in _met_limits(part) if usage >= _NEARLY_USED]:
         yield Risk("Little margin", " ".join(f"{_against(part, it)}." for it in near[:2]))
 
 
@@ -148,11 +153,18 @@ def _fatigue(part: JobPart) -> Iterator[Risk]:
         )
 
 
-def _met_limits(part: JobPart) -> list[Check]:
-    """The most used first. Widths and gaps are left out, since a design is drawn up to their limits."""
-    left_out = {PassRate.name, *(it.name for it in part.job.requirements if it.is_geometric)}
-    met = [it for it in part.requirements if it.met and it.usage and not it.is_bound]
-    return sorted((it for it in met if it.name not in left_out), key=lambda it: -(it.usage or 0.0))
+def _met_limits(part: JobPart) -> list[tuple[float, Check]]:
+    """Each with the share of it that the table's figure uses, the most used first.
+
+    Widths and gaps are left out, since a design is drawn up to their limits.
+    """
+    ranked = {it.name: it for it in part.job.requirements if not it.is_geometric and it.name != PassRate.name}
+    met = [
+        (ranked[it.name].usage(it.found), it)
+        for it in part.requirements
+        if it.name in ranked and it.met and it.asked and it.found and not it.is_bound
+    ]
+    return sorted(met, key=lambda pair: -pair[0])
 
 
 def _against(part: JobPart, check: Check) -> str:

@@ -11,6 +11,7 @@ from cmopt.report.sheet.facts import Standing
 from cmopt.report.subject import Units, figure, listed, with_unit
 from cmopt.results.job_part import JobPart
 from cmopt.verification.checks import Check, Status, check_of
+from cmopt.verification.faults import has_second_state
 
 type Tone = Literal["good", "caution", "bad"]
 
@@ -30,10 +31,10 @@ def standing_of(part: JobPart) -> Standing:
     verdict = part.verdict
     if part.works:
         return Standing.WORKS if verdict.modes else Standing.UNCHECKED
-    statuses = {check.status for check in verdict.checks}
-    is_only_unchecked = Status.NOT_RUN in statuses and Status.MISSED not in statuses
-    is_unchecked = is_only_unchecked and not (verdict.failure or verdict.shape_faults)
-    return Standing.UNCHECKED if is_unchecked else Standing.FAILS
+    is_missed = any(check.status is Status.MISSED for check in verdict.checks)
+    fails = is_missed or verdict.failure or verdict.shape_faults or has_second_state(part.job, verdict)
+    # Any other fault says that something was left out, as when a run is stopped.
+    return Standing.FAILS if fails else Standing.UNCHECKED
 
 
 def headline(part: JobPart) -> str:
@@ -66,7 +67,7 @@ def as_drawn(part: JobPart) -> Answer:
         met = f"It meets {len(limits) - len(not_run)} of {len(limits)} requirements."
         return Answer("caution", f"{met} Not checked: {_names(not_run)}.")
     words = f"It meets all {len(limits)} requirements"
-    if part.faults and all(check.met for check in verdict.checks):
+    if verdict.shape_faults or has_second_state(part.job, verdict):
         return Answer("bad", f"{words}, but has the fault that is named first among the risks.")
     if not verdict.modes:
         return Answer("caution", f"{words} in plane stress. {IN_PLANE_ONLY}")

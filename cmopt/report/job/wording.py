@@ -71,7 +71,12 @@ def fault_sentences(part: JobPart) -> list[str]:
             own, ours = (
                 miss_sentence(part.verdict, requirements[check.name], check, it) for it in (None, shown)
             )
-            faults = [fault.replace(own, ours.replace("\u00a0", " ")) for fault in faults]
+            ours = ours.replace("\u00a0", " ")
+            if whole != check:
+                ours += (
+                    " These are the whole part’s figures, while the key is for the side that the job states."
+                )
+            faults = [fault.replace(own, ours) for fault in faults]
     return faults
 
 

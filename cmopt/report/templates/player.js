@@ -230,7 +230,8 @@ function drawMount(pen, view) {
 }
 
 function drawMarks(pen, view, frames, times) {
-  view.taken = []; // the boxes of the arrows and names drawn so far, each as its left, top, right and bottom
+  view.taken = []; // the boxes of the arrows, points and names drawn so far, each as its left, top, right and bottom
+  let named; // the points of the model itself, whose mirror images get no names
   if (mount) drawMount(pen, view);
   for (const place of view.placings) {
     view.supports.forEach((corners, number) => {
@@ -243,26 +244,28 @@ function drawMarks(pen, view, frames, times) {
     const movedWith = (number, at) =>
       place(...at.map((value, axis) => value + times * blend(frames, (frame) => view.natural[number][frame][axis])));
     const moved = view.points.map((point, number) => movedWith(number, point));
+    for (const arm of view.arms) outline(pen, arm.map((number) => moved[number]), "#97a1b0", 3);
+    view.points.forEach(([x, y], number) => {
+      const pixel = ([across, up]) => place(x + times * across, y + times * up);
+      outline(pen, view.rim.map((frame) => pixel(view.desired[number][frame])), DESIRED, 5);
+      outline(pen, view.rim.map((frame) => pixel(view.natural[number][frame])), INK, 1.5);
+    });
     for (const { point, line, twoWay } of mount?.arrows ?? []) {
       const pixels = line.map((at) => movedWith(view.names.indexOf(point), at));
       arrow(pen, pixels, ACTUATOR, 3.5, twoWay);
       view.taken.push([Math.min, Math.max].flatMap((end) => [0, 1].map((axis) => end(...pixels.map((it) => it[axis])))));
     }
-    for (const arm of view.arms) outline(pen, arm.map((number) => moved[number]), "#97a1b0", 3);
-    view.points.forEach(([x, y], number) => {
-      const pixel = ([across, up]) => place(x + times * across, y + times * up);
-      const track = view.natural[number];
-      outline(pen, view.rim.map((frame) => pixel(view.desired[number][frame])), DESIRED, 5);
-      outline(pen, view.rim.map((frame) => pixel(track[frame])), INK, 1.5);
-      const now = moved[number];
+    for (const [x, y] of moved) {
       pen.beginPath();
-      pen.arc(...now, 5, 0, 2 * Math.PI);
+      pen.arc(x, y, 5, 0, 2 * Math.PI);
       Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 1.5 });
       pen.fill();
       pen.stroke();
-      if (place === view.placings[0]) label(pen, view, view.names[number], now);
-    });
+      view.taken.push([x - 5, y - 5, x + 5, y + 5]);
+    }
+    named ??= moved;
   }
+  named.forEach((pixel, number) => label(pen, view, view.names[number], pixel));
 }
 
 function label(pen, view, name, [x, y]) {
@@ -270,7 +273,7 @@ function label(pen, view, name, [x, y]) {
   Object.assign(pen, { font: "600 13px system-ui, sans-serif", textAlign: "center", lineWidth: 4 });
   const half = pen.measureText(words).width / 2 + 2;
   const middle = Math.min(Math.max(x, half), view.size[0] - half);
-  const boxes = (y > 0.6 * view.size[1] ? [26, -13, 40] : [-13, 26, -27]).map((down) => [middle - half, y + down - 11, middle + half, y + down + 2]);
+  const boxes = (y > 0.6 * view.size[1] ? [26, -13, 40, -27] : [-13, 26, -27, 40]).map((down) => [middle - half, y + down - 11, middle + half, y + down + 2]);
   const isFree = (box) => view.taken.every((it) => box[0] > it[2] || box[2] < it[0] || box[1] > it[3] || box[3] < it[1]);
   const box = boxes.find(isFree) ?? boxes[0], at = [middle, box[3] - 2];
   view.taken.push(box);
