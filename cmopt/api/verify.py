@@ -19,7 +19,8 @@ from cmopt.errors import InputError
 from cmopt.geometry.arcs import ArcOutline
 from cmopt.job.job import Job
 from cmopt.parallel import deal_out, on_root, together
-from cmopt.problem.drawn_job import DrawnJob, drawn_job
+from cmopt.problem.drawn_job import DrawnJob
+from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.save import problem_files
 from cmopt.problem.schema import Problem
 from cmopt.results.atomic import write_atomic
@@ -35,9 +36,11 @@ from cmopt.results.folder import (
     write_problem,
 )
 from cmopt.results.job_part import JobPart
+from cmopt.results.part_of_run import DRAWN, PartOfRun, job_and_part
 from cmopt.results.provenance import MountDescription, Provenance
 from cmopt.results.stored_part import read_stored_part
 from cmopt.results.summary import VERIFIED, is_verification
+from cmopt.verification.fit import with_misfits
 from cmopt.verification.piece import OutlineError
 from cmopt.verification.verify import verify as verdict_on
 
@@ -53,14 +56,15 @@ def verify(
     """Check a drawn part against a job, on the ranks that this script has.
 
     `problem` is a job, its file, or a run folder, on whose bolts the drawing is then held too. `outline` is a
-    DXF or SVG file, or a Shapely polygon, in the job's coordinates. With `out`, that folder gets part.json,
-    the CAD files and the report. Without it, nothing is printed or written.
+    DXF or SVG file, or a Shapely polygon, in the job's coordinates, or a run folder, whose part is checked on
+    its own bolts. With `out`, that folder gets part.json, the CAD files and the report. Without it, nothing
+    is printed or written.
 
         part = cmopt.verify(cmopt.load_problem("stage.toml"), "stage.dxf")
         print(part.works, part.faults)
     """
     with collective() as comm, together(comm):
-        drawn = drawn_job(problem, outline)
+        drawn = job_and_part(problem, outline)
     return verify_drawn(drawn, None if out is None else Path(out), quick, overwrite)
 
 
@@ -69,13 +73,15 @@ def verify_drawn(drawn: DrawnJob, folder: Path | None, quick: bool, overwrite: b
     with collective() as comm:
         with together(comm):
             job = Job(drawn.setup, is_designed=False)
-            mount = _mount_of(drawn.run_folder)
+            mount = _mount_of(drawn.run_folder, job.setup.problem.units)
             outline, arcs = _outline_to_verify(drawn, job)
-        origin = f"the drawing {drawn.file.name}" if drawn.file else "a drawing"
-        provenance = Provenance(origin, mount, arcs=arcs)
+        provenance = Provenance(_origin_of(drawn), mount, arcs=arcs)
 
         def checked() -> JobPart:
-            return JobPart.of(job, verdict_on(job, outline, mount.bolts, comm, not quick), provenance)
+            verdict = verdict_on(job, outline, mount.bolts, comm, not quick)
+            if isinstance(drawn, PartOfRun) and drawn.is_designed:
+                verdict = with_misfits(job, verdict, mount.has_frame)
+            return JobPart.of(job, verdict, provenance)
 
         if folder is None:
             return checked()
@@ -102,6 +108,12 @@ def verify_drawn(drawn: DrawnJob, folder: Path | None, quick: bool, overwrite: b
     return part
 
 
+def _origin_of(drawn: DrawnJob) -> str:
+    if isinstance(drawn, PartOfRun):
+        return drawn.origin
+    return DRAWN + drawn.file.name if drawn.file else "a drawing"
+
+
 def _outline_to_verify(drawn: DrawnJob, job: Job) -> tuple[Geometry, ArcOutline | None]:
     """The drawing's outline, or the run's own with its arcs if the drawing is that part unedited.
 
@@ -114,12 +126,15 @@ def _outline_to_verify(drawn: DrawnJob, job: Job) -> tuple[Geometry, ArcOutline 
     return drawn.outline, None
 
 
-def _mount_of(run_folder: Path | None) -> MountDescription:
+def _mount_of(run_folder: Path | None, units: str) -> MountDescription:
+    """The run's mount in the job's `units`. The part of a density field has none."""
     if run_folder is None:
         return MountDescription()
     path = run_folder / PART_SUMMARY
     try:
-        return MountDescription.of_figures(json.loads(path.read_bytes())["mount"])
+        figures = json.loads(path.read_bytes())
+        scale = UNIT_SETS[figures["units"]].millimetres / UNIT_SETS[units].millimetres
+        return MountDescription.of_figures(figures["mount"] if "requirements" in figures else None, scale)
     except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         fault = "is damaged" if path.exists() else "is missing"
         raise InputError(

@@ -19,7 +19,13 @@ def verify(
     ],
     drawing: Annotated[
         Path,
-        typer.Argument(metavar="DRAWING", help="The part as a DXF or SVG file, in the job's coordinates."),
+        typer.Argument(
+            metavar="DRAWING",
+            help=(
+                "The part as a DXF or SVG file, in the job's coordinates. Or a run folder, whose part is "
+                "then checked on its own bolts."
+            ),
+        ),
     ],
     out: Annotated[
         Path | None,
@@ -35,9 +41,9 @@ def verify(
 ) -> None:
     """Check a drawn part against a job, and write the verdict and the report."""
     with starting_up():
-        from cmopt.problem.drawn_job import drawn_job
+        from cmopt.results.part_of_run import job_and_part
 
-        drawn = prepare(lambda: drawn_job(job, drawing, overrides or ()), ranks, lambda it: it.setup)
+        drawn = prepare(lambda: job_and_part(job, drawing, overrides or ()), ranks, lambda it: it.setup)
         from cmopt.api.verify import verify_drawn
 
     named_after = job.resolve() if job.is_dir() and job.name in ("", "..") else job

@@ -55,13 +55,13 @@ class MountDescription:
     """Sentences that describe the mount, and sentences on what the user still has to provide."""
 
     @staticmethod
-    def of_figures(figures: dict[str, Any] | None) -> MountDescription:
-        """From the entry `mount` of a part.json."""
+    def of_figures(figures: dict[str, Any] | None, scale: float = 1.0) -> MountDescription:
+        """From the entry `mount` of a part.json, whose lengths are multiplied by `scale`."""
         if not figures:
             return MountDescription()
-        centres = tuple((float(x), float(y)) for x, y in figures["bolts"])
+        centres = tuple((scale * float(x), scale * float(y)) for x, y in figures["bolts"])
         return MountDescription(
-            Bolts(centres, float(figures["hole"])), figures["bolt"], bool(figures["has_frame"])
+            Bolts(centres, scale * float(figures["hole"])), figures["bolt"], bool(figures["has_frame"])
         )
 
     def frame_of(self, job: Job, piece: Geometry) -> Geometry:

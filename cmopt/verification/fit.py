@@ -1,0 +1,105 @@
+"""Whether a part that was designed for one job has the shape that another job prescribes.
+
+A design keeps to its own job's design space, regions, pads, holes and bolt size, so no requirement measures
+them. A user's drawing may depart from them on purpose, and is only warned. A designed part that is verified
+against a changed job has neither excuse: where it departs, it is no part for that job.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from cmopt.geometry.curves import pieces
+from cmopt.job.job import Job
+from cmopt.problem.bolts import given_bolt
+from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.pads import Pad, pads_of
+from cmopt.problem.setup import Purpose
+from cmopt.verification.faults import near
+from cmopt.verification.piece import Piece
+from cmopt.verification.verdict import Verdict
+from cmopt.wording import shown
+
+_OF_A_DRAWING = "The drawing "
+_DEPARTURES = ("has material in a void region", "lacks material in a solid region", "has material near")
+"""How a drawing's warnings go on if it ignores a region or a pad, or stands in the way of an actuator."""
+_OUTSIDE = "has material outside the design space"
+"""That warning would count a bonded frame too, so `_outside_the_space` takes its place."""
+_STILL = 0.02
+"""Of the largest displacement: material that moves less belongs to the mount."""
+_SAME_DIAMETER = 0.01
+"""Relative. The chords of a written hole change its diameter by far less."""
+_CURE = "Run the job, for a part that fits it."
+
+
+def with_misfits(job: Job, verdict: Verdict, has_frame: bool) -> Verdict:
+    """The verdict with a fault for each way in which the piece departs from the job's shapes."""
+    warnings, misfits = [], []
+    for warning in verdict.warnings:
+        departure = warning.removeprefix(_OF_A_DRAWING)
+        if departure.startswith(_DEPARTURES):
+            misfits.append(f"The part {departure}")
+        elif not departure.startswith(_OUTSIDE):
+            warnings.append(warning)
+    piece, mount = verdict.piece, job.setup.problem.mount
+    misfits += _outside_the_space(job, verdict)
+    misfits += [*_wrong_holes(job, piece), *_wrong_mount(job, piece, has_frame)]
+    if has_frame and mount and mount.actuator_room:
+        warnings.append("The part keeps its frame, which is not checked against mount.actuator_room.")
+    faults = (*(f"{misfit} {_CURE}" for misfit in misfits), *verdict.faults)
+    return replace(verdict, faults=faults, warnings=tuple(warnings))
+
+
+def _designed_pads(job: Job) -> tuple[Pad, ...]:
+    """With the holes that the couplings need, which the set-up for a drawing leaves to that drawing."""
+    return pads_of(replace(job.setup, purpose=Purpose.STORED_RUN))
+
+
+def _outside_the_space(job: Job, verdict: Verdict) -> Iterator[str]:
+    """The frame belongs outside, and is told from the mechanism by standing still."""
+    nominal = verdict.nominal
+    if not (job.setup.problem.domain.has_shape and nominal.meshed and nominal.states):
+        return
+    travel = np.max([np.hypot(*it.state.displacement.T) for it in nominal.states.values()], axis=0)
+    moving = nominal.meshed.nodes[travel > _STILL * travel.max()]
+    space = job.space.whole(
+        shapely.union_all([job.space.envelope, *(it.shape for it in _designed_pads(job))])
+    )
+    outside = moving[~shapely.intersects_xy(space.buffer(verdict.piece.neck.thickness / 4), *moving.T)]
+    if len(outside):
+        furthest = outside[shapely.distance(space, shapely.points(outside)).argmax()]
+        yield f"The part {_OUTSIDE}, near {near(tuple(furthest))}."
+
+
+def _wrong_holes(job: Job, piece: Piece) -> Iterator[str]:
+    """A hole that the job states must have that diameter. One that a coupling needs may have any."""
+    problem = job.setup.problem
+    holes = [Polygon(ring) for body in pieces(piece.outline) for ring in body.interiors]
+    stated = {point.name: point.hole for point in problem.points}
+    for pad in _designed_pads(job):
+        hole = next((it for it in holes if shapely.contains_xy(it, *pad.centre)), None)
+        if pad.hole and hole is None:
+            yield f"The part has no hole at point {shown(pad.point)}, where the job needs one."
+        elif hole and (asked := stated[pad.point]):
+            found = 2 * math.sqrt(hole.area / math.pi)
+            if not math.isclose(found, asked, rel_tol=_SAME_DIAMETER):
+                yield (
+                    f"The hole at point {shown(pad.point)} is {found:.3g} {problem.units} across, and the "
+                    f"job asks for {asked:g}."
+                )
+
+
+def _wrong_mount(job: Job, piece: Piece, has_frame: bool) -> Iterator[str]:
+    mount, units = job.setup.problem.mount, job.setup.problem.units
+    if mount and not mount.enabled and has_frame:
+        yield "The part has a frame, which the job leaves out."
+    elif mount and mount.enabled and mount.bolt and piece.bolts.centres:
+        found, asked = piece.bolts.diameter, given_bolt(mount.bolt, UNIT_SETS[units].millimetres).hole
+        if not math.isclose(found, asked, rel_tol=_SAME_DIAMETER):
+            yield f"The bolt holes are {found:.3g} {units} across, and mount.bolt needs {asked:.3g}."

@@ -1,0 +1,52 @@
+"""A run's part is verified against another job than its own."""
+
+from pathlib import Path
+
+import pytest
+
+import cmopt
+from cmopt.errors import InputError
+
+RUN = Path(__file__).parents[1] / "results" / "stored_jobs" / "format_1_finished"
+
+
+def test_a_designed_part_does_not_work_where_it_departs_from_the_jobs_shapes():
+    job = cmopt.load_problem(
+        RUN / "problem.toml",
+        [
+            "domain.size=[40, 8]",
+            'support=[{box = [[0, 6], [0, 8]]}, {box = [[0, 0], [40, 0]], fix = ["y"]}]',
+            'region=[{box = [[20, 0], [24, 8]], keep = "void"}]',
+            "point.out.hole=1.0",
+            'mount.bolt="M4"',
+        ],
+    )
+    part = cmopt.verify(job, RUN, quick=True)
+    assert not part.works and part.origin == "the design in format_1_finished"
+    for words in ("in a void region", "outside the design space", 'no hole at point "out"', "holes are 2.9"):
+        assert sum(words in fault for fault in part.faults) == 1
+    assert not any("The drawing has material" in warning for warning in part.warnings)
+
+
+def test_the_bolts_are_converted_to_the_jobs_unit(tmp_path):
+    (tmp_path / "job.toml").write_text(
+        """
+        units = "cm"
+        domain = { size = [4.0, 1.6], thickness = 0.4 }
+        material = { preset = "POM" }
+        support = [{ box = [[0, 0.6], [0, 1.6]] }, { box = [[0, 0], [4, 0]], fix = ["y"] }]
+        point = [{ name = "in", at = [0.2, 0], x = "a" }, { name = "out", at = [3.8, 0], x = "-a" }]
+        motion = { range = [0, 0.05] }
+        drive = { by = "in.x", max_force = 30 }
+        requirements = { path_tolerance = 0.001 }
+        mount = { bolt = "M2.5" }
+        """
+    )
+    part = cmopt.verify(tmp_path / "job.toml", RUN, quick=True)
+    assert part.works and part.verdict.on_bolts
+    assert part.provenance.mount.bolts.diameter == pytest.approx(0.29)
+
+
+def test_a_folder_without_a_part_is_refused():
+    with pytest.raises(InputError, match="no part to verify"):
+        cmopt.verify(RUN / "problem.toml", RUN.with_name("format_1_killed"))
