@@ -29,6 +29,7 @@ from cmopt.sizing.objective import LayoutCost, Objective
 from cmopt.sizing.optimiser import Candidate
 from cmopt.sizing.search import Search
 from cmopt.sizing.selection import best_of_each_family
+from cmopt.sizing.trial import Trial
 from cmopt.sizing.tuning import TUNING
 from cmopt.verification.checks import Check
 
@@ -48,6 +49,8 @@ class LiveJob:
     def __init__(self, folder: Path, job: Job, clock: Clock, is_writer: bool) -> None:
         self._folder, self._job, self._clock, self._is_writer = folder, job, clock, is_writer
         self._view: dict[str, Any] = {}
+        self._finalists: dict[Trial, dict[str, Any]] = {}
+        """What is shown of each finalist's best trial. Most lines of progress change one at most."""
 
     def show_activity(self, activity: str) -> None:
         if self._is_writer:
@@ -77,12 +80,19 @@ class LiveJob:
             candidates=candidates,
         )
 
-    def show_finalists(self, activity: str, finalists: Sequence[RunnerUp]) -> None:
-        if self._is_writer:
-            candidates = [self._finalist(it) for it in finalists[:_SHOWN]]
-            self._write(activity=activity, share=_SIZING_SHARE, basis="solved", candidates=candidates)
+    def show_finalists(self, activity: str, trials: Sequence[Trial], given_members: int) -> None:
+        """`given_members` is as for `RunnerUp.of`."""
+        if not self._is_writer:
+            return
+        self._finalists = {
+            it: self._finalists.get(it) or self._finalist(RunnerUp.of(it, given_members))
+            for it in trials[:_SHOWN]
+        }
+        candidates = list(self._finalists.values())
+        self._write(activity=activity, share=_SIZING_SHARE, basis="solved", candidates=candidates)
 
     def show_part(self, part: JobPart) -> None:
+        """`found` has the figures as part.json will, by which the editor knows that both are of one part."""
         if not self._is_writer:
             return
         shape = self._whole(part.outline) if part.verdict.piece.mirrors else self._plain(part.outline)
@@ -95,6 +105,7 @@ class LiveJob:
             share=_VERDICT_SHARE,
             layouts=part.provenance.layouts,
             basis="checked",
+            found=[check.found for check in part.requirements],
             standing=part.standing,
             made_line=part.made_line,
             whole_part_note=note_on(self._job, part.requirements),
@@ -103,6 +114,8 @@ class LiveJob:
 
     def _write(self, **news: Any) -> None:
         job = self._job
+        if news.items() <= self._view.items():
+            return
         self._view = (
             self._view
             or {"backdrop": self._backdrop(), "whole_part_note": whole_part_note(job.setup, job.space)}
@@ -127,9 +140,10 @@ class LiveJob:
         return self._plain(self._job.space.whole(shapely.union_all([shape])))
 
     def _finalist(self, finalist: RunnerUp) -> dict[str, Any]:
-        return _candidate(
-            self._job, self._whole(finalist.outline), finalist.origin, finalist.members, finalist.checks
-        )
+        """With a row for every requirement, also for those that only the final verification measures."""
+        known = {check.name: check for check in finalist.checks}
+        checks = [known.get(it.name) or Check.of(it) for it in self._job.requirements]
+        return _candidate(self._job, self._whole(finalist.outline), finalist.origin, finalist.members, checks)
 
     def _strips(self, layout: BeamLayout, first: int) -> dict[str, list[Any]]:
         """The members as plain strips. Drawing the fillets would take longer than a round's analyses."""

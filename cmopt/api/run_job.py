@@ -36,7 +36,7 @@ from cmopt.results.design_file import write_design
 from cmopt.results.folder import CHECKPOINT, DESIGN, HISTORY, LIVE, STORED_PART
 from cmopt.results.job_part import JobPart
 from cmopt.results.live import read_live, write_live
-from cmopt.results.provenance import Provenance, RunnerUp
+from cmopt.results.provenance import Provenance
 from cmopt.results.stored_part import StoredPart, Thoroughness, read_stored_part, write_stored_part
 from cmopt.sizing.budget import OUT_OF_REACH
 from cmopt.sizing.domain import DesignDomain
@@ -174,7 +174,7 @@ class JobRun:
 
         def tell(activity: str, trials: Sequence[Trial]) -> None:
             self._say(activity)
-            self._live.show_finalists(activity, [RunnerUp.of(trial, given_members) for trial in trials])
+            self._live.show_finalists(activity, trials, given_members)
 
         sized = size_part(
             search.final,

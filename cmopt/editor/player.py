@@ -17,5 +17,6 @@ def player_page(folder: Path) -> bytes:
     report, end, rest = read_bytes(folder / PAGE, MAX_MESH_BYTES).rpartition(b"</body>")
     if not end:
         raise InputError(f"{folder / PAGE} is cut short. Resume the run to write it again.")
-    style, script = ((_ADDITIONS / name).read_bytes() for name in ("alone.css", "drag.js"))
+    style = (_ADDITIONS / "alone.css").read_bytes()
+    script = b"".join((_ADDITIONS / name).read_bytes() for name in ("drag.js", "height.js"))
     return b"%s<style>%s</style><script>%s</script>%s%s" % (report, style, script, end, rest)

@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import psutil
@@ -27,11 +28,15 @@ class Record(BaseModel):
     """The problem file that the run came from."""
     arguments: list[str]
     pid: int = 0
+    started: float = 0.0
+    """In seconds since the epoch."""
     stop_asked: bool = False
     drawing: str | None = None
     """The name of the drawing's file, if the command verifies one."""
     source_run: str | None = None
     """The name of the run whose job and bolts the drawing is verified with, if there is one."""
+    origin: str | None = None
+    """If the drawing is a run's own part: its `origin`, as part.json will have it."""
 
     def write(self, folder: Path) -> None:
         write_atomic(folder / RECORD, self.model_dump_json().encode())
@@ -47,6 +52,7 @@ def read_record(folder: Path) -> Record | None:
 def launch(root: Path, folder: Path, record: Record) -> subprocess.Popen[bytes]:
     """Start the record's command, and write the record into the folder with the new process's number."""
     write_atomic(folder / LOG, b"")
+    started = time.time()
     with (folder / LOG).open("ab") as log:
         child = subprocess.Popen(
             [sys.executable, *_PROGRAM, *record.arguments],
@@ -57,7 +63,7 @@ def launch(root: Path, folder: Path, record: Record) -> subprocess.Popen[bytes]:
             start_new_session=True,  # the Ctrl-C that ends the editor is not meant for the run
         )
     threading.Thread(target=child.wait, daemon=True).start()
-    record.model_copy(update={"pid": child.pid}).write(folder)
+    record.model_copy(update={"pid": child.pid, "started": started}).write(folder)
     return child
 
 

@@ -25,6 +25,8 @@ class NewVerification(Sent):
 
 
 class RunAction(Sent):
+    """To "verify" is to check the run's part against the `file` as it is now."""
+
     file: str
-    action: Literal["stop", "resume", "export"]
+    action: Literal["stop", "resume", "export", "verify"]
     runner_up: Annotated[int, Field(ge=1, le=99)] | None = None

@@ -2,47 +2,78 @@
 
 from typing import Any
 
+from cmopt.job import requirements
+from cmopt.job.requirements.base import Requirement, kind_of
 from cmopt.job.requirements.pass_rate import PassRate
+from cmopt.problem.materials import UNIT_SETS
 from cmopt.report.subject import figure, with_unit
 from cmopt.verification.made.wording import percentage
 
 _NO_LIMIT = "no limit"
+_KINDS = {
+    it.name: it
+    for it in vars(requirements).values()
+    if isinstance(it, type) and issubclass(it, Requirement) and hasattr(it, "name")
+}
 
 
 def complete_live_rows(live: dict[str, Any], part: dict[str, Any]) -> None:
-    """Put the whole part's figures into the rows of live.json, and give a state to limits without a figure.
+    """Give every candidate of live.json a row for each requirement, with the whole part's figures.
 
-    Once the estimates of the search are over, such a check was not run, unless part.json says otherwise: in
-    earlier releases it could be met. The pass rate is found only for the part that is written, so it stays
-    open in any other candidate, and does not count against that one.
+    In the part that is written, a limit without a figure was not run, unless part.json says otherwise: in
+    earlier releases it could be met. In any other candidate it stays open, and does not count against it.
     """
-    stored = {it["name"]: stored_row(it)["state"] for it in part.get("requirements", ())}
-    for number, candidate in enumerate(live.get("candidates", ())):
-        is_written = number == 0 and live.get("basis") == "checked"
-        known = stored if is_written else {}
-        for row in candidate["requirements"]:
-            row |= row.pop("whole_part", {})
-            if row["name"] == PassRate.name and not row["state"] and not is_written:
-                row["found"] = "not run"
-            elif live.get("basis") != "estimated" and not row["state"] and row["asked"] != _NO_LIMIT:
-                row["state"] = known.get(row["name"]) or "not run"
+    candidates = live.get("candidates", ())
+    for row in (row for candidate in candidates for row in candidate["requirements"]):
+        row |= row.pop("whole_part", {}) | {"hasLimit": row["asked"] != _NO_LIMIT}
+    if live.get("basis") != "checked":
+        return
+    written, stored = candidates[0]["requirements"], {it["name"]: it["state"] for it in stored_rows(part)}
+    for other in candidates[1:]:
+        own = {row["name"]: row for row in other["requirements"]}
+        other["requirements"] = [
+            own.get(it["name"]) or it | {"found": "–", "state": "", "usage": None} for it in written
+        ]
+    for row in written:
+        if row["hasLimit"] and not row["state"]:
+            row["state"] = stored.get(row["name"]) or "not run"
 
 
-def stored_row(stored: dict[str, Any]) -> dict[str, Any]:
+def stored_rows(part: dict[str, Any]) -> list[dict[str, Any]]:
+    return [_stored_row(it, part.get("units", "")) for it in part.get("requirements", ())]
+
+
+def _stored_row(stored: dict[str, Any], units: str) -> dict[str, Any]:
     """A requirement of part.json. Earlier releases wrote no status, label, unit or whole part."""
     asked, found = ((stored.get("whole_part") or stored)[key] for key in ("asked", "found"))
-    has_limit, unit = asked is not None, stored.get("unit", "")
+    kind = _KINDS.get(kind_of(stored["name"]), Requirement)
+    has_limit, unit = asked is not None, stored.get("unit", unit_of(kind.dimension, units))
+    sign = "≥\xa0" if kind.is_minimum else "≤\xa0"
     row = {
         "name": stored["name"],
         "title": stored.get("label") or stored["name"].replace("_", " ").capitalize(),
-        "asked": with_unit(figure(asked, padded=False), unit) if has_limit else _NO_LIMIT,
+        "asked": sign + with_unit(figure(asked, padded=False), unit) if has_limit else _NO_LIMIT,
         "found": "–" if found is None else with_unit(figure(found), unit),
         "state": stored.get("status", "met" if stored["met"] else "missed") * has_limit,
         "usage": None,
+        "hasLimit": has_limit,
     }
     if stored["name"] == PassRate.name and has_limit:
-        row |= {"asked": f"{100 * asked:g}%", "found": "–" if found is None else percentage(found, asked)}
+        row |= {
+            "asked": f"{sign}{100 * asked:g}%",
+            "found": "–" if found is None else percentage(found, asked),
+        }
     return row
+
+
+def unit_of(quantity: str, units: str) -> str:
+    """The unit of a quantity such as "force", in a problem with this unit of length. Empty if it has none."""
+    if units not in UNIT_SETS:
+        return ""
+    force, length = UNIT_SETS[units].force, units.replace("um", "µm")
+    names = {"length": length, "force": force, "stress": UNIT_SETS[units].stress, "frequency": "Hz"}
+    names |= {"moment": f"{force} {length}", "stiffness": f"{force}/{length}", "angle": "°"}
+    return (names | {"torsional stiffness": f"{force} {length}/°"}).get(quantity, "")
 
 
 def stroke_rows(part: dict[str, Any]) -> list[tuple[str, str]]:

@@ -1,12 +1,17 @@
 """What the page shows of a run. All of it is read from the run's folder."""
 
-import json
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cmopt.editor.process import LOG, RECORD, read_record
-from cmopt.editor.run_rows import complete_live_rows, stored_row, stroke_rows
+from cmopt.editor.job_changes import PresentJob, file_data
+from cmopt.editor.panel_words import in_panel_words
+from cmopt.editor.process import LOG, Record, read_record
+from cmopt.editor.run_files import changed_at, end_of, read_json
+from cmopt.editor.run_layouts import layout_checksums
+from cmopt.editor.run_rows import complete_live_rows, stored_rows, stroke_rows
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace, command_line
 from cmopt.job.requirements.pass_rate import PassRate
@@ -19,85 +24,136 @@ from cmopt.results.folder import (
     DESIGN,
     FAULT_PICTURE,
     LIVE,
+    PART_DRAWING,
     PART_SUMMARY,
     PICTURE,
     SHEET,
     SUMMARY,
 )
 from cmopt.results.live import read_live
+from cmopt.results.part_of_run import DESIGNED, DRAWN
 from cmopt.results.summary import VERIFIED
 
 _CAD_FILES = ("part.stl", "part.3mf", "part.step", "part.dxf", "part.svg")
 DOWNLOADS = (*_CAD_FILES, *COMPENSATED_FILES, SHEET, PAGE, PART_SUMMARY, PICTURE, FAULT_PICTURE)
 _LOG_BYTES = 20_000
 """Of its end: all of a job's, and the last few hundred lines of a long synthesis."""
+_PROGRESS_KEYS = ("activity", "share")
+"""The keys of live.json that no longer hold once a run has been started again."""
 
 
-def run_view(workspace: Workspace, runs: Runs, folder: Path) -> dict[str, Any]:
+def run_view(workspace: Workspace, runs: Runs, folder: Path, present: PresentJob) -> dict[str, Any]:
     # This comes first, so that a run which has ended is seen with all its files.
     is_running = runs.is_running(folder)
-    record, live = read_record(folder), read_live(folder)
-    summary, part = _json(folder / SUMMARY), _json(folder / PART_SUMMARY)
-    log = workspace.without_root(_end_of(folder / LOG))
-    # A command in a terminal may have finished the run since the editor's own failed.
-    is_past = is_running or _changed_at(folder / SUMMARY) > _changed_at(folder / LOG)
-    error = "" if is_past else f"\n{log}".partition("\nError: ")[2].strip()
-    status = summary.get("status")
-    if is_running:
-        state = "stopping" if record and record.stop_asked else "running"
-    elif error or status == "failed":
-        state, error = "failed", error or next(iter(summary.get("warnings") or ()), "")
-    else:
-        state = "stopped" if status in (None, "interrupted") else "finished"
-    seconds = (live if is_running or not summary else summary).get("seconds")
-    if is_running and seconds is not None:
-        seconds += max(0.0, time.time() - _changed_at(folder / LIVE))
-    drawing = drawing_name(folder)
-    if drawing and is_running and seconds is None:
-        seconds = max(0.0, time.time() - _changed_at(folder / RECORD))
+    record, log = read_record(folder), workspace.without_root(end_of(folder / LOG, _LOG_BYTES))
+    live, summary, part = _of_one_part(folder, is_running)
+    if is_running and record and changed_at(folder / LIVE) < record.started:
+        live = {key: value for key, value in live.items() if key not in _PROGRESS_KEYS}
+    state, error = _state(folder, is_running, record, summary, log)
+    origin = verified_origin(folder)
+    reworded = partial(in_panel_words, data=file_data(workspace, workspace.name_of(folder / PROBLEM_FILE)))
     complete_live_rows(live, part)
+    own_layout, layouts = (None, ()) if "field" in live else layout_checksums(folder)
+    for candidate, layout in zip(live.get("candidates", ())[1:], layouts if part else (), strict=False):
+        candidate["layout"] = layout
+    # A run that has only just begun has no copy of its job yet, and shows nothing that could be outdated.
+    has_job = bool(summary or live) or (folder / PROBLEM_FILE).exists()
     return {
         "name": folder.name,
         "state": state,
-        "error": error,
-        "changed": _changed_at(folder),
-        "drawing": drawing,
+        "error": reworded(error),
+        "changed": changed_at(folder),
+        "drawing": origin and _drawing_name(origin),
+        "designedIn": origin.removeprefix(DESIGNED) if origin and origin.startswith(DESIGNED) else None,
         "sourceRun": record.source_run if record else None,
-        "command": _command(workspace, runs, folder, drawing),
+        "layout": own_layout,
+        "job": present.compared_with(folder) if has_job else None,
+        "command": _command(workspace, runs, folder, origin),
         "log": log,
-        "live": live,
-        "wholePartNote": live.get("whole_part_note") or part.get("whole_part_note"),
-        "seconds": seconds,
+        "live": live | {"activity": reworded(live["activity"])} if "activity" in live else live,
+        "wholePartNote": reworded(live.get("whole_part_note") or part.get("whole_part_note") or ""),
+        "seconds": _seconds(folder, is_running, record, live, summary),
         "canResume": (folder / CHECKPOINT).exists() and (folder / PROBLEM_FILE).exists(),
         "canExport": bool(summary) and not part and (folder / DESIGN).exists(),
         "canVerify": "mount" in part and (folder / PROBLEM_FILE).exists(),
-        "files": [name for name in DOWNLOADS if (folder / name).is_file()],
-        "verdict": _verdict(summary, part, live) if summary else None,
+        "files": [
+            name for name in DOWNLOADS if (summary or name == FAULT_PICTURE) and (folder / name).is_file()
+        ],
+        "verdict": _verdict(summary, part, live, reworded) if summary else None,
     }
 
 
-def drawing_name(folder: Path) -> str | None:
-    """The name of the drawing that is verified in a folder, or None if the folder holds a design."""
-    status = _json(folder / SUMMARY).get("status")
+def _of_one_part(folder: Path, is_running: bool) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """The contents of live.json, summary.json and part.json, with those left empty that are of another part.
+
+    A resumed run keeps the files of its last stop until it has a new part, while live.json moves on. The
+    page follows live.json as long as the run goes. Afterwards it shows what can be downloaded.
+    """
+    live, summary, part = read_live(folder), read_json(folder / SUMMARY), read_json(folder / PART_SUMMARY)
+    lacks_its_part = "backdrop" in live and not part
+    if (is_running and live) or lacks_its_part or not summary:
+        return live, {}, {}
+    return live if _shows(live, part) else {}, summary, part
+
+
+def _shows(live: dict[str, Any], part: dict[str, Any]) -> bool:
+    """Whether live.json leads with the part of part.json. That of an earlier release has no `found`."""
+    if live.get("basis") != "checked":
+        return False
+    leader, found = live["candidates"][0], [it["found"] for it in part.get("requirements", ())]
+    is_alike = all(leader.get(key) == part.get(key) for key in ("origin", "members"))
+    return is_alike and bool(live.get("found", found) == found)
+
+
+def _state(
+    folder: Path, is_running: bool, record: Record | None, summary: dict[str, Any], log: str
+) -> tuple[str, str]:
+    """How the run stands, and the error by which it failed."""
+    if is_running:
+        return "stopping" if record and record.stop_asked else "running", ""
+    # A command in a terminal may have finished the run since the editor's own failed.
+    is_past = changed_at(folder / SUMMARY) > changed_at(folder / LOG)
+    error = "" if is_past else f"\n{log}".partition("\nError: ")[2].strip()
+    if error or summary.get("status") == "failed":
+        return "failed", error or next(iter(summary.get("warnings") or ()), "")
+    return "stopped" if summary.get("status") in (None, "interrupted") else "finished", ""
+
+
+def _seconds(
+    folder: Path, is_running: bool, record: Record | None, live: dict[str, Any], summary: dict[str, Any]
+) -> float | None:
+    if not is_running:
+        return (summary or live).get("seconds")
+    since = max(changed_at(folder / LIVE), record.started if record else 0.0)
+    return float(live.get("seconds", 0.0) + max(0.0, time.time() - since)) if since else None
+
+
+def verified_origin(folder: Path) -> str | None:
+    """The `origin` of the part that is verified in a folder, or None if the folder holds a design."""
+    status = read_json(folder / SUMMARY).get("status")
     if status is None:
         record = read_record(folder)
-        return record.drawing if record else None
-    if status != VERIFIED:
-        return None
-    origin = str(_json(folder / PART_SUMMARY).get("origin", ""))
-    return origin.partition("the drawing ")[2] or "(unnamed)"
+        return record.origin or DRAWN + record.drawing if record and record.drawing else None
+    return str(read_json(folder / PART_SUMMARY).get("origin") or DRAWN) if status == VERIFIED else None
 
 
-def _command(workspace: Workspace, runs: Runs, folder: Path, drawing: str | None) -> str:
+def _drawing_name(origin: str) -> str:
+    return PART_DRAWING if origin.startswith(DESIGNED) else origin.partition(DRAWN)[2] or "(unnamed)"
+
+
+def _command(workspace: Workspace, runs: Runs, folder: Path, origin: str | None) -> str:
     """The command that the editor started in a folder, or else one that repeats what a terminal did there."""
     if record := read_record(folder):
         return command_line(*record.arguments)
-    if drawing:
-        return command_line("verify", workspace.argument(folder), drawing)
+    if origin:
+        here = workspace.argument(folder)
+        return command_line("verify", here, here if origin.startswith(DESIGNED) else _drawing_name(origin))
     return command_line(*runs.resuming(folder))
 
 
-def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]) -> dict[str, Any]:
+def _verdict(
+    summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any], reworded: Callable[[str], str]
+) -> dict[str, Any]:
     """`works` is None for a density field that has not been made into a part."""
     points = (part or summary).get("stationary_points") or ()
 
@@ -109,15 +165,13 @@ def _verdict(summary: dict[str, Any], part: dict[str, Any], live: dict[str, Any]
         ("Lowest accuracy δ", lowest("cosine_similarity"), 4),
         ("Safety factor", part.get("safety_factor"), 3),
     ]
-    is_checked = live.get("basis") == "checked"
-    stored = [stored_row(it) for it in part.get("requirements", ())]
-    rows = live["candidates"][0]["requirements"] if is_checked else stored
+    rows = live["candidates"][0]["requirements"] if live else stored_rows(part)
     return {
         "works": part.get("works"),
         "standing": live.get("standing") or _stored_standing(part),
-        "madeLine": live.get("made_line"),
-        "faults": part.get("faults") or [],
-        "warnings": (part or summary).get("warnings") or [],
+        "madeLine": reworded(live.get("made_line") or "") or None,
+        "faults": list(map(reworded, part.get("faults") or ())),
+        "warnings": list(map(reworded, (part or summary).get("warnings") or ())),
         "requirements": rows,
         "figures": [(title, figure(it, digits)) for title, it, digits in figures if it and not rows]
         + stroke_rows(part),
@@ -132,27 +186,3 @@ def _stored_standing(part: dict[str, Any]) -> str:
     unmet = [name for name, is_met in states.items() if not is_met]
     is_only_the_rate = unmet == [PassRate.name] and len(part.get("faults") or ()) == 1 and part.get("as_made")
     return "does not work as made" if is_only_the_rate else "does not work"
-
-
-def _json(path: Path) -> dict[str, Any]:
-    try:
-        contents = json.loads(path.read_bytes(), parse_constant=lambda _: None)
-    except (OSError, ValueError, RecursionError):
-        return {}
-    return contents if isinstance(contents, dict) else {}
-
-
-def _end_of(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            file.seek(max(0, path.stat().st_size - _LOG_BYTES))
-            return file.read().decode(errors="replace")
-    except OSError:
-        return ""
-
-
-def _changed_at(path: Path) -> float:
-    try:
-        return path.stat().st_mtime
-    except OSError:
-        return 0.0

@@ -14,7 +14,8 @@ from cmopt.editor.process import LOG, RECORD, Record, is_held, launch, process_o
 from cmopt.editor.workspace import Outside, Workspace
 from cmopt.errors import InputError
 from cmopt.problem.save import PROBLEM_FILE
-from cmopt.results.folder import HISTORY, holds_run
+from cmopt.results.folder import HISTORY, PART_DRAWING, holds_run
+from cmopt.results.part_of_run import origin_of_part
 from cmopt.wording import shown
 
 _RUNS = "runs"
@@ -84,12 +85,24 @@ class Runs:
 
     def verify(self, file: Path, drawing: Path, source_run: Path | None) -> Path:
         """Verify a drawing in a new folder: against the job's file, or else against a run and its bolts."""
-        argument = self._workspace.argument
         stem = source_run.name if source_run else file.stem.strip(".") or "drawing"
+        given = source_run or file, drawing
+        return self._verify(
+            stem, file, given, drawing=drawing.name, source_run=source_run.name if source_run else None
+        )
+
+    def verify_part(self, file: Path, run: Path) -> Path:
+        """Verify a run's part in a new folder, on its own bolts and against the job's file."""
+        return self._verify(run.name, file, (file, run), drawing=PART_DRAWING, origin=origin_of_part(run))
+
+    def _verify(self, stem: str, file: Path, given: tuple[Path, Path], **subject: str | None) -> Path:
+        """`given` are the job and the drawing, and `subject` the fields of `Record` that describe those."""
+        argument = self._workspace.argument
         with self._starting:
             folder = self._new_folder(f"{_VERIFIED_ENDING.sub('', stem)}-verified")
-            arguments = ["verify", argument(source_run or file), argument(drawing), "--out", argument(folder)]
-            self._launch(folder, file, arguments, drawing.name, source_run.name if source_run else None)
+            self._launch(
+                folder, file, ["verify", *map(argument, given), "--out", argument(folder)], **subject
+            )
         return folder
 
     def resuming(self, folder: Path) -> list[str]:
@@ -139,12 +152,17 @@ class Runs:
         arguments: list[str],
         drawing: str | None = None,
         source_run: str | None = None,
+        origin: str | None = None,
     ) -> None:
         workspace = self._workspace
         if going := self.running():
             raise Busy(f"The run in {workspace.name_of(going)} is under way. Wait for it, or stop it.")
         record = Record(
-            file=workspace.name_of(file), arguments=arguments, drawing=drawing, source_run=source_run
+            file=workspace.name_of(file),
+            arguments=arguments,
+            drawing=drawing,
+            source_run=source_run,
+            origin=origin,
         )
         self._last = folder, launch(workspace.root, folder, record)
 

@@ -3,6 +3,7 @@ import http.client
 import itertools
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from subprocess import Popen
@@ -18,6 +19,19 @@ from cmopt.editor.process import process_of, read_record
 # Named to each server, or it would inherit the variables that MPI sets once a test has started it here.
 ENVIRONMENT = dict(os.environ)
 OWN_ADDRESSES = ("http://127.0.0.1:", "data:")
+STORED_JOBS = Path(__file__).parents[1] / "results" / "stored_jobs"
+LEVER = """\
+domain = { size = [40, 16], cells = [30, 12], thickness = 4 }
+material = { preset = "POM" }
+support = [{ box = [[0, 6], [0, 16]] }, { box = [[0, 0], [40, 0]], fix = ["y"] }]
+point = [{ name = "in", at = [2, 0], x = "a" }, { name = "out", at = [38, 0], x = "-a" }]
+load_case = [{ name = "held", forces = { out.x = 0.5 } }]
+motion = { range = [0, 0.5] }
+drive = { by = "in.x", max_force = 30 }
+requirements = { path_tolerance = 0.01, load_tolerance = 0.05 }
+optimization = { min_thickness = 0.6 }
+"""
+"""The job of the stored runs, as its user would write it."""
 _FILE_NUMBERS = itertools.count()
 expect.set_options(timeout=30_000)  # for a busy machine
 
@@ -125,3 +139,20 @@ def sketch(editor, page, request):
         return path, hand
 
     return open_file
+
+
+@pytest.fixture
+def stored_job(editor, request):
+    """Copy a stored run of a lever into the editor's folder, and get its problem file and its run folder.
+
+    The run is "finished", with nine requirements met and one runner-up, or was "killed" during its search.
+    """
+
+    def copy(ending="finished"):
+        name = f"{request.node.originalname[5:25]}_{next(_FILE_NUMBERS)}"
+        file, folder = editor.folder / f"{name}.toml", editor.folder / "runs" / name
+        shutil.copytree(STORED_JOBS / f"format_1_{ending}", folder)
+        file.write_text(LEVER)
+        return file, folder
+
+    return copy

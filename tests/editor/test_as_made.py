@@ -46,4 +46,4 @@ def test_a_pass_rate_that_was_not_run_counts_only_against_the_written_part(edito
     unknown = RATE | {"found": None, "met": False, "status": "not run"}
     run = shown(editor, "no-rate", [unknown], {"candidates": [{"requirements": [row]}] * 2})
     written, runner_up = (it["requirements"][0] for it in run["live"]["candidates"])
-    assert (written["state"], runner_up["state"], runner_up["found"]) == ("not run", "", "not run")
+    assert (written["state"], runner_up["state"], runner_up["found"]) == ("not run", "", "–")

@@ -85,30 +85,33 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
     assert job["drive"] == {"by": "input.x", "coupling": "pinned", "max_force": 30, "misalignment": 0}
 
     page.fill("#effort", "0.06")
-    page.click("#run")
+    page.dblclick("#run")
     expect(page.locator("#command")).to_have_text(
         "cmopt run mechanism.toml --out runs/mechanism --effort 0.06"
     )
     page.wait_for_selector(".rival >> nth=1", timeout=PATIENCE)
     with held_still(run):
+        expect(page.locator(".notice")).to_have_count(0)
+        assert list(run.parent.iterdir()) == [run]
         page.reload()
         wait_until(page, "running")
         expect(page.locator("#run")).to_be_disabled()
 
         editor.process.kill()
-        expect(page.locator(".banner")).to_contain_text("a run goes on")
+        expect(page.locator(".banner")).to_contain_text("run goes on")
         page.goto(start_editor(tmp_path).address)
         wait_until(page, "running")
         assert page.locator(".leader .members path").count() >= 2
         expect(page.locator(".requirements li", has_text="Path error")).to_contain_text("≤ 0.02 mm")
-        page.click("#stop")
+        expect(page.locator(".score").first).to_have_text(re.compile(r"^\d of 8, estimated$"))
+        page.dblclick("#stop")
         wait_until(page, "stopping")
     wait_until(page, "stopped")
     assert (
         trimesh.load(run / "part.stl").is_watertight
         and not json.loads((run / "part.json").read_text())["works"]
     )
-    page.click("#resume")
+    page.dblclick("#resume")
     expect(page.locator("#verdict")).to_have_text("The part works as drawn", timeout=PATIENCE)
     assert "Resuming after round" in (run / "editor.log").read_text()
 
@@ -137,7 +140,7 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
     expect(page.get_by_role("button", name="Finish this one")).to_have_count(len(part["runners_up"]))
     refused = cmopt_command("export", run, "--runner-up", "9", "--ranks", "1")
     assert refused.returncode == 2 and f"has {len(part['runners_up'])} other finalist" in refused.stderr
-    page.get_by_role("button", name="Finish this one").first.click()
+    page.get_by_role("button", name="Finish this one").first.dblclick()
     expect(page.locator("#command")).to_contain_text("cmopt export runs/mechanism --runner-up 1")
     page.wait_for_selector("#verdict", timeout=PATIENCE)
     other = json.loads((tmp_path / "runs/mechanism-runner-up-1/part.json").read_text())
@@ -148,3 +151,9 @@ def test_a_job_is_drawn_run_stopped_resumed_and_taken(start_editor, page, tmp_pa
     assert json.loads((run / "part.json").read_text()) == part
     page.get_by_role("link", name="Compare").click()
     expect(page.locator("thead th b")).to_have_text(["mechanism-runner-up-1", "mechanism"])
+    page.get_by_role("link", name="Open").nth(1).click()
+    expect(page.locator("#command")).to_contain_text("--resume")
+    page.get_by_role("link", name="Compare").click()
+    finished = page.locator("thead th").nth(1)
+    expect(finished).to_contain_text("Runner-up 1mechanism-runner-up-1The part")
+    expect(page.get_by_role("button", name="Finish this one")).to_have_count(len(part["runners_up"]) - 1)

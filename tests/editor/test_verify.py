@@ -140,7 +140,8 @@ def test_a_stored_requirement_is_shown_with_or_without_a_status(editor, stored, 
 def test_a_limit_that_an_earlier_release_met_without_a_figure_stays_met(editor):
     folder = editor.folder / "runs/earlier"
     store_run(folder, [{"name": "min_gap", "asked": 1, "found": None, "met": True}], status="converged")
-    candidate = {"requirements": [{"name": "min_gap", "asked": "≥ 1 mm", "state": ""}]}
+    row = {"name": "min_gap", "asked": "≥ 1 mm", "state": ""}
+    candidate = {"requirements": [row], "origin": "the drawing mine.dxf"}
     live = {"format_version": 1, "basis": "checked", "candidates": [candidate]}
     (folder / "live.json").write_text(json.dumps(live))
     run = editor.get("runs/earlier")
@@ -158,10 +159,11 @@ def test_a_half_model_shows_the_whole_parts_force_and_each_points_stroke(editor,
     if has_live:
         row = {"name": row["name"], "title": "Grip", "asked": "50 N", "found": "34.9 N", "state": "missed"}
         row |= {"usage": 1.4, "whole_part": {"asked": "100 N", "found": "69.8 N"}}
-        candidate = {"requirements": [row], "members": None, "origin": "a drawing"}
+        candidate = {"requirements": [row], "members": None, "origin": "the drawing mine.dxf"}
         live = {"format_version": 1, "basis": "checked", "candidates": [candidate]}
         (folder / "live.json").write_text(json.dumps(live))
-    (editor.folder / f"{name}.toml").write_text(JOB)
+    for job in (editor.folder / f"{name}.toml", folder / "problem.toml"):
+        job.write_text(JOB)
     page.goto(f"{editor.address}#file={name}.toml")
     expect(page.locator(".file b")).to_have_text(f"{name}.toml")
     for view, heading in (("Part", "Requirements"), ("Compare", "Side by side"), ("Watch", "Requirements")):

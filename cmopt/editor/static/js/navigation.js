@@ -1,6 +1,6 @@
 // The address holds the file, the view and the run, so that a reload or the Back button finds them again.
 import { open, written } from "./editing.js";
-import { isGoing, listRuns } from "./runs/following.js";
+import { defaultRunName, isGoing, listRuns } from "./runs/following.js";
 import { get } from "./server.js";
 import { report, state, unopened, update } from "./state.js";
 
@@ -22,18 +22,25 @@ export function go(address) {
 
 /** Shows what the address asks for. On the `first` visit, a run that is under way comes before the gallery. */
 export async function arrive(first = false) {
-  const asked = new URLSearchParams(location.hash.slice(1));
+  const address = location.hash;
+  const asked = new URLSearchParams(address.slice(1));
   const file = asked.get("file");
   try {
     if (!file) return await showGallery(first);
-    if (file !== state.problem?.file) {
-      await open(file);
-      await listRuns().catch(report);
-    }
-    const view =
-      VIEWS.find((it) => it === asked.get("view")) ?? (state.runs.some(isGoing) ? "watch" : "sketch");
-    update({ view, runName: asked.get("run") ?? "", candidate: 0, isPlaying: false });
-    if (view !== "sketch") await listRuns().catch(report);
+    const named = VIEWS.find((it) => it === asked.get("view"));
+    const run = asked.get("run") ?? "";
+    const isAnotherFile = file !== state.problem?.file;
+    if (isAnotherFile) await open(file);
+    // The runs come first, or a verdict would show for a moment that the file has outdated.
+    if (isAnotherFile || named !== "sketch") await listRuns(run).catch(report);
+    if (location.hash !== address) return;
+    const view = named ?? (state.runs.some(isGoing) ? "watch" : "sketch");
+    update({
+      view,
+      runName: run || (view === "sketch" ? "" : defaultRunName()),
+      candidate: 0,
+      isPlaying: false,
+    });
   } catch (error) {
     await showGallery(false).catch(report);
     report(error);

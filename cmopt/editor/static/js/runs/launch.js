@@ -2,11 +2,9 @@
 import { controlOf, h } from "../dom.js";
 import { icon } from "../icons.js";
 import { state, update } from "../state.js";
-import { startRun, verifyButton } from "./actions.js";
-import { isGoing } from "./following.js";
+import { isBusy, startRun, verifyButton } from "./actions.js";
 
 export function launch() {
-  const going = state.runs.some(isGoing);
   const needsDrawing = state.check?.needsDrawing;
   return h(
     "div.launch",
@@ -15,7 +13,7 @@ export function launch() {
     state.data?.drive && !needsDrawing && effort(),
     h(
       "button.primary",
-      { id: "run", disabled: going || needsDrawing, onclick: startRun },
+      { id: "run", disabled: isBusy() || needsDrawing, onclick: startRun },
       icon("play"),
       "Run",
     ),

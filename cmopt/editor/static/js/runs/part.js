@@ -5,11 +5,13 @@ import { icon } from "../icons.js";
 import { addressOf } from "../navigation.js";
 import { duration } from "../numbers.js";
 import { fileOf } from "../server.js";
+import { noRun, otherRun } from "./absent.js";
 import { runButtons, verifyButton } from "./actions.js";
+import { earlierJob } from "./earlier.js";
 import { currentRun, isGoing } from "./following.js";
 import { runPicture } from "./pictures.js";
-import { figureList, madeLine, requirementList, standing, wholePartNote } from "./requirements.js";
-import { drawingFacts, noRun } from "./watch.js";
+import { figuresOf, wholePartNote } from "./requirements.js";
+import { drawingFacts, madeLine, shownPart, standing } from "./standing.js";
 
 const FILES = [
   ["part.stl", "STL", "to print"],
@@ -26,10 +28,21 @@ const FILES = [
   ["report.html", "Report", "with the proof"],
 ];
 
+/** In pixels. The player's picture grows with its frame, so the frame needs more than was missing. */
+const SPARE_HEIGHT = 24;
+const MOST_PLAYER_HEIGHT = 1200;
+
+addEventListener("message", ({ source, data }) => {
+  const player = document.querySelector("iframe");
+  if (!player || source !== player.contentWindow || !Number.isFinite(data?.height)) return;
+  player.style.minHeight = `${Math.min(MOST_PLAYER_HEIGHT, data.height + SPARE_HEIGHT)}px`;
+});
+
 export function part() {
   const run = currentRun();
-  if (!run) return noRun();
-  const [headline, tone] = standing(run);
+  if (!run) return noRun("part");
+  const shown = shownPart(run);
+  const [headline, tone] = standing(shown);
   const { verdict } = run;
   if (!verdict || isGoing(run)) {
     return h(
@@ -55,13 +68,15 @@ export function part() {
         "div",
         {},
         h("h1", { id: "verdict", class: tone }, headline),
-        madeLine(run),
+        madeLine(shown),
         h("p.muted", {}, facts.filter(Boolean).join(" · ")),
       ),
       hasReport && h("a.button", { href: fileOf(run, "report.html"), target: "_blank" }, "Read the report"),
       run.canVerify && verifyButton("verify-edited", "Verify an edited drawing…", run.name),
       runButtons(run),
     ),
+    otherRun(run),
+    earlierJob(run),
     [run.error, ...verdict.faults].map((fault) => fault && h("p.message.error", {}, fault)),
     h(
       "div.halves",
@@ -71,7 +86,7 @@ export function part() {
         {},
         hasReport
           ? h("iframe", {
-              key: run.changed,
+              key: `${run.name} ${run.changed}`,
               id: "player",
               title: "The part in motion",
               sandbox: "allow-scripts",
@@ -80,16 +95,7 @@ export function part() {
           : runPicture(run, [760, 440]),
         hasReport && h("figcaption", {}, "Drag a ringed point to move the part."),
       ),
-      h(
-        "section.card",
-        {},
-        h("h2", {}, verdict.requirements.length ? "Requirements" : "Figures"),
-        requirementList(verdict.requirements),
-        figureList(verdict.figures),
-        wholePartNote(run),
-        downloads(run),
-        mounted(run),
-      ),
+      h("section.card", {}, figuresOf(shown), wholePartNote(run), downloads(run), mounted(run)),
     ),
     verdict.warnings.map((warning) => h("p.message.warning", {}, warning)),
   );

@@ -1,31 +1,55 @@
 // Asked against found.
-/** @import { Requirement, Run } from "../types" */
+/** @import { Requirement, Run, ShownPart, Trust } from "../types" */
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
-import { counted } from "../numbers.js";
 
-/** The class that gives a row its colour. @param {Requirement} row */
-export const toneOf = ({ state }) => (state === "not run" ? "unfinished" : state);
+/** The class and the spoken name of each state of a row. Green and red are kept for a verdict. */
+const LOOKS = {
+  verdict: { met: ["met", "met"], missed: ["missed", "missed"], "not run": ["unfinished", "not run"] },
+  earlier: {
+    met: ["earlier", "met for the run's own job"],
+    missed: ["earlier", "missed for the run's own job"],
+    "not run": ["earlier", "not run"],
+  },
+  estimate: {
+    met: ["estimate", "estimated to be met"],
+    missed: ["estimate beyond", "estimated to be missed"],
+    "not run": ["estimate", "not run"],
+  },
+};
 
-/** A check that was not run shows no figure, as that of the other analyses could pass for its result. @param {Requirement} row */
-export const foundIn = ({ state, found }) => (state === "not run" ? state : found);
+/** The class that gives a row its colour. @param {Requirement} row @param {Trust} trust */
+export const toneOf = ({ state }, trust) => (state ? LOOKS[trust][state][0] : trust === "estimate" && trust);
 
-/** @param {Requirement} row */
-export const mark = ({ state }) =>
-  h("span.mark", { role: "img", "aria-label": state || "open" }, state && icon(state));
+/**
+ * A check that was not run shows no figure, as that of the other analyses could pass for its result.
+ * @param {Requirement} row @param {Trust} trust
+ */
+export function foundIn({ state, found }, trust) {
+  if (state === "not run") return state;
+  return trust === "estimate" && /^[-−\d]/.test(found) ? `≈\u00a0${found}` : found;
+}
 
-/** The bar is full at twice the limit, which stands in its middle. @param {Requirement[]} rows */
-export function requirementList(rows) {
+/** @param {Requirement} row @param {Trust} trust */
+export const mark = ({ state }, trust) =>
+  h(
+    "span.mark",
+    { role: "img", "aria-label": state ? LOOKS[trust][state][1] : "open" },
+    state && icon(state),
+  );
+
+/** The bar is full at twice the limit, which stands in its middle. @param {ShownPart} part */
+function requirementList({ rows, trust }) {
   return h(
     "ul.requirements",
     {},
     rows.map((row) =>
       h(
         "li",
-        { key: row.name, class: toneOf(row) },
-        mark(row),
+        { key: row.name, class: toneOf(row, trust) },
+        mark(row, trust),
         h("span.title", {}, row.title),
-        h("b", {}, foundIn(row)),
+        h("b", {}, foundIn(row, trust)),
         h("span.asked", {}, row.asked),
         (row.state === "met" || row.state === "missed") &&
           row.usage !== null &&
@@ -35,50 +59,37 @@ export function requirementList(rows) {
   );
 }
 
-/** @param {[string, string][]} figures */
-export const figureList = (figures) =>
-  h(
-    "dl.figures",
-    {},
-    figures.map(([title, value]) => h("div", {}, h("dt", {}, title), h("dd", {}, value))),
-  );
+/** A part's requirements and figures, under a heading that says what they are. @param {ShownPart} part */
+export function figuresOf(part) {
+  const titles = {
+    verdict: "Requirements",
+    earlier: "Requirements of the run's own job",
+    estimate: "Estimates",
+  };
+  return [
+    h("h2", {}, part.figures.length && !part.rows.length ? "Figures" : titles[part.trust]),
+    requirementList(part),
+    h(
+      "dl.figures",
+      {},
+      part.figures.map(([title, value]) => h("div", {}, h("dt", {}, title), h("dd", {}, value))),
+    ),
+  ];
+}
 
 /** @param {Run} run */
 export const wholePartNote = (run) => run.wholePartNote && h("p.muted", {}, run.wholePartNote);
 
-/** @param {Requirement[]} rows */
-export function score(rows) {
-  const judged = rows.filter((row) => row.state);
-  const met = judged.filter((row) => row.state === "met").length;
-  const tone = judged.length && met === judged.length ? "met" : "";
-  return h(
-    "span.score",
-    { class: tone },
-    judged.length ? `${met} of ${judged.length} met` : "not judged yet",
-  );
+/** How many of all the job's requirements a part meets. @param {ShownPart} part */
+export function score({ run, rows, trust }) {
+  const limits = rows.filter((row) => row.hasLimit);
+  const count = `${limits.filter((row) => row.state === "met").length} of ${limits.length}`;
+  const words = {
+    verdict: run.state === "finished" ? `${count} met` : `${count}, not fully checked`,
+    earlier: `${count}, earlier job`,
+    estimate: `${count}, estimated`,
+  };
+  const isFinal = trust === "verdict" && run.state === "finished";
+  const tone = isFinal && (run.verdict?.works ? "met" : "missed");
+  return h("span.score", { class: tone }, limits.length ? words[trust] : "no figures yet");
 }
-
-/** How a run stands, in a few words and a tone. @param {Run} run @returns {[string, string]} */
-export function standing({ state, verdict, drawing, files }) {
-  if (drawing && state !== "finished") {
-    if (state === "stopped") return ["Stopped before it had a verdict", "unfinished"];
-    if (state !== "failed") return ["The drawing is being verified", ""];
-    return [
-      files.includes("drawing_fault.png") ? "The drawing was refused" : "The verification failed",
-      "missed",
-    ];
-  }
-  if (state === "running" || state === "stopping") return ["The run is under way", ""];
-  if (state === "failed") return ["The run failed", "missed"];
-  if (state === "stopped")
-    return [verdict ? "Stopped, with the best so far kept" : "Stopped before it had a part", "unfinished"];
-  if (verdict?.works === null) return ["The density field is designed", ""];
-  const states = verdict?.requirements.map((row) => row.state) ?? [];
-  const notRun = states.filter((it) => it === "not run").length;
-  if (notRun && !states.includes("missed"))
-    return [`The part is not shown to work: ${counted(notRun, "check")} not run`, "unfinished"];
-  return [`The part ${verdict?.standing ?? "does not work"}`, verdict?.works ? "met" : "missed"];
-}
-
-/** The line below the verdict. @param {Run} run */
-export const madeLine = ({ verdict }) => verdict?.madeLine && h("p", { id: "made-line" }, verdict.madeLine);

@@ -9,6 +9,7 @@ export interface Requirement {
   /** Empty if there is no limit, or no estimate yet. */
   state: "met" | "missed" | "not run" | "";
   usage: number | null;
+  hasLimit: boolean;
 }
 
 export type Candidate = {
@@ -18,6 +19,8 @@ export type Candidate = {
   members: number | null;
   requirements: Requirement[];
   family?: number;
+  /** Of a runner-up: a checksum, which the run that finishes it has too. */
+  layout?: string;
   /** While the search goes on: the outline of every member, at each of a few positions along the stroke. */
   motion?: Place[][][];
 };
@@ -46,6 +49,30 @@ export interface Verdict {
   figures: [string, string][];
 }
 
+/** How the problem file differs from a run's copy of it. */
+export interface JobChanges {
+  /** A title, what the run had, and what the file has now. */
+  changes: [string, string, string][];
+  /** Why the two cannot be compared, if they cannot. */
+  doubt: string;
+  /** Whether the file has a drive, so that a part can be verified against it. */
+  isJob: boolean;
+}
+
+/** Whether figures are a full check's for the present job, one's for another job, or a simpler model's. */
+export type Trust = "verdict" | "earlier" | "estimate";
+
+/** One part with all that is shown of it, so that no view mixes two. */
+export interface ShownPart {
+  run: Run;
+  /** Its place among the run's candidates. */
+  number: number;
+  candidate?: Candidate;
+  rows: Requirement[];
+  figures: [string, string][];
+  trust: Trust;
+}
+
 export interface Run {
   name: string;
   state: "running" | "stopping" | "stopped" | "failed" | "finished";
@@ -55,11 +82,17 @@ export interface Run {
   drawing: string | null;
   /** The run whose job and bolts that drawing is verified with. */
   sourceRun: string | null;
+  /** The run that designed the part, if the drawing is such a part. */
+  designedIn: string | null;
+  /** The checksum of the runner-up that this run finishes, if it finishes one. */
+  layout: string | null;
+  /** Null until the run has its copy of the job. */
+  job: JobChanges | null;
   command: string;
   log: string;
   live: Live;
   /** Of a half model: how the forces that are shown relate to the job's keys. */
-  wholePartNote: string | null;
+  wholePartNote: string;
   seconds: number | null;
   canResume: boolean;
   canExport: boolean;

@@ -1,72 +1,63 @@
 // The Watch step: the leading layout, its rivals, and how near each requirement is.
-/** @import { Run } from "../types" */
+/** @import { Run, ShownPart } from "../types" */
 import { h } from "../dom.js";
 import { addressOf } from "../navigation.js";
 import { counted, duration } from "../numbers.js";
 import { state, update } from "../state.js";
-import { runButtons, verifyButton } from "./actions.js";
+import { noRun, otherRun } from "./absent.js";
+import { finishButton, runButtons, verifyButton } from "./actions.js";
+import { earlierJob } from "./earlier.js";
 import { currentRun, isGoing } from "./following.js";
-import { layoutPicture, runPicture } from "./pictures.js";
-import { figureList, madeLine, requirementList, score, standing, wholePartNote } from "./requirements.js";
-
-const BASES = {
-  estimated: "Estimated by the beam model. The verdict comes from the full check of the part.",
-  solved: "Solved in the plane. The checks in three dimensions and on the mount are still to come.",
-  checked: "From the check of the part that is written.",
-};
-
-export const noRun = () =>
-  h("p.empty", {}, "There is no run of this file yet. Finish the sketch, and press Run.");
+import { runPicture } from "./pictures.js";
+import { figuresOf, score, wholePartNote } from "./requirements.js";
+import { drawingFacts, madeLine, shownPart, standing } from "./standing.js";
 
 export function watch() {
-  const run = currentRun();
-  if (!run) return noRun();
-  if (run.drawing && !(run.verdict && run.state === "finished")) return verification(run);
-  const { live } = run;
-  const number = Math.min(state.candidate, (live.candidates?.length || 1) - 1);
-  const shown = live.candidates?.[number];
-  const figures = live.figures ?? run.verdict?.figures ?? [];
-  const rows = shown?.requirements ?? run.verdict?.requirements ?? [];
-  const basis =
-    live.basis === "checked" && number ? "Solved in the plane only." : live.basis && BASES[live.basis];
+  const watched = currentRun();
+  if (!watched) return noRun("watch");
+  if (watched.drawing && !(watched.verdict && watched.state === "finished")) return verification(watched);
+  const chosen = Math.min(state.candidate, (watched.live.candidates?.length || 1) - 1);
+  const part = shownPart(watched, chosen);
+  const { run, number } = part;
   return h(
     "div.sheet.wide",
     {},
-    progress(run),
+    progress(part),
+    otherRun(run),
+    earlierJob(run, !number),
     run.error && h("p.message.error", { role: "alert" }, run.error),
     h(
       "div.halves",
       {},
-      h(
-        "figure.card.leader",
-        { class: isGoing(run) && !shown && !live.field && "waiting" },
-        runPicture(run, [760, 440], number) || h("div.blank"),
-        shown &&
-          h(
-            "figcaption",
-            {},
-            shown.members === null
-              ? `From ${shown.origin}`
-              : `${counted(shown.members, "member")}, from ${shown.origin}`,
-          ),
-      ),
-      h(
-        "section.card",
-        {},
-        h("h2", {}, figures.length && !rows.length ? "Figures" : "Requirements"),
-        requirementList(rows),
-        figureList(figures),
-        shown && h("p.muted", {}, basis),
-        wholePartNote(run),
-        isGoing(run) &&
-          !shown &&
-          !figures.length &&
-          h("p.muted", {}, "They show here once the first layouts have been tried."),
-      ),
+      h("div.pictures", {}, leader(part), !watched.drawing && rivals(watched, chosen)),
+      h("section.card", {}, figuresOf(part), h("p.muted", {}, basisOf(part)), wholePartNote(run)),
     ),
-    !run.drawing && rivals(run, number),
     printout(run),
   );
+}
+
+/** @param {ShownPart} part */
+function leader({ run, number, candidate }) {
+  const caption = candidate?.members ? `${counted(candidate.members, "member")}, from` : "From";
+  return h(
+    "figure.card.leader",
+    { class: isGoing(run) && !candidate && !run.live.field && "waiting" },
+    runPicture(run, [760, 440], number) || h("div.blank"),
+    candidate && h("figcaption", {}, `${caption} ${candidate.origin}`),
+  );
+}
+
+/** Where a part's figures come from. @param {ShownPart} part */
+function basisOf({ run, number, rows, figures, trust }) {
+  if (!rows.length)
+    return isGoing(run) && !figures.length && "They show here once the first layouts have been tried.";
+  if (trust !== "estimate") return "From the check of the part that is written.";
+  if (run.live.basis === "checked" && !number)
+    return "The verdict follows once the part's files are written.";
+  const model = run.live.basis === "estimated" ? "the beam model" : "a coarse analysis";
+  const open = rows.filter((row) => row.hasLimit && !row.state).length;
+  const rest = open ? `, which has no figure for ${counted(open, "requirement")}` : "";
+  return `Estimated by ${model}${rest}. Only the full check of a part gives a verdict.`;
 }
 
 /** A verification that has no verdict: it is under way, was stopped, or refused its drawing. @param {Run} run */
@@ -75,14 +66,16 @@ function verification(run) {
   return h(
     "div.sheet.wide",
     {},
-    progress(run),
+    progress(shownPart(run)),
+    otherRun(run),
+    earlierJob(run),
     run.error && h("p.message.error", { role: "alert" }, run.error),
     picture && h("figure.card.leader", { id: "fault" }, picture),
     isGoing(run) &&
       h(
         "p.card.muted",
         {},
-        "The drawing is meshed, moved through its stroke and checked in three dimensions. The verdict shows here at the end.",
+        "The part is meshed, moved through its stroke and checked in three dimensions. The verdict shows here at the end.",
       ),
     printout(run),
   );
@@ -92,19 +85,16 @@ function verification(run) {
 const printout = ({ log }) =>
   log && h("details.more", {}, h("summary", {}, "What the command prints"), h("pre", { tabindex: 0 }, log));
 
-/** What a verification was given, for the line below its heading. @param {Run} run */
-export const drawingFacts = ({ drawing, sourceRun }) => [
-  drawing && `Drawing ${drawing}`,
-  sourceRun && `with the job and bolts of ${sourceRun}`,
-];
-
-/** @param {Run} run */
-function progress(run) {
+/** @param {ShownPart} part */
+function progress(part) {
+  const { run, number } = part;
+  const isRunnerUp = number > 0 && Boolean(run.verdict);
   const { activity, share, layouts } = run.live;
   // Making the part of a density field says only in its output how far it is.
   const printed = run.verdict && run.log.trim().split("\n").at(-1);
   const stopping = run.drawing ? "Stopping" : "Stopping, and checking the best so far";
-  const working = activity ?? (run.drawing ? "Verifying the drawing" : printed || "Starting");
+  const verifying = run.designedIn ? "Verifying the part" : "Verifying the drawing";
+  const working = activity ?? (run.drawing ? verifying : printed || "Starting");
   const doing = run.state === "stopping" ? stopping : working;
   // A verification cannot tell how far it is.
   const isOpenEnded = Boolean(run.drawing) && share === undefined;
@@ -120,16 +110,20 @@ function progress(run) {
     h(
       "div",
       {},
-      h("h1", { role: "status" }, isGoing(run) ? doing : standing(run)[0]),
-      !isGoing(run) && madeLine(run),
+      h("h1", { role: "status" }, isGoing(run) ? doing : standing(part)[0]),
+      !isGoing(run) && madeLine(part),
       h("p.muted", {}, facts.filter(Boolean).join(" · ")),
     ),
-    !isGoing(run) && run.verdict && h("a.button", { href: addressOf("part", run.name) }, "See the part"),
+    !isGoing(run) &&
+      run.verdict &&
+      !isRunnerUp &&
+      h("a.button", { href: addressOf("part", run.name) }, "See the part"),
     run.drawing &&
+      !run.designedIn &&
       !isGoing(run) &&
       !run.verdict &&
       verifyButton("verify-again", "Verify another drawing…", run.sourceRun),
-    runButtons(run),
+    isRunnerUp ? finishButton(run, number) : runButtons(run),
     isGoing(run) &&
       h(
         "div.bar",
@@ -144,20 +138,22 @@ function progress(run) {
 }
 
 /** @param {Run} run @param {number} chosen */
-function rivals({ live: { backdrop, candidates } }, chosen) {
-  if (!backdrop || !candidates?.length) return null;
-  const cards = candidates.map((candidate, number) =>
-    h(
+function rivals(run, chosen) {
+  if (!run.live.backdrop || !run.live.candidates?.length) return null;
+  const titles = run.verdict ? ["The part", "Runner-up"] : ["Leading", "No."];
+  const cards = run.live.candidates.map((candidate, number) => {
+    const part = shownPart(run, number);
+    return h(
       "button.rival",
       {
         key: candidate.family ?? `at ${number}`,
         "aria-pressed": number === chosen,
         onclick: () => update({ candidate: number }),
       },
-      layoutPicture(backdrop, candidate, [220, 124]),
-      h("b", {}, number ? `No. ${number + 1}` : "Leading"),
-      score(candidate.requirements),
-    ),
-  );
+      runPicture(part.run, [220, 124], part.number),
+      h("b", {}, number ? `${titles[1]} ${run.verdict ? number : number + 1}` : titles[0]),
+      score(part),
+    );
+  });
   return h("section.rivals", { "aria-label": "The candidates, best first" }, cards);
 }
