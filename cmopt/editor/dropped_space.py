@@ -14,6 +14,7 @@ from cmopt.editor.requests import Answers
 from cmopt.editor.sketch import units_of
 from cmopt.editor.uploads import NewFiles
 from cmopt.errors import InputError
+from cmopt.formats.drawings.chains import TIDY_UP
 from cmopt.formats.drawings.read import is_svg, layers_of, read_outline
 from cmopt.formats.meshes.read import read_mesh
 from cmopt.formats.units import DRAWING_UNITS
@@ -89,9 +90,11 @@ def _drawing(path: Path, units: str, layers: list[str] | None) -> _Reading:
     try:
         numbers = read_outline(path, units, units, layers)
     except InputError as error:
+        # The field for the layers belongs to a drawing that has been taken, so they are offered instead.
+        words = str(error).replace(TIDY_UP, "Delete whatever is not outline, or draw it dashed.")
         if options := [] if layers else _choices_of_layers(path):
-            raise Question(f"{path.name} cannot be read as a whole", str(error), options) from None
-        raise
+            raise Question(f"{path.name} cannot be read as a whole", words, options) from None
+        raise InputError(words) from None
     if not is_svg(path):
         offered = [numbers.file_unit or units, units, "mm", "in", "cm", "m"]
         sizes = _sizes(size(numbers.polygon.bounds), units, offered)

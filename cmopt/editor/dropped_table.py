@@ -53,6 +53,8 @@ class _Motion:
     tabled: frozenset[str]
     """The labels whose curves come from the table."""
     a: Range
+    has_force_column: bool
+    has_b: bool
 
     def travel(self, label: str) -> float:
         """How far a direction moves over the stroke. It is 0 for a wrong formula, which the check reports."""
@@ -75,6 +77,9 @@ def take_table(
     table, changes = _read(workspace, document, path, settings)
     columns = list(table.path.curves)
     changes += [Change("remove", key) for label, key in _directions(data).items() if label in columns]
+    if before.has_force_column and not table.path.force:
+        changes += [Change("remove", ("drive", key)) for key in ("force", "force_range")]
+        changes += [Change("remove", ("requirements", "force_tolerance"))]
 
     driven = np.ravel(value_at(data, ("drive", "by")) or []).tolist()
     straight = _left_without_a_path(before, columns, driven)
@@ -86,15 +91,16 @@ def take_table(
         fitted = table.fitted_columns()
         name, copying = with_copy(table, fitted | {PARAMETER: factor * fitted[PARAMETER]}, files)
         changes += [*copying, *_keeping_range(data, before.a)]
-        source = f"{name}, a copy of {path.name} whose rows are spread over the stroke"
+        stored = f"Its rows are spread over the stroke, in the copy {name}."
     else:
-        source = name = files.add(path.name, path)
+        name = files.add(path.name, path)
+        stored = f"It is stored as {name}, since another file has its name." if name != path.name else ""
         changes += [Change("set", ("motion", "table"), name)]
         changes += _ranges(data, before.a, table, keeps_moving and not set(driven[:1]) & set(columns))
 
     after = _motion(workspace, Document(document.path, document.with_changes(changes)))
     given = " and ".join(filter(None, [", ".join(columns), "the drive's force" * bool(table.path.force)]))
-    lines = [f"The table {source}{',' * bool(factor)} now gives {given}."]
+    lines = [f"The table {path.name} now gives {given}. {stored}".strip()]
     lines += _differences(before, after, driven, units_of(data))
     lines += [f"The table has no column {it}, so that now moves in proportion to a." for it in straight]
     if not factor and not _covers(after.a, table.path.ranges[0]):
@@ -142,15 +148,17 @@ def _motion(workspace: Workspace, document: Document) -> _Motion:
     data = document.data() or {}
     curves: dict[str, Curve] = {}
     a: Any = []
+    has_force_column, has_b = False, value_at(data, ("motion", "range_b")) is not None
     with contextlib.suppress(InputError):
         table = read_problem_table(workspace, document.path, data).path
         curves, a = dict(table.curves), list(table.ranges[0])
+        has_force_column, has_b = table.force is not None, has_b or len(table.ranges) > 1
     tabled = frozenset(curves)
     for label, key in _directions(data).items():
         if (formula := value_at(data, key)) is not None:
             with contextlib.suppress(InputError):
                 curves[label] = parse_formula(str(formula))
-    return _Motion(curves, tabled, _span(_given_a(data) or a))
+    return _Motion(curves, tabled, _span(_given_a(data) or a), has_force_column, has_b)
 
 
 def _given_a(data: dict[str, Any]) -> Any:
@@ -222,4 +230,8 @@ def _differences(before: _Motion, after: _Motion, driven: list[str], units: str)
             lines += [f"The stroke of {label} stays {was:.4g}{unit}."] * (label in driven and was > 0)
         elif label in driven or label not in after.tabled:
             lines.append(f"The stroke of {label} was {was:.4g}{unit}, and is now {now:.4g}{unit}.")
+    if before.has_force_column and not after.has_force_column:
+        lines.append("The table has no column for the drive's force, so none is asked for any more.")
+    if after.has_b and not before.has_b:
+        lines.append("Its column b adds a second stroke, which needs an actuator of its own.")
     return lines

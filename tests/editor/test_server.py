@@ -11,7 +11,7 @@ import pytest
 
 from cmopt.problem.template import EXAMPLES, example_names
 
-from .dropped import send_drop
+from .dropped import dxf, send_drop
 
 ROOT = Path(__file__).parents[2]
 
@@ -88,6 +88,11 @@ def test_an_upload_replaces_no_file(editor):
     names = [editor.send("PUT", "api/files", it, name="a b.v1.dxf").json["name"] for it in (b"1", b"1", b"2")]
     assert names == ["a b.v1.dxf", "a b.v1.dxf", "a b.v1-2.dxf"]
     assert [(editor.folder / name).read_bytes() for name in names] == [b"1", b"1", b"2"]
+
+
+def test_a_drawing_to_verify_is_known_by_its_contents_and_gets_their_ending(editor):
+    assert editor.send("PUT", "api/files", b"<svg/>", name="part.xml").json["name"] == "part.xml.svg"
+    assert editor.send("PUT", "api/files", dxf(4, 2).encode(), name="PART").json["name"] == "PART.dxf"
 
 
 def test_a_mesh_gives_the_space_and_its_groups(editor):

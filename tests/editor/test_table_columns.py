@@ -76,6 +76,13 @@ def test_the_stroke_stays_or_the_notice_says_what_it_has_become(editor, stroke, 
     assert ends(path) == expected
 
 
+def test_a_force_that_only_the_former_table_gave_goes_with_it(editor):
+    table = "a,output.y,Load\n0,0,0\n4,1,2\n"
+    path, file = in_new_folder(editor, f'{TABLED_JOB}force = "Load"\n', {"path.csv": table})
+    news = send_drop(editor, {"new.csv": "a,output.y\n0,0\n4,2\n"}, file).json["problem"]["news"]
+    assert "no column for the drive's force" in news and ends(path) == {"input.x": 4, "output.y": 2}
+
+
 def test_the_next_table_keeps_the_stroke_that_the_former_gave_and_none_of_its_settings(editor):
     text = ALL_TABLED.replace('"path.csv"', '"path.csv"\ndecimal = "."')
     path, file = in_new_folder(editor, text, {"path.csv": WITH_A})

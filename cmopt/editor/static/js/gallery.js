@@ -33,8 +33,8 @@ export function gallery() {
       chooser(
         "label.start",
         icon("upload"),
-        h("b", {}, "Drawing, mesh or problem file"),
-        h("span", {}, "Drop or choose a DXF, SVG, mesh or TOML file"),
+        h("b", {}, "Drawing or mesh"),
+        h("span", {}, "Drop or choose a DXF, SVG, mesh or problem file"),
       ),
     ),
     files(),
