@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from cmopt.problem.formula import Formula
 from cmopt.problem.job import JobSpec
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.point import ANGLE, AXES, LOAD_AXES
@@ -11,8 +14,14 @@ from cmopt.problem.setup import Load, Setup
 from cmopt.problem.space import Space
 from cmopt.problem.strokes import stroke_words
 from cmopt.problem.whole_part import whole_part_factor, whole_part_note
+from cmopt.wording import shown
 
 type Row = tuple[str, str]
+
+_FORCE_STATIONS = 5
+"""The values of a force curve that are printed: enough to show a snap, and few enough for one line."""
+_ROUNDING = 1e-9
+"""As a share of the largest force. Less is printed as 0."""
 
 
 class JobDescription:
@@ -46,20 +55,17 @@ class JobDescription:
         setup, job, length, force = self._setup, self._job, self._length, self._force
         has_path = bool({*setup.lengths.tolist()} - {*job.driven.tolist(), *job.coupling.held})
         loaded = f"within {job.load_tolerance:g} {length}" if job.load_tolerance else "as near as can be had"
-        curve = job.force and (
-            f"within {self._on(job.force.tolerance, *job.driven)} from a = {job.force.range[0]:g} to "
-            f"{job.force.range[1]:g}"
-        )
+        stress = f"{job.strength / job.safety_factor:.3g} {UNIT_SETS[length].stress}"
         stiffness = job.out_of_plane_stiffness
         lines = " and ".join(f"{'xy'[line.axis]} = {line.position:g}" for line in self._space.mirrors)
         return [
             ("Strokes", stroke_words(setup)),
             ("Path", f"within {job.path_tolerance:.3g} {length}" * has_path),
             ("Under load", loaded * (has_path and bool(setup.load_cases))),
-            ("Force", curve or ""),
+            *self._force_rows(),
             (
                 "Stress",
-                f"at most {job.strength / job.safety_factor:.3g}, a safety factor of {job.safety_factor:g}",
+                f"at most {stress}, a safety factor of {job.safety_factor:g}",
             ),
             ("Fatigue", self._fatigue()),
             ("Out of plane", f"at least {stiffness:g} {force}/{length} at every point" if stiffness else ""),
@@ -75,10 +81,62 @@ class JobDescription:
                 "Edges",
                 f"each up to {job.wall_tolerance:.3g} {length} in or out" if job.wall_tolerance else "",
             ),
+            ("Edge offset", self._edge_offset()),
             ("Made parts", self._made_parts()),
+            ("Mount", self._mount()),
             ("Stays inside", "the design space and outside the void regions, as it moves" * job.stay_inside),
             ("Half model", lines and f"mirrored about {lines}. {whole_part_note(setup, self._space)}"),
         ]
+
+    def _force_rows(self) -> Iterator[Row]:
+        """The force curve as the job states it, and then its values."""
+        job, drive = self._job, self._setup.problem.drive
+        if job.force is None or drive is None:
+            return
+        title = "Torque" if self._setup.dofs[job.driven[0]].is_angle else "Force"
+        (low, high), factor = job.force.range, self._factor(*job.driven)
+        stations = np.linspace(low, high, _FORCE_STATIONS)
+        forces = job.force.at(stations)
+        forces[np.abs(forces) < _ROUNDING * np.abs(forces).max()] = 0.0
+        stated = " ".join((drive.force or "").split())
+        is_constant = isinstance(job.force.curve, Formula) and "a" not in job.force.curve.steps
+        if not isinstance(job.force.curve, Formula):
+            column = f"the table's column {shown(stated)}" if stated else "the table's force column"
+            stated = column if factor == 1 else f"{factor} times {column}"
+        elif is_constant:
+            stated = self._on(forces[0], *job.driven)
+        elif factor > 1:
+            stated = f"{factor} * ({stated})"
+        tolerance = self._on(job.force.tolerance, *job.driven)
+        yield title, f"{stated}, within {tolerance}, from a = {low:g} to {high:g}"
+        if not is_constant:
+            values = (
+                f"{self._on(force, *job.driven)} at a = {a:.4g}"
+                for a, force in zip(stations, forces, strict=True)
+            )
+            yield f"{title} curve", ", ".join(values)
+
+    def _edge_offset(self) -> str:
+        offset = self._setup.problem.edge_offset
+        if not offset:
+            return ""
+        side = "outside" if offset > 0 else "inside"
+        return f"the process leaves each edge {abs(offset):g} {self._length} {side} its drawing"
+
+    def _mount(self) -> str:
+        """Only what the job states. The run chooses the rest."""
+        mount = self._setup.problem.mount
+        if mount is None or not mount.enabled:
+            return "no frame is drawn" if mount else ""
+        facts = ["a bolted frame"]
+        if mount.bolt:
+            is_named = isinstance(mount.bolt, str)
+            facts.append(
+                f"for {mount.bolt} bolts" if is_named else f"with {mount.bolt:g} {self._length} holes"
+            )
+        if room := mount.actuator_room:
+            facts.append(f"that leaves {room[0]:g} x {room[1]:g} {self._length} for the actuator")
+        return " ".join(facts)
 
     def _made_parts(self) -> str:
         rate, modulus = self._job.pass_rate, self._job.modulus_tolerance

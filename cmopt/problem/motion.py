@@ -106,7 +106,7 @@ def checked_motion(
         if abs(displacements[0]) > 1e-7 * extent:
             raise InputError(
                 f"{key}: the motion must be zero at {poses[0]:g}, the unloaded state, but it is "
-                f"{displacements[0]:g}. Give the displacement, not the position: subtract that value."
+                f"{displacements[0]:g}. {_cure_for_an_offset(displacements, stationary)}"
             )
         if max(map(abs, displacements)) > 1e6 * extent:
             raise InputError(
@@ -119,6 +119,15 @@ def checked_motion(
     for pose in (*poses_of(stationary, stationary_b), poses[0]):
         _require_directions(motion.slopes(*pose), fastest, pose, list(curves))
     return motion
+
+
+def _cure_for_an_offset(displacements: Floats, stationary: Sequence[float]) -> str:
+    """Subtracting a constant from itself would leave no motion, so a constant is taken for a travel."""
+    if np.ptp(displacements):
+        return "Give the displacement, not the position: subtract that value."
+    low, high = min(0.0, *stationary), max(0.0, *stationary)
+    stroke = (high - low if high >= -low else low - high) or 1.0
+    return f'To move it that far over the stroke, write "{displacements[0] / stroke:.6g} * a".'
 
 
 def _require_directions(slopes: Floats, fastest: Floats, pose: Pose, keys: list[str]) -> None:
