@@ -7,6 +7,8 @@ import re
 import tomllib
 from dataclasses import dataclass
 
+SET_ASIDE = "# set aside"
+"""How the comments begin that stand for keys of the section above them; see `set_aside`."""
 _HEADING = re.compile(r"""[ \t]*\[\[?[ \t]*(["']?)([\w-]+)\1[ \t]*(\.[^\]]*)?\]\]?[ \t]*(?:#.*)?\n?""")
 
 
@@ -53,7 +55,7 @@ def _is_whole(text: str) -> bool:
 def _take_lead(lines: list[str]) -> str:
     """The comments straight above a heading, and the blank lines above those. Others belong to no heading."""
     first = len(lines)
-    while first and lines[first - 1].lstrip().startswith("#"):
+    while first and lines[first - 1].lstrip().startswith("#") and not lines[first - 1].startswith(SET_ASIDE):
         first -= 1
     while first and not lines[first - 1].strip():
         first -= 1

@@ -5,6 +5,7 @@ from typing import Any
 
 from cmopt import host
 from cmopt.api.progress import duration
+from cmopt.editor.choices import ruled_out
 from cmopt.editor.document import Document
 from cmopt.editor.fittings import fittings_of
 from cmopt.editor.form import form
@@ -41,6 +42,7 @@ def require_verifiable(workspace: Workspace, job: Document, drawing: Path) -> No
 def check(workspace: Workspace, document: Document) -> dict[str, Any]:
     found: dict[str, Any] = {"revision": document.revision, "mirrors": [], "filled": {}, "fittings": None}
     found |= {"understood": "", "time": "", "needsDrawing": _needs_drawing(workspace, document)}
+    found["setAside"] = ruled_out(document.text.replace("\r\n", "\n")) if document.data() else []
     if found["needsDrawing"]:
         return found | {"messages": []}
     try:
@@ -83,6 +85,8 @@ def _filled(setup: Setup) -> dict[str, float]:
         for field in form()[section]
         if isinstance(value := getattr(source, field["name"], None), float)
     }
+    if job and job.force:
+        filled["requirements.force_tolerance"] = job.force.tolerance
     names = list(setup.point_nodes)
     for (point, axis), limit in job.tolerances.items() if job else ():
         filled[f"point.{names.index(point)}.tolerance.{AXES[axis]}"] = limit

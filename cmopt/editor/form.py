@@ -5,7 +5,7 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
-from cmopt.editor.words import WORDS, Words
+from cmopt.editor.words import FORCE_WORDS, SHAFT_WORDS, WORDS, Words
 from cmopt.formats.units import DRAWING_UNITS
 from cmopt.problem.presets import PRESETS
 from cmopt.problem.process import PROCESSES
@@ -18,12 +18,16 @@ _NAMED: dict[str, Iterable[str]] = {
     "domain.file_units": DRAWING_UNITS,
 }
 """Keys that take several spellings of each choice, so that the schema only knows them to be text."""
+_FORMULAS = ("point.x", "point.y", "point.angle", "drive.force")
+"""The schema knows these as text, in which a user may also type a number."""
 
 
 @cache
 def form() -> dict[str, list[dict[str, Any]]]:
     """The fields of each section, by its dotted name. Those of the top level are under ""."""
-    return {name: _fields(name, section) for name, section in _sections("", Problem)}
+    sections = {name: _fields(name, section) for name, section in _sections("", Problem)}
+    forces = [_field(axis, "number", words) for axis, words in FORCE_WORDS.items()]
+    return sections | {"load_case.forces": forces}
 
 
 def _sections(name: str, section: type[Section]) -> Iterator[tuple[str, type[Section]]]:
@@ -44,10 +48,17 @@ def _fields(section_name: str, section: type[Section]) -> list[dict[str, Any]]:
         words = WORDS.get(dotted) or Words(name.replace("_", " ").capitalize())
         choices = [*_NAMED.get(dotted, ()), *(choice for it in forms for choice in it.get("enum", ()))]
         choices = choices or list(words.titles)
-        kind = "choice" if choices else _kind(forms)
+        kind = "choice" if choices else "formula" if dotted in _FORMULAS else _kind(forms)
         default = None if words.empty else rules.get("default")
-        fields.append({"name": name, "kind": kind, "choices": choices, "default": default, **asdict(words)})
+        of_a_shaft = asdict(SHAFT_WORDS[dotted]) if dotted in SHAFT_WORDS else None
+        fields.append(
+            _field(name, kind, words) | {"choices": choices, "default": default, "ofShaft": of_a_shaft}
+        )
     return fields
+
+
+def _field(name: str, kind: str, words: Words) -> dict[str, Any]:
+    return {"name": name, "kind": kind, "choices": [], "default": None, "ofShaft": None, **asdict(words)}
 
 
 def _forms(rules: dict[str, Any]) -> list[dict[str, Any]]:
@@ -56,9 +67,9 @@ def _forms(rules: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _kind(forms: list[dict[str, Any]]) -> str:
-    """How to read what is typed. A "value" is a number, a list with commas, or else text."""
+    """How to read what is typed. A "value" is one number or several. What is no number stays text."""
     if len(forms) > 1:
-        return "value"
+        return "value" if any(it.get("type") == "array" for it in forms) else "number"
     if len(forms[0].get("prefixItems", ())) == 2:
         return "pair"
     if forms[0].get("type") == "array":

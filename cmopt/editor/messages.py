@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cmopt.editor.changes import Key, value_at
+from cmopt.editor.panel_words import in_panel_words
 from cmopt.problem.schema import Problem
 from cmopt.wording import shown
 
@@ -17,7 +18,7 @@ _TOPICS: tuple[tuple[str, Key], ...] = (
 
 
 def located(level: str, words: str, data: dict[str, Any]) -> dict[str, Any]:
-    """The message with its `key`, and `brief`: its words without that key, to stand beside the field."""
+    """The message in the panel's words, with its `key`. `brief` omits the key, to stand at its field."""
     mentions = sorted(_mentions(words, data), key=lambda found: (found[0].start(), -len(found[1])))
     key: Key = next((key for opening, key in _TOPICS if words.startswith(opening)), ())
     brief = words
@@ -29,9 +30,13 @@ def located(level: str, words: str, data: dict[str, Any]) -> dict[str, Any]:
             key = next((other for _, other in mentions if len(other) > 1 and other[0] == key[0]), key)
         elif isinstance(entry := value_at(data, key), dict):  # and an entry's check names it bare
             key += tuple(name for name in re.findall(r"\w+_\w+", brief) if name in entry)[:1]
-    if not re.match(r"\w+[_.]\w", brief):  # a key keeps its spelling
-        brief = brief[:1].upper() + brief[1:]
-    return {"level": level, "text": words, "brief": brief, "key": key}
+    text, brief = (_capitalised(in_panel_words(it, data)) for it in (words, brief))
+    return {"level": level, "text": text, "brief": brief, "key": key}
+
+
+def _capitalised(words: str) -> str:
+    """A key, a direction or a file's name keeps its spelling."""
+    return words if re.match(r"\w+[_.\[]\w|\S+( \".*\"\S*)?: ", words) else words[:1].upper() + words[1:]
 
 
 def _mentions(words: str, data: dict[str, Any]) -> Iterator[tuple[re.Match[str], Key]]:

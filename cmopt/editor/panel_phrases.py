@@ -21,7 +21,7 @@ _COMMANDS = (
     (r"([Ss])tart again with --overwrite", r"\1tart a new run"),
     (r"(?:Add|Check) --(?:overwrite|out|resume)\b[^.]*(?:--out|anew)\.", "Start a new run."),
     (r"Choose another --out\.", "Start a new run."),
-    (r" or choose another --out", ", or start a new run"),
+    (r",? or choose another --out", ", or start a new run"),
     (r"(?<![\w-])--effort\b", "“Effort”"),
     (r",? in the job or with --set| \(with --set\)| with `cmopt check`", ""),
     (r", and `cmopt check` says why", ", and the Sketch view says why"),
@@ -41,6 +41,8 @@ _SECTIONS = (
     (r"and \[drive\] is missing\. Add that", "and there is no drive. Choose a direction in drive.by"),
     (r"there is no \[drive\]\. Add one", "there is no drive. Choose a direction in drive.by"),
     (r"\[drive\]", "drive"),
+    (r"point: is missing\. Add it, with name", "There is no point. Add one"),
+    (r"where the slopes of .*? are all zero", "where no point moves"),
     (r"\[\[load_case\]\]", "load"),
     (r'on one \[\[region\]\] with keep = "solid"', "on one solid region"),
     (r"a clamped \[\[support\]\]", "a clamp"),
@@ -80,6 +82,7 @@ _VALUES = (
         r'give it point\.angle = "0", or a point\.tolerance for its angle',
         "type 0 in its point.angle, or fill in its point.tolerance.angle",
     ),
+    (r'write "([^"]* \* a)"', r"type \1"),
     (r"Its key pad changes", "Its point.pad changes"),
     (r"Its keys hole and pad", "Its point.hole and point.pad"),
     (r'give that point x = "0" and y = "0", and give "0" to', "hold that point in x and y, and hold"),
@@ -99,8 +102,22 @@ _VALUES = (
     (r"ask for a low drive\.max_force", "give a low value in drive.max_force"),
     (r" for drive\.coupling", " for the actuator"),
     (r"a higher (\w+\.\w+_\w+)", r"a higher value in \1"),
-    (r"\b(column in|rows of|In|Nor does|such a path as) motion\.table", r"\1 the path's table"),
-    (r"\bmotion\.table (?=[a-z])(?!only)", "The path's table "),
+    (r"such a path as motion\.table", "such a path as a table"),
+    (r"\b(column in|rows of|In|Nor does) motion\.table", r"\1 the table"),
+    (r"^motion\.table (?=[a-z])", "The table "),
+    (
+        r"optimization\.stiffness_limit: is missing\. Add it, or add a \[drive\] and cmopt will choose it",
+        "There is no actuator. Choose a direction in drive.by, or fill in optimization.stiffness_limit "
+        "to design a density field",
+    ),
+    (r"(?:^|(?<=: ))(is (?:missing|incomplete|in kg)|has (?:too|both)|must be|makes \d|lists )", r"it \1"),
+    (
+        r"\bvoid wins where they overlap\. Draw the void",
+        "those win where they overlap. Draw the empty region",
+    ),
+    (r"shrink the void", "shrink the empty region"),
+    (r"(outside|as long as) the domain", r"\1 the design space"),
+    (r"The domain spans", "The design space spans"),
 )
 
 _CHOICES = (

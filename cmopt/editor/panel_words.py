@@ -133,7 +133,7 @@ def _entry(found: re.Match[str], data: dict[str, Any]) -> str:
     """Such as “Pad” of point "jaw", for point "jaw".pad, or Clamp 2 for support[2].box."""
     section, name, number, inner = found.groups()
     title = f"{_ENTRY_NOUNS.get(section, section)} {name}" if name else _numbered(section, int(number), data)
-    if section + inner in _labels() and not re.fullmatch(r"\.(box|circle|polygon|forces|tolerance)", inner):
+    if section + inner in _labels() and not re.match(r"\.(box|circle|polygon|forces|tolerance$)", inner):
         return f"{_label(section + inner, data)} of {title}"
     if inner.startswith(".forces.") and (force := FORCE_WORDS.get(inner.rpartition(".")[2])):
         title = f"“{force.label}” on {inner[8:].rpartition('.')[0]} in {title}"

@@ -15,6 +15,7 @@ from tomlkit.items import InlineTable
 
 from cmopt.editor.blocks import Block, join, split
 from cmopt.editor.changes import Change, Key, applied, smallest_steps, value_at
+from cmopt.editor.choices import is_choice, with_choice
 from cmopt.errors import InputError
 from cmopt.problem.schema import Problem
 
@@ -36,15 +37,22 @@ _ORDER = (
 def with_changes(text: str, changes: Iterable[Change]) -> str:
     unended = bool(text) and not text.endswith("\n")
     text += "\n" * unended
-    data = tomllib.loads(text)
     for change in changes:
-        steps = list(smallest_steps(data, change))
-        # A polygon that moves has thousands of steps. Within an entry's value, they can be made together.
-        is_one_value = len(change.key) > 2 and all(it.key[: len(change.key)] == change.key for it in steps)
-        for whole, parts in [(change, steps)] if is_one_value and steps else [(it, [it]) for it in steps]:
-            before, data = data, applied(data, parts)
-            text = _first_that_says(data, _ways(text, whole, parts, before, data), whole.key)
+        text = (
+            with_choice(text, change, _with_change) if is_choice(change.key) else _with_change(text, change)
+        )
     return text.removesuffix("\n") if unended else text
+
+
+def _with_change(text: str, change: Change) -> str:
+    data = tomllib.loads(text)
+    steps = list(smallest_steps(data, change))
+    # A polygon that moves has thousands of steps. Within an entry's value, they can be made together.
+    is_one_value = len(change.key) > 2 and all(it.key[: len(change.key)] == change.key for it in steps)
+    for whole, parts in [(change, steps)] if is_one_value and steps else [(it, [it]) for it in steps]:
+        before, data = data, applied(data, parts)
+        text = _first_that_says(data, _ways(text, whole, parts, before, data), whole.key)
+    return text
 
 
 def _first_that_says(data: dict[str, Any], texts: Iterable[str], key: Key) -> str:

@@ -58,14 +58,14 @@ WORDS = {
     "material.modulus_tolerance": Words("Scatter of the modulus", empty="none", hint="A share, as in 0.05."),
     "support.fix": Words("Held in"),
     "support.group": Words("Mesh group"),
-    "region.keep": Words("Keep it"),
+    "region.keep": Words("Keep it", titles={"void": "empty"}),
     "region.group": Words("Mesh group"),
     "point.name": Words("Name"),
     "point.at": Words("Place", "length", parts=_PLACE),
     "point.group": Words("Mesh group"),
     "point.x": Words("Moves along x by", "length", "free"),
-    "point.y": Words("Moves along y by", "length", "free", "Formulas in a, as in -a^2/20. 0 keeps it still."),
-    "point.angle": Words("Turns by", "°", "free", "Anticlockwise. 0 keeps it from tilting."),
+    "point.y": Words("Moves along y by", "length", "free"),
+    "point.angle": Words("Turns by", "°", "free"),
     "point.carried_by": Words(
         "Carried by",
         empty="nothing",
@@ -82,7 +82,7 @@ WORDS = {
         "These hold with and without loads. A direction without a formula is held to 0.",
     ),
     "point.hole": Words("Hole diameter", "length", "none"),
-    "point.pad": Words("Pad", "length", "none", "A diameter, or a width and a height: 10, 4"),
+    "point.pad": Words("Pad", "length", "none", "A diameter, or a width and a height, as in 10 x 4."),
     "load_case.name": Words("Name"),
     "load_case.range": Words("Acts only for a", hint="Leave it empty for the whole stroke.", parts=_ENDS),
     "workpiece.name": Words("Name"),
@@ -90,8 +90,12 @@ WORDS = {
     "workpiece.from": Words("First touched at a ="),
     "workpiece.min_force": Words("Grip at least", "force", "no limit"),
     "workpiece.max_force": Words("Grip at most", "force", "no limit"),
-    "motion.range": Words("Stroke: a runs", parts=_ENDS),
-    "motion.range_b": Words("Second stroke: b runs", parts=_ENDS),
+    "motion.range": Words("Stroke: a runs", hint="A longer stroke moves every point further.", parts=_ENDS),
+    "motion.range_b": Words(
+        "Second stroke: b runs",
+        hint="For a second, independent motion with its own actuator, as in an XY stage.",
+        parts=_ENDS,
+    ),
     "motion.stationary": Words("Values of a", hint="As in 0, 2, 4. They take the place of the stroke."),
     "motion.count": Words("Stationary points", empty="auto"),
     "motion.table": Words("Table of the path", empty="none"),
@@ -123,7 +127,13 @@ WORDS = {
     "drive.max_moment": Words("Most torque it gives", "moment", "no limit"),
     "drive.max_side_force": Words("Most side force it bears", "force", "no limit"),
     "drive.stiffness": Words("Its own stiffness", "stiffness", "rigid"),
-    "drive.force": Words("Force it should feel", "force", "any", "A formula in a, or a table's column."),
+    "drive.force": Words(
+        "Force it should feel",
+        "force",
+        "any",
+        "For a spring: what the actuator feels along the stroke. Type a number for a constant force, a "
+        "formula such as 2 * a, or the name of a table's column.",
+    ),
     "drive.force_range": Words("That force holds for a", parts=_ENDS),
     "requirements.path_tolerance": Words("Off its path by at most", "length", "auto"),
     "requirements.load_tolerance": Words("Under load, by at most", "length", "the least"),
@@ -150,7 +160,13 @@ WORDS = {
 
 SHAFT_WORDS = {
     "drive.stiffness": Words("Its own stiffness", "torsional stiffness", "rigid"),
-    "drive.force": Words("Torque it should feel", "moment", "any", "A formula in a, or a table's column."),
+    "drive.force": Words(
+        "Torque it should feel",
+        "moment",
+        "any",
+        "For a spring: what the shaft feels along the stroke. Type a number for a constant torque, a "
+        "formula such as 2 * a, or the name of a table's column.",
+    ),
     "drive.force_range": Words("That torque holds for a", parts=_ENDS),
     "requirements.force_tolerance": Words("Off that torque by at most", "moment", "auto"),
 }

@@ -17,6 +17,12 @@ _PIN_MISALIGNMENT = 1 / 8
 _LARGEST_MISALIGNMENT = 0.05
 """As a share of the design space's longer side. More is a length in another unit."""
 _IMPOSED_AXES = {"free": (), "contact": (), "pinned": (X, Y), "rigid": (X, Y, ANGLE)}
+KEYS_OF_COUPLINGS = {
+    "friction": ("contact",),
+    "misalignment": ("pinned", "rigid"),
+    "max_side_force": ("contact", "pinned", "rigid"),
+}
+"""The keys of a drive that go with some couplings only."""
 
 
 def coupling_of(setup: Setup, drive: Drive, driven: Ints, direction: Floats, min_width: float) -> Coupling:
@@ -48,12 +54,8 @@ def _require_fitting_keys(setup: Setup, drive: Drive, kind: str, are_shafts: lis
             f'drive.coupling: {what}, and cannot turn its point, but drive.by is an angle. Use "rigid" for a '
             """shaft in bearings, or drive the point's x or y along its path, as with x = "10 * sin(a)"."""
         )
-    for key, value, kinds in (
-        ("friction", drive.friction, ("contact",)),
-        ("misalignment", drive.misalignment, ("pinned", "rigid")),
-        ("max_side_force", drive.max_side_force, ("contact", "pinned", "rigid")),
-    ):
-        if value and kind not in kinds:
+    for key, kinds in KEYS_OF_COUPLINGS.items():
+        if getattr(drive, key) and kind not in kinds:
             listed = " or ".join(f'"{it}"' for it in kinds)
             raise InputError(
                 f'drive.{key}: it goes with the coupling {listed}, and drive.coupling is "{kind}". Change '

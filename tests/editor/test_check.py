@@ -84,7 +84,7 @@ def test_every_key_of_the_schema_has_a_field():
     assert fields["process"]["choices"] == list(PROCESSES)
     assert fields["region.keep"]["choices"] == ["solid", "void"]
     kinds = [fields[key]["kind"] for key in ("domain.size", "point.x", "point.pad", "motion.smooth")]
-    assert kinds == ["pair", "text", "value", "switch"]
+    assert kinds == ["pair", "formula", "value", "switch"]
     assert fields["optimization.volume"]["default"] == 0.3
 
 

@@ -58,7 +58,7 @@ def test_a_job_is_drawn_checked_and_keeps_all_else_through_an_edit(sketch, page,
     assert path.read_text(encoding="utf-8") == re.sub(r"(?m)^thickness = [\d.]+", "thickness = 11.0", text)
 
 
-def test_a_coupling_offers_its_own_keys_and_takes_out_the_others(sketch, page):
+def test_a_coupling_offers_its_own_keys_and_sets_the_others_aside(sketch, page):
     path, hand = sketch(example("screw_lift"))
     page.get_by_role("button", name="Material & limits").click()
     coupling, side_force = page.get_by_label("Actuator attached by"), "Most side force it bears"

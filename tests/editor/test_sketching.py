@@ -44,10 +44,10 @@ def test_one_drag_changes_one_value_and_undo_brings_back_every_byte(sketch, page
 def test_a_wrong_input_has_its_message_beside_the_shape_and_the_field(sketch, page):
     path, hand = sketch(GRIPPER)
     hand.drag((78, 12), (88, 12))
-    expect(page.locator(".bubble")).to_contain_text("lies outside the domain")
+    expect(page.locator(".bubble")).to_contain_text("lies outside the design space")
     expect(page.locator("#canvas .point.error")).to_have_attribute("aria-label", "jaw")
     page.click("#run")
-    expect(page.locator(".notice")).to_contain_text('point "jaw".at')
+    expect(page.locator(".notice")).to_contain_text('“Place” of point "jaw"')
     hand.type("Place, x", "78,0")
     hand.type("Moves along y by", "-sinn(a)")
     expect(page.get_by_label("Moves along y by")).to_have_accessible_description(
@@ -164,6 +164,7 @@ def test_a_dropped_drawing_is_the_space_and_a_dropped_table_the_path(editor, pag
     page.evaluate(
         DROP, ["plate.dxf", (Path(__file__).parents[1] / "inputs/dxf_openscad/plate.dxf").read_text()]
     )
+    page.get_by_role("button", name="Millimetres").click()
     page.wait_for_selector("#canvas .space")
     page.get_by_label("Add point").click()
     page.evaluate(DROP, ["path.csv", "a,input.x,input.y\n0,0,0\n1,1,0.1\n2,2,0.4\n3,3,0.9\n"])
@@ -175,7 +176,7 @@ def test_a_dropped_drawing_is_the_space_and_a_dropped_table_the_path(editor, pag
 
 def test_text_that_is_not_toml_is_mended_in_the_page_and_another_editors_change_is_seen(sketch, page):
     path, hand = sketch(GRIPPER.replace("[drive]", "[drive"))
-    expect(page.locator("#status")).to_contain_text("not valid TOML")
+    expect(page.locator("#status")).to_contain_text("Not valid TOML")
     page.fill("#text", GRIPPER)
     page.keyboard.press("Control+s")
     hand.wait()

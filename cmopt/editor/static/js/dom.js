@@ -69,6 +69,7 @@ function update(element, tree) {
     const value = tree.props[name];
     if (value === before[name] || name === "key") continue;
     if (name === "open" && !value) continue; // only the user folds fields away, who may be typing in one
+    if (name === "value" && Reflect.get(element, name) === value) continue; // which would disturb the typing
     if (name.startsWith("on") || PROPERTIES.has(name)) Reflect.set(element, name, value ?? null);
     else if (name === "style") element.style.cssText = String(value ?? "");
     else if (name.startsWith("aria-") && typeof value === "boolean")

@@ -1,12 +1,15 @@
-// One control for one key. It only reads what is typed: whether that is allowed is for the server to say.
-/** @import { Child, Data, Field, Key, Props } from "../types" */
+// One field for one key. It only reads what is typed: whether that is allowed is for the server to say.
+/** @import { Child, Data, Field, Key } from "../types" */
 import { applies } from "../applicable.js";
-import { controlOf, h } from "../dom.js";
-import { change } from "../editing.js";
-import { dotted, idOf, remove, set, valueAt } from "../keys.js";
-import { figure, numberOrText } from "../numbers.js";
-import { report, state } from "../state.js";
+import { h } from "../dom.js";
+import { dotted, idOf, isSame, remove, set, valueAt } from "../keys.js";
+import { figure } from "../numbers.js";
+import { areShafts } from "../sketch/figures.js";
+import { state } from "../state.js";
+import { control } from "./controls.js";
 import { levelAt, problemsAt, shown } from "./messages.js";
+import { attempt, Question, refusal } from "./questions.js";
+import { asText, readings } from "./readings.js";
 
 /** @typedef {(value: Data) => import("../types").Change[]} Writer The value is undefined if it was left empty. */
 
@@ -26,25 +29,8 @@ export const ownField = (words) => ({
   ...words,
 });
 
-/** @param {Data} value @returns {string} */
-function asText(value) {
-  if (Array.isArray(value)) return value.map(asText).join(", ");
-  return value instanceof Object ? JSON.stringify(value) : `${value ?? ""}`;
-}
-
-/** @param {Field["kind"]} kind @param {string} typed */
-function asValue(kind, typed) {
-  const text = typed.trim();
-  const parts = text.split(kind === "names" ? "," : /\s*[,;]\s*|\s+/).filter(Boolean);
-  if (!text) return undefined;
-  if (kind === "number") return numberOrText(text);
-  if (kind === "names") return parts.map((part) => part.trim());
-  if (kind === "numbers" || (kind === "value" && /[,;]\s/.test(text))) return parts.map(numberOrText);
-  return kind === "value" ? numberOrText(text) : text;
-}
-
 /** @param {string} unit */
-function unitName(unit) {
+export function unitName(unit) {
   const { length, force, stress } = state.problem?.sketch.units ?? {};
   const moment = `${force}·${length}`;
   const own = { length, force, stress, moment, stiffness: `${force}/${length}` };
@@ -54,102 +40,58 @@ function unitName(unit) {
 /** @param {Key} key @param {Field} words @param {Writer} [writer] */
 export function field(key, words, writer = (value) => [value === undefined ? remove(key) : set(key, value)]) {
   const id = `field-${idOf(key)}`;
-  const messages = problemsAt(key);
-  const write = (/** @type {Data} */ value) => {
-    try {
-      change(writer(value));
-    } catch (error) {
-      report(error);
-    }
-  };
-  const value = valueAt(state.data, key);
+  const value = "value" in words ? words.value : valueAt(state.data, key);
   const hint =
     Object.entries(words.hints).find(([choice]) => choice === (value ?? words.default))?.[1] ?? words.hint;
-  const common = { id, "aria-invalid": levelAt(key) === "error", "aria-describedby": `${id}-about` };
+  const unit = unitName(words.unit);
+  const controls = control(value, words, {
+    common: { id, "aria-invalid": levelAt(key) === "error", "aria-describedby": `${id}-about` },
+    write: (chosen) => attempt(key, words.label, () => writer(chosen)),
+    read: (kind, texts) => attempt(key, words.label, () => changesFor(kind, texts, unit, writer)),
+  });
   return h(
     "div.field",
     { key: id, class: `${words.kind} ${levelAt(key)}` },
     h("label", { for: words.kind === "several" ? null : id }, words.label),
-    h("div.control", {}, control(value, words, common, write), h("span.unit", {}, unitName(words.unit))),
-    h("div.about", { id: `${id}-about` }, hint && h("p.muted", {}, hint), shown(messages, key)),
+    h("div.control", {}, controls, h("span.unit", {}, unit)),
+    h(
+      "div.about",
+      { id: `${id}-about` },
+      isSame(state.refusal?.key ?? null, key) && refusal(true),
+      words.about,
+      hint && h("p.muted", {}, hint),
+      shown(problemsAt(key), key),
+    ),
   );
 }
 
-/** @param {Data} value @param {Field} words @param {Props} common @param {(value: Data) => void} write @returns {Child} */
-function control(value, words, common, write) {
-  const empty = words.empty || asText(words.default);
-  const typing = { ...common, autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
-  /** @param {(control: HTMLInputElement) => void} use */
-  const onchange = (use) => (/** @type {Event} */ event) => use(controlOf(event));
-  if (words.kind === "switch") {
-    const checked = Boolean(value ?? words.default);
-    return h("input", {
-      ...common,
-      type: "checkbox",
-      checked,
-      onchange: onchange((it) => write(it.checked)),
-    });
-  }
-  if (words.kind === "choice") {
-    const chosen = asText(value ?? words.default);
-    const choices = [...new Set([...(words.empty || !chosen ? [""] : []), ...words.choices, chosen])];
-    return h(
-      "select",
-      { ...common, value: chosen, onchange: onchange((it) => write(it.value || undefined)) },
-      choices.map((choice) =>
-        h("option", { key: choice, value: choice }, titleIn(words, choice) || words.empty),
-      ),
-    );
-  }
-  if (words.kind === "several") return tickBoxes(words, common, write);
-  if (words.kind !== "pair") {
-    const read = onchange((it) => write(asValue(words.kind, it.value)));
-    return h("input", { ...typing, value: asText(value), placeholder: empty, onchange: read });
-  }
-  // Half a pair is not written: the other half is about to be typed.
-  const readBoth = onchange((it) => {
-    const texts = [...(it.parentElement?.querySelectorAll("input") ?? [])].map((input) => input.value.trim());
-    if (texts.every(Boolean)) write(texts.map(numberOrText));
-    else if (!texts.some(Boolean)) write(undefined);
-  });
-  return [0, 1].map((half) =>
-    h("input", {
-      ...typing,
-      id: common.id + (half ? "-second" : ""),
-      "aria-label": `${words.label}, ${words.parts[half] ?? half + 1}`,
-      value: asText(Array.isArray(value) ? value[half] : value),
-      placeholder: words.parts[half],
-      onchange: readBoth,
-    }),
-  );
+/** @param {Field["kind"]} kind @param {string[]} texts @param {string} unit @param {Writer} writer */
+function changesFor(kind, texts, unit, writer) {
+  if (new Set(texts.map((it) => !it.trim())).size > 1) throw new Error("It needs a number in both boxes.");
+  const values = readings(kind, texts, unit);
+  if (values.length === 1) return writer(values[0]);
+  const answers = values.map((value) => ({
+    label: `${kind === "value" ? asText(value, kind) : [value].flat().join(" and ")} ${unit}`.trim(),
+    changes: () => writer(value),
+  }));
+  throw new Question(`What does “${texts.join("” and “")}” mean?`, answers);
 }
 
-/** @param {Field} words @param {string} choice */
-const titleIn = ({ titles }, choice) => (Object.hasOwn(titles, choice) ? titles[choice] : choice);
-
-/**
- * A box for each choice. `words.default` lists the ticked ones. One that is no choice gets a box too, so that
- * it can be taken out.
- * @param {Field} words @param {Props} common @param {(value: Data) => void} write
- */
-function tickBoxes(words, common, write) {
-  /** @type {string[]} */
-  const ticked = words.default;
-  const boxes = [...new Set([...words.choices, ...ticked])].map((choice, number) => {
-    const checked = ticked.includes(choice);
-    const toggled = checked ? ticked.filter((it) => it !== choice) : [...ticked, choice];
-    const onchange = () => write(toggled.length ? toggled : undefined);
-    const box = h("input", { ...common, id: number ? null : common.id, type: "checkbox", checked, onchange });
-    return h("label", { key: choice }, box, titleIn(words, choice));
-  });
-  return h("div.boxes", { role: "group", "aria-label": words.label }, boxes);
-}
+/** The writer of a value that the file cannot do without. @param {Writer} writer @returns {Writer} */
+export const required = (writer) => (value) => {
+  if (value === undefined) throw new Error("It cannot be left empty.");
+  return writer(value);
+};
 
 /** The schema's fields for the keys of a section. @param {Key} section */
 const fieldsIn = (section) => state.fields[dotted(section)] ?? [];
 
-/** The schema's field for a key. @param {Key} key */
-export const wordsOf = (key) => fieldsIn(key.slice(0, -1)).find((it) => it.name === key.at(-1));
+/** The schema's field for a key. @param {Key} key @returns {Field | undefined} */
+export function wordsOf(key) {
+  const words = fieldsIn(key.slice(0, -1)).find((it) => it.name === key.at(-1));
+  const shafts = areShafts(state.data);
+  return words?.ofShaft && shafts.length && !shafts.includes(false) ? { ...words, ...words.ofShaft } : words;
+}
 
 /** @param {Key} key */
 const isGiven = (key) => valueAt(state.data, key) !== undefined;
@@ -196,9 +138,17 @@ export function isShownIn(child, key) {
   return `field-${idOf(key)}-`.startsWith(`${child.props.key}-`) || isShownIn(child.children, key);
 }
 
+/** Goes to the field of a key, and returns it if the page has one. @param {Key} key */
+export function focusField(key) {
+  const found = document.getElementById(`field-${idOf(key)}`);
+  found?.scrollIntoView({ block: "center" });
+  found?.focus();
+  return found;
+}
+
 /** The choice of a mesh's group, in place of coordinates. @param {Key} entry */
 export function groupField(entry) {
   const key = [...entry, "group"];
   const choices = Object.keys(state.problem?.sketch.groups ?? {});
-  return (choices.length > 0 || isGiven(key)) && schemaField(key, { kind: "choice", choices });
+  return (choices.length > 0 || isGiven(key)) && schemaField(key, { kind: "choice", choices, empty: "none" });
 }

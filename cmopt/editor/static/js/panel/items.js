@@ -6,10 +6,24 @@ import { icon } from "../icons.js";
 import { idOf, isSame, isTable, listAt, namesAt, set, valueAt } from "../keys.js";
 import { AXES, centreKey, heldIn, isJob, MOTION_AXES, regionRole, supportRole } from "../sketch/figures.js";
 import { select } from "../sketch/gestures.js";
+import { holdOf } from "../sketch/holds.js";
 import { isPlaces } from "../sketch/places.js";
+import { restingScene } from "../sketch/scene.js";
 import { addUsual, removeSelected } from "../sketch/shortcuts.js";
-import { state } from "../state.js";
-import { field, groupField, isShownIn, more, otherKeys, ownField, schemaField } from "./fields.js";
+import { state, update } from "../state.js";
+import { setAsideNote } from "./aside.js";
+import {
+  field,
+  focusField,
+  groupField,
+  isOffered,
+  isShownIn,
+  more,
+  otherKeys,
+  ownField,
+  required,
+  schemaField,
+} from "./fields.js";
 import { loadFields, workpieceFields } from "./loading.js";
 import { levelAt, problemsAt, shown } from "./messages.js";
 import { pointFields } from "./point.js";
@@ -46,7 +60,14 @@ export function titleOf(key) {
 function summaryOf(key, value) {
   if (!isTable(value)) return "";
   if (key[0] === "point") {
-    return MOTION_AXES.flatMap((axis) => (axis in value ? [`${axis} = ${value[axis]}`] : [])).join(", ");
+    const scene = restingScene();
+    const point = scene.points.find((it) => it.number === key[1]);
+    const isFree = (/** @type {string} */ axis) =>
+      point && axis !== "angle" && holdOf(scene, point, axis) === "free";
+    const words = MOTION_AXES.map((axis) =>
+      axis in value ? `${axis} = ${value[axis]}` : isFree(axis) && `${axis} free`,
+    );
+    return words.filter(Boolean).join(", ");
   }
   if (key[0] === "workpiece") return `stops ${namesAt(value, ["blocks"]).join(", ")}`;
   const size = Array.isArray(value.size) && `${value.size.join(" × ")} ${state.problem?.sketch.units.length}`;
@@ -63,6 +84,7 @@ export function shapesTab() {
       ["roller", "box"],
     ]),
     group("Points", ["point"], entries(["point"]), [["point", "box"]]),
+    motionLinks(),
     group("Loads", ["load_case"], entries(["load_case"]), [["load", "box"]]),
     (isJob(state.data) || state.data.workpiece) &&
       group("Workpieces", ["workpiece"], entries(["workpiece"]), [["workpiece", "box"]]),
@@ -71,6 +93,30 @@ export function shapesTab() {
       ["void", "box"],
     ]),
   ];
+}
+
+/** A spring's force and a second stroke have no shape, but they belong with the points. These lead to their fields. */
+function motionLinks() {
+  /** @param {string} name @param {Key} key */
+  const link = (name, key) => {
+    const onclick = () => {
+      update({ tab: "job" });
+      queueMicrotask(() => focusField(key));
+    };
+    const isGiven = valueAt(state.data, key) !== undefined;
+    return isOffered(key) && h("button.plain.add", { onclick }, isGiven ? `${name}…` : `+ ${name}`);
+  };
+  return h(
+    "section",
+    {},
+    h(
+      "div.heading",
+      {},
+      h("h2", {}, "Motion"),
+      link("spring force", ["drive", "force"]),
+      link("second stroke", ["motion", "range_b"]),
+    ),
+  );
 }
 
 /** @param {string} title @param {Key} section @param {Key[]} keys @param {[Kind, Form][]} additions */
@@ -133,14 +179,17 @@ function fieldsOf(key) {
     form && shapeFields([...key, form], form),
     key[0] === "support" ? holdField(key, value) : schemaField([...key, "keep"]),
     groupField(key),
+    setAsideNote(key),
     otherKeys(key, [...FORMS, "group", "fix", "keep"]).map((other) => schemaField(other)),
   ];
 }
 
 /** @param {Key} key @param {string} label */
 const placeField = (key, label) =>
-  field(key, ownField({ kind: "pair", label, unit: "length", parts: AXES }), (value) =>
-    value ? [set(key, value)] : [],
+  field(
+    key,
+    ownField({ kind: "pair", label, unit: "length", parts: AXES }),
+    required((value) => [set(key, value)]),
   );
 
 /** @param {Key} key @param {string} form */
@@ -188,6 +237,8 @@ function spaceFields(domain) {
 function holdField(key, support) {
   const fix = [...key, "fix"];
   const choices = ["x, y", "x", "y"];
-  const words = { kind: /** @type {const} */ ("choice"), choices, default: heldIn(support) };
-  return schemaField(fix, words, (value) => [set(fix, value.split(", "))]);
+  const isPlain = /^[xy,]+$/i.test(`${support?.fix}`);
+  const words = { kind: /** @type {const} */ ("choice"), choices, default: choices[0] };
+  const value = isPlain ? heldIn(support) : support?.fix;
+  return schemaField(fix, { ...words, value }, (axes) => [set(fix, axes.split(", "))]);
 }

@@ -4,15 +4,7 @@ import { listAt, namesAt, remove, set, valueAt } from "../keys.js";
 import { setForce } from "../sketch/actions.js";
 import { blockableDirections, forceKey, LOAD_AXES, loadableAxes, waysDown } from "../sketch/figures.js";
 import { state } from "../state.js";
-import { field, more, otherKeys, ownField, schemaField } from "./fields.js";
-
-/** @type {Record<string, Partial<import("../types").Field>>} */
-const FORCE_WORDS = {
-  x: { label: "Along x", unit: "force" },
-  y: { label: "Along y", unit: "force" },
-  z: { label: "Along z, out of the screen", unit: "force" },
-  moment: { label: "Moment, anticlockwise", unit: "moment" },
-};
+import { field, more, otherKeys, schemaField, wordsOf } from "./fields.js";
 
 const sketch = () => /** @type {Sketch} */ (state.problem?.sketch);
 
@@ -34,9 +26,8 @@ function forcesOn(loadCase, name) {
   const keys = axes.map(keyOf);
   const fieldOf = (/** @type {Key} */ key) => {
     const axis = axes[keys.indexOf(key)];
-    return field(key, ownField({ ...FORCE_WORDS[axis], empty: "0" }), (size) => [
-      setForce(state.data, loadCase, name, axis, size),
-    ]);
+    const words = wordsOf([...loadCase, "forces", axis]);
+    return words && field(key, words, (size) => [setForce(state.data, loadCase, name, axis, size)]);
   };
   return more(keys, `On ${name}`, fieldOf, given.length > 0);
 }
@@ -47,12 +38,12 @@ export function workpieceFields(key) {
   const choices = blockableDirections(state.data, sketch()).map((it) => it.label);
   return [
     schemaField([...key, "name"]),
-    schemaField(blocks, { kind: "several", choices, default: namesAt(state.data, blocks) }),
+    schemaField(blocks, { kind: "several", choices, value: namesAt(state.data, blocks) }),
     otherKeys(key, ["name", "blocks"]).map((other) => schemaField(other)),
   ];
 }
 
 export const gravityField = () =>
-  schemaField(["gravity"], { kind: "several", default: waysDown(state.data) }, (ways) => [
+  schemaField(["gravity"], { kind: "several", value: waysDown(state.data) }, (ways) => [
     ways ? set(["gravity"], ways.length > 1 ? ways : ways[0]) : remove(["gravity"]),
   ]);

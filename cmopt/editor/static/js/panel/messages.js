@@ -2,7 +2,7 @@
 /** @import { Key, Message, Tool } from "../types" */
 import { h } from "../dom.js";
 import { isWithin, listAt } from "../keys.js";
-import { activeDirections } from "../sketch/figures.js";
+import { activeDirections, drivesOf } from "../sketch/figures.js";
 import { state } from "../state.js";
 
 /** @returns {{tool: Tool, words: string} | null} */
@@ -14,15 +14,27 @@ export function nextStep() {
     return { tool: "clamp", words: "First say where the part is held: choose Clamp." };
   if (!points)
     return { tool: "point", words: "Now the actuator: choose Point, and drag the way that it pushes." };
+  const [first] = listAt(data, ["point"]);
+  const isActive = activeDirections(data, problem.sketch).some((it) => it.name === first?.name);
+  if (!isActive && drivesOf(data)[0] === `${first?.name}.x`) {
+    return { tool: "select", words: `Now say how far “${first.name}” moves: type it, or drag its handle.` };
+  }
   if (points === 1 && activeDirections(data, problem.sketch).length === 1 && !data.drive?.force) {
-    return { tool: "point", words: "Now the output: choose Point, and drag the way that it must move." };
+    return {
+      tool: "point",
+      words:
+        "Now the output: choose Point, and drag the way that it must move. For a spring, add a spring force instead.",
+    };
   }
   return null;
 }
 
-/** Errors, then warnings. That points are missing is no news while the next step asks for one. */
+/** Errors, then warnings. That a point or its motion is missing is no news while the next step asks for it. */
 export function problems() {
-  const isForetold = (/** @type {Message} */ it) => it.key.join() === "point" && nextStep();
+  const isForetold = (/** @type {Message} */ it) =>
+    nextStep()?.tool === "select"
+      ? ["point", "point,0", "drive,by"].includes(it.key.join())
+      : it.key.join() === "point" && nextStep();
   return (state.check?.messages ?? []).filter((it) => it.level !== "note" && !isForetold(it));
 }
 

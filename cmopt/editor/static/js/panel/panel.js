@@ -2,12 +2,13 @@
 /** @import { Message } from "../types" */
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
-import { idOf } from "../keys.js";
 import { counted } from "../numbers.js";
 import { state, update } from "../state.js";
+import { focusField, isShownIn } from "./fields.js";
 import { shapesTab } from "./items.js";
 import { jobTab } from "./job.js";
 import { nextStep, problems } from "./messages.js";
+import { refusal } from "./questions.js";
 import { textTab } from "./text.js";
 
 const TABS = /** @type {const} */ ([
@@ -29,17 +30,18 @@ export function panel() {
       title,
     ),
   );
-  const contents = { shapes: shapesTab, job: jobTab, text: textTab }[state.data ? state.tab : "text"];
+  const contents = { shapes: shapesTab, job: jobTab, text: textTab }[state.data ? state.tab : "text"]();
   return h(
     "aside.panel",
     { "aria-label": "The problem's values" },
     h("div.tabs", {}, tabs),
-    h("div.contents", { key: state.tab, class: state.tab }, contents()),
-    status(),
+    h("div.contents", { key: state.tab, class: state.tab }, contents),
+    status(state.refusal !== null && !isShownIn(contents, state.refusal.key)),
   );
 }
 
-function status() {
+/** @param {boolean} showsRefusal Whether a field that is out of sight has not taken what was typed. */
+function status(showsRefusal) {
   const { check, problem } = state;
   const messages = problems();
   const errors = messages.filter((it) => it.level === "error").length;
@@ -65,6 +67,7 @@ function status() {
       "aria-busy": !isCurrent,
     },
     h("p.summary", {}, (isReady || errors > 0) && icon(errors ? "missed" : "met"), words),
+    showsRefusal && refusal(false),
     check?.needsDrawing && h("p.message", {}, "To run this job as well, give it a design space."),
     messages.map((it) => h(`button.message.${it.level}`, { onclick: () => reveal(it) }, it.text)),
   );
@@ -77,12 +80,11 @@ function reveal({ key }) {
   if (isShape) update({ tab: "shapes", selected: key.length >= depth ? key.slice(0, depth) : null });
   else update({ tab: "job" });
   queueMicrotask(() => {
-    const control = document.getElementById(`field-${idOf(key)}`);
+    const control = focusField(key);
     const place = control ?? document.querySelector(".contents .message");
     // What has no field, such as a misspelt key, is mended in the text.
     if (!place || (!control && key.length > depth && /unknown key/.test(place.textContent)))
       update({ tab: "text" });
     place?.scrollIntoView({ block: "center" });
-    control?.focus();
   });
 }

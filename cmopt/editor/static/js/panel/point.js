@@ -1,12 +1,13 @@
 // The fields of a point: its place, its motion, what it carries, and its tolerances.
 /** @import { Change, Child, Data, Key, Sketch } from "../types" */
-import { withoutRuledOut } from "../applicable.js";
 import { remove, removeWithTable, set, valueAt } from "../keys.js";
 import { carriersOf, MOTION_AXES, pointsOf } from "../sketch/figures.js";
 import { renamePoint } from "../sketch/references.js";
 import { state } from "../state.js";
+import { setAsideNote } from "./aside.js";
 import { couplingField } from "./drive.js";
-import { groupField, more, otherKeys, schemaField } from "./fields.js";
+import { groupField, more, otherKeys, required, schemaField } from "./fields.js";
+import { travelFields } from "./travel.js";
 
 const NAMED = ["name", "at", "group", ...MOTION_AXES, "mass", "carried_by", "tolerance"];
 
@@ -22,21 +23,19 @@ export function pointFields(key) {
   const carry = (carrier) => {
     if (!carrier) return [remove([...key, "carried_by"])];
     const place = own && !own.isPlaced ? [set([...key, "at"], own.at)] : [];
-    return withoutRuledOut(state.data, key, [...place, set([...key, "carried_by"], carrier)]);
+    return [set([...key, "carried_by"], carrier), ...place];
   };
   return [
-    schemaField([...key, "name"], {}, (typed) =>
-      typed ? renamePoint(state.data, Number(key[1]), typed) : [],
+    schemaField(
+      [...key, "name"],
+      {},
+      required((typed) => renamePoint(state.data, Number(key[1]), typed)),
     ),
     schemaField([...key, "at"]),
     groupField(key),
-    MOTION_AXES.map((axis) =>
-      schemaField(
-        [...key, axis],
-        sketch.paths.tabled.includes(`${name}.${axis}`) ? { empty: "from the table" } : {},
-      ),
-    ),
+    travelFields(key),
     own?.isDriven && couplingField(),
+    setAsideNote(key),
     more(otherKeys(key, NAMED), "Pad and hole", (it) =>
       schemaField(it, fitted?.[/** @type {"pad" | "hole"} */ (it[2])] ? { empty: "auto" } : {}),
     ),

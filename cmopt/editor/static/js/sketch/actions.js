@@ -1,23 +1,13 @@
-// The changes that add things to a sketch and set their motion and loads.
+// The changes that add things to a sketch and set their loads.
 /** @import { Arc, Change, Data, Draft, Form, Key, Place, Role, Scene } from "../types" */
 
-import { chooseDriven } from "../applicable.js";
-import { listAt, remove, removeWithTable, set, valueAt } from "../keys.js";
+import { changed, listAt, remove, removeWithTable, set, valueAt } from "../keys.js";
 import { tidy } from "../numbers.js";
-import {
-  AXES,
-  activeDirections,
-  blockableDirections,
-  drivesOf,
-  forceKey,
-  isJob,
-  MOTION_AXES,
-} from "./figures.js";
-import { desired, formulaOf, strokeEnd } from "./motion.js";
+import { AXES, blockableDirections, forceKey, MOTION_AXES } from "./figures.js";
+import { desired, strokeEnd } from "./motion.js";
 import { boxRing, isPlace } from "./places.js";
+import { moveAlong } from "./travel.js";
 
-/** A pin can push and pull, and its misalignment keeps a design from using the actuator as a guide. */
-const USUAL_COUPLING = "pinned";
 /** The share of the stroke after which a new workpiece is touched. */
 const FREE_TRAVEL = 0.8;
 
@@ -67,32 +57,6 @@ function cellSize(data) {
     : [];
 }
 
-/** A problem with a stiffness limit of its own is meant to have no drive. @param {Scene} scene */
-export function needsDrive({ data, sketch }) {
-  if (!data.drive) return valueAt(data, ["optimization", "stiffness_limit"]) === undefined;
-  return !activeDirections(data, sketch).some((it) => drivesOf(data).includes(it.label));
-}
-
-/**
- * The formulas of the axes in which an arc has changed. The first point that moves becomes the driven one.
- * @param {Scene} scene @param {number} point @param {string} name @param {Arc} arc @param {Arc} [before]
- */
-export function moveAlong(scene, point, name, arc, before = { end: [0, 0], bend: [0, 0] }) {
-  const axes = [0, 1].filter((it) => arc.end[it] !== before.end[it] || arc.bend[it] !== before.bend[it]);
-  const main = Math.abs(arc.end[1]) > Math.abs(arc.end[0]) ? 1 : 0;
-  const isFirst =
-    !activeDirections(scene.data, scene.sketch).length && !valueAt(scene.data, ["motion", "table"]);
-  // The first stroke sets the range, so that a is the actuator's own travel.
-  const last = (isFirst && Math.abs(arc.end[main])) || strokeEnd(scene.sketch.paths);
-  const takesDrive = needsDrive(scene) && arc.end[main] !== 0;
-  return [
-    ...axes.map((axis) => set(["point", point, AXES[axis]], formulaOf(arc, axis, last))),
-    ...(isFirst && arc.end[main] ? [set(["motion", "range"], [0, last])] : []),
-    ...(takesDrive ? chooseDriven(scene.data, `${name}.${AXES[main]}`) : []),
-    ...(takesDrive && !isJob(scene.data) ? [set(["drive", "coupling"], USUAL_COUPLING)] : []),
-  ];
-}
-
 /** @param {Scene} scene @param {Place} at @param {Place} end Its displacement at the end of the stroke. @returns {Draft} */
 export function addPoint(scene, at, end) {
   const name = freeName(scene.data, "point", ["input", "output"], "point");
@@ -100,7 +64,8 @@ export function addPoint(scene, at, end) {
   const point = listAt(scene.data, ["point"]).length;
   /** @type {Arc} */
   const arc = { end, bend: [0, 0] };
-  return { changes: [...changes, ...moveAlong(scene, point, name, arc)], select, arc: { ...arc, point } };
+  const motion = moveAlong({ ...scene, data: changed(scene.data, changes) }, point, arc);
+  return { changes: [...changes, ...motion], select, arc: { ...arc, point } };
 }
 
 /** @param {Scene} scene @param {string} point @param {Place} force */

@@ -1,5 +1,5 @@
 // The surface that is drawn on, with its handles and the words beside its shapes.
-/** @import { Handle, Key, Place, Props, Scene } from "../types" */
+/** @import { Handle, Key, Place, Point, Props, Scene } from "../types" */
 import { h } from "../dom.js";
 import { change } from "../editing.js";
 import { idOf, isSame, isWithin } from "../keys.js";
@@ -16,6 +16,7 @@ import { boundsOf, midway, verticesOf } from "./places.js";
 import { currentScene, restingScene } from "./scene.js";
 import { nudge } from "./shortcuts.js";
 import { pair } from "./tools.js";
+import { moveBy } from "./travel.js";
 
 const BUBBLE_PIXELS = 290;
 
@@ -57,7 +58,7 @@ export function canvas() {
         onwheel: onWheel,
       },
       grid(camera),
-      drawing(scene, { propsOf, preview: [state.a, state.b] }),
+      drawing(scene, { propsOf, holdProps, preview: [state.a, state.b] }),
       mirrors(camera, state.check?.mirrors ?? []),
       !isDrawing && handlesOf(scene, state.selected).map((it) => handle(scene, it)),
       state.corners.length > 0 &&
@@ -93,6 +94,24 @@ function propsOf(key) {
       const body = bodyOf(scene, key);
       if (body) grab(event, scene, body.anchor, body.drag);
     },
+  };
+}
+
+/** @param {Point} point @param {string} axis @param {boolean} isHeld @returns {Props} */
+function holdProps(point, axis, isHeld) {
+  const toggle = () => {
+    change(moveBy(state.data, restingScene().sketch, point.number, axis, isHeld ? undefined : 0));
+    select(point.key);
+  };
+  const isSelected = isSame(state.selected, point.key);
+  return {
+    class: isSelected && "selected",
+    role: "switch",
+    tabindex: -1,
+    "aria-checked": isHeld,
+    "aria-label": `${point.name} is held along ${axis}`,
+    onpointerdown: (/** @type {PointerEvent} */ event) => event.stopPropagation(),
+    onclick: (/** @type {MouseEvent} */ event) => event.detail > 1 || toggle(),
   };
 }
 

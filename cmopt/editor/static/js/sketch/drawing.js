@@ -1,9 +1,10 @@
 // A problem as SVG, for the canvas and for the gallery's pictures.
-/** @import { Child, Figure, Key, Place, Props, Scene } from "../types" */
+/** @import { Child, Figure, Key, Place, Point, Props, Scene } from "../types" */
 import { h } from "../dom.js";
 import { idOf, listAt, valueAt } from "../keys.js";
 import { linesOf, pathOf, through, toPixel } from "./camera.js";
 import { boundsOfSpace, heldIn } from "./figures.js";
+import { holdMarks } from "./holds.js";
 import { forceParts, gravityParts, workpieceParts } from "./loading.js";
 import { distance, midway, minus, plus } from "./places.js";
 import { arm, pathParts, pointParts } from "./points.js";
@@ -12,6 +13,7 @@ import { arm, pathParts, pointParts } from "./points.js";
  * @typedef {object} Options
  * @property {boolean} [isPlain] Without words.
  * @property {(key: Key) => Props} [propsOf] What makes a thing selectable.
+ * @property {(point: Point, axis: string, isHeld: boolean) => Props} [holdProps] What makes the mark of a held or free direction a switch.
  * @property {Place} [preview] The values of a and b at which to show the points.
  */
 
@@ -31,6 +33,7 @@ export function drawing(scene, options) {
     gravityParts(scene, options.isPlain),
     scene.points.map((it) => arm(scene, it)),
     scene.points.map((it) => pathParts(scene, it, options.preview)),
+    scene.points.map((it) => holdMarks(scene, it, options.holdProps)),
     scene.forces.map((it) => thing(it.key, "load", forceParts(scene, it), `:${it.point.number}`)),
     scene.points.map((it) => thing(it.key, "point", pointParts(scene, it, options.isPlain))),
   ];

@@ -160,17 +160,21 @@ export function activeDirections(data, sketch) {
   );
 }
 
+/** Whether a formula is just 0. @param {Data} formula */
+export const isStill = (formula) => /^\s*[-−+]?(0+\.?0*|\.0+)\s*$/.test(`${formula}`);
+
+/** The axes of a point that an actuator drives, or holds through its coupling. @param {Data} data @param {string} name */
+export function imposedAxes(data, name) {
+  const coupling = couplingOf(data);
+  const driven = MOTION_AXES.filter((axis) => drivesOf(data).includes(`${name}.${axis}`));
+  const held = coupling === "rigid" ? MOTION_AXES : coupling === "pinned" ? AXES : [];
+  return driven.length ? [...driven, ...held] : [];
+}
+
 /** The directions that a workpiece can stop: the active ones that no actuator imposes.
  * @param {Data} data @param {Sketch} sketch */
-export function blockableDirections(data, sketch) {
-  const coupling = couplingOf(data);
-  const held = coupling === "rigid" ? MOTION_AXES : coupling === "pinned" ? AXES : [];
-  const imposed = drivesOf(data).flatMap((label) => [
-    label,
-    ...held.map((axis) => label.replace(/[^.]*$/, axis)),
-  ]);
-  return activeDirections(data, sketch).filter((it) => !imposed.includes(it.label));
-}
+export const blockableDirections = (data, sketch) =>
+  activeDirections(data, sketch).filter((it) => !imposedAxes(data, it.name).includes(it.axis));
 
 /** The axes on which a point may be loaded. Without a drive, those are its active directions.
  * @param {Data} data @param {Sketch} sketch @param {string} name */

@@ -44,8 +44,12 @@ export function chooseTool(tool) {
 /** @param {Key | null} selected */
 export function select(selected) {
   update({ selected, tab: selected && state.tab === "job" ? "shapes" : state.tab });
-  if (selected)
-    queueMicrotask(() => document.querySelector(".item.open")?.scrollIntoView({ block: "nearest" }));
+  queueMicrotask(() => {
+    // On a phone the whole page scrolls instead of the panel, and the canvas must stay under the finger.
+    const contents = document.querySelector(".contents");
+    if (contents && contents.scrollHeight > contents.clientHeight)
+      contents.querySelector(".item.open")?.scrollIntoView({ block: "nearest" });
+  });
 }
 
 /** @param {Draft} draft */

@@ -2,12 +2,12 @@
 /** @import { Arc, Figure, Force, Gesture, Handle, Key, Place, Point, Scene } from "../types" */
 import { isSame, remove, set, valueAt } from "../keys.js";
 import { figure, onGrid, tidy } from "../numbers.js";
-import { moveAlong } from "./actions.js";
 import { AXES, centreKey, forceKey } from "./figures.js";
 import { arcOf } from "./motion.js";
 import { byAxis, distance, midway, minus, plus } from "./places.js";
 import { snapped, snappedArrow, stepFor } from "./snapping.js";
 import { bearable, pair } from "./tools.js";
+import { moveAlong } from "./travel.js";
 
 /** Beside a point that does not move yet, so that both can be taken hold of. */
 const RESTING_PIXELS = 26;
@@ -113,7 +113,7 @@ function pathHandles(scene, point) {
   const times = scene.magnification;
   /** @param {Arc} arc @param {string} label */
   const draft = (arc, label) => ({
-    changes: moveAlong(scene, point.number, point.name, arc, before),
+    changes: moveAlong(scene, point.number, arc, before),
     arc: { ...arc, point: point.number },
     label,
   });

@@ -49,3 +49,20 @@ export const boxRing = ([[x0, y0], [x1, y1]]) => [
   [x1, y1],
   [x0, y1],
 ];
+
+/** Whether a place lies in a shape, or within `reach` of its edges. @param {Shape} shape @param {Place} place @param {number} reach */
+export function touches(shape, place, reach) {
+  /** @param {Place[]} line @returns {[Place, Place][]} */
+  const edgesOf = (line) => line.map((start, step) => [start, line[Math.min(step + 1, line.length - 1)]]);
+  const rims = shape.areas.flat().flatMap((ring) => edgesOf([...ring, ring[0]]));
+  const [x, y] = place;
+  const crossings = rims.filter(
+    ([[x0, y0], [x1, y1]]) => y0 > y !== y1 > y && x < x0 + ((y - y0) * (x1 - x0)) / (y1 - y0),
+  );
+  const isNear = (/** @type {[Place, Place]} */ [start, end]) => {
+    const [along, to] = [minus(end, start), minus(place, start)];
+    const share = (along[0] * to[0] + along[1] * to[1]) / (distance(start, end) ** 2 || 1);
+    return distance(place, plus(start, along, Math.max(0, Math.min(1, share)))) <= reach;
+  };
+  return crossings.length % 2 === 1 || [...rims, ...shape.lines.flatMap(edgesOf)].some(isNear);
+}

@@ -1,5 +1,5 @@
 // The part of the page's state that belongs to the sketch and its panel.
-/** @import { Camera, Draft, Key, Place, Tool } from "../types" */
+/** @import { Camera, Draft, Key, Place, Refusal, Tool } from "../types" */
 
 export const initialSketchState = () => ({
   tool: /** @type {Tool} */ ("select"),
@@ -18,5 +18,8 @@ export const initialSketchState = () => ({
   a: 0,
   b: 0,
   isPlaying: false,
+  /** The text in the field that is being typed in. Every other field shows the file's value. */
+  typing: /** @type {{id: string, texts: string[]} | null} */ (null),
+  refusal: /** @type {Refusal | null} */ (null),
   tab: /** @type {"shapes" | "job" | "text"} */ ("shapes"),
 });

@@ -1,12 +1,14 @@
 // What each tool draws, by dragging or from the keyboard.
 /** @import { Draft, Form, Gesture, Kind, Place, Pointer, Role, Scene, Tool } from "../types" */
+import { listAt } from "../keys.js";
 import { figure, onGrid, roundStep } from "../numbers.js";
-import { addLoad, addPoint, addShape, addWorkpiece, needsDrive } from "./actions.js";
+import { addLoad, addPoint, addShape, addWorkpiece } from "./actions.js";
 import { AXES, activeDirections, boundsOfSpace, extentOf, loadableAxes } from "./figures.js";
 import { strokeEnd } from "./motion.js";
 import { boundsOf, byAxis, distance, midway, minus, plus } from "./places.js";
 import { holeAt, stripAlong } from "./rims.js";
 import { snapped, snappedArrow, stepFor } from "./snapping.js";
+import { drivenPoint } from "./travel.js";
 
 /** @type {{tool: Tool, label: string, letter: string, hint: string, forms: Form[]}[]} */
 export const TOOLS = [
@@ -111,7 +113,9 @@ export function gestureOf(scene, tool, form, first) {
 function pointDraft(scene, at, first, pointer) {
   const end = snappedArrow(scene, pointer, first.place, scene.magnification);
   // An actuator pushes along one axis.
-  if (needsDrive(scene)) end[Math.abs(end[0]) < Math.abs(end[1]) ? 0 : 1] = 0;
+  const number = listAt(scene.data, ["point"]).length;
+  if (drivenPoint(scene.data, scene.sketch, number) === number)
+    end[Math.abs(end[0]) < Math.abs(end[1]) ? 0 : 1] = 0;
   return { ...addPoint(scene, at, end), label: `moves ${pair(end, scene.sketch.units.length)}` };
 }
 

@@ -1,5 +1,5 @@
 // What the sketch and its panel show: paths, the result of a check, fields, shapes and drags.
-import type { Change, Data, Key, Place, Shape, Sketch } from "../types";
+import type { Change, Child, Data, Key, Place, Shape, Sketch } from "../types";
 
 export interface Paths {
   a: number[];
@@ -29,6 +29,8 @@ export interface Check {
   fittings: Fittings | null;
   /** What a run takes for the keys that are left out. */
   filled: Record<string, number>;
+  /** The keys that a choice has ruled out. `owner` is the one choice that a key belongs to, if any. */
+  setAside: { key: Key; value: string; owner: string }[];
   understood: string;
   time: string;
   /** Whether the job has no design space, so that it can verify a drawing but cannot be run. */
@@ -37,7 +39,17 @@ export interface Check {
 
 export interface Field {
   name: string;
-  kind: "choice" | "number" | "text" | "switch" | "pair" | "numbers" | "names" | "value" | "several";
+  kind:
+    | "choice"
+    | "number"
+    | "formula"
+    | "text"
+    | "switch"
+    | "pair"
+    | "numbers"
+    | "names"
+    | "value"
+    | "several";
   choices: string[];
   default: Data;
   label: string;
@@ -48,7 +60,20 @@ export interface Field {
   /** What to call each choice, and the hint to show while it is chosen. */
   titles: Record<string, string>;
   hints: Record<string, string>;
+  /** The words that differ while the actuator turns its point. */
+  ofShaft?: Partial<Field> | null;
+  /** The file's value as the control shows it, where the file may spell it in several ways. */
+  value?: Data;
+  /** What to show under the control. */
+  about?: Child;
 }
+
+export type Answer = { label: string; changes: () => Change[] };
+/** Why a field has not taken what was typed. If it has `answers`, the words are a question. */
+export type Refusal = { key: Key; label: string; words: string; answers: Answer[] };
+
+/** What decides one direction of a point: its own formula or column, nothing, or something else. */
+export type Hold = "moves" | "held" | "free" | "unstated" | "actuator" | "support" | "body";
 
 export type Form = "box" | "circle" | "polygon";
 export type Role = "space" | "hole" | "clamp" | "roller" | "solid" | "void";

@@ -34,7 +34,7 @@ function toolbox() {
     h(
       "button.tool",
       {
-        class: next === tool && "suggested",
+        class: next === tool && tool !== "select" && "suggested",
         "data-tool": tool,
         title: `${label} (${letter.toUpperCase()})`,
         disabled: !state.data,
