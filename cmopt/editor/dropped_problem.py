@@ -11,14 +11,13 @@ from cmopt.editor.requests import Answers
 from cmopt.editor.uploads import NewFiles
 from cmopt.formats.text import decode, read_bytes
 from cmopt.limits import MAX_PROBLEM_BYTES
-
-_FILE_KEYS = (("domain", "mesh"), ("domain", "outline"), ("motion", "table"))
+from cmopt.problem.save import FILE_KEYS
 
 
 def references(document: Document) -> dict[tuple[str, str], str]:
     """The files that a problem names, as it spells them, by their keys."""
     data = document.data()
-    return {key: name for key in _FILE_KEYS if isinstance(name := value_at(data, key), str)}
+    return {key: name for key in FILE_KEYS if isinstance(name := value_at(data, key), str)}
 
 
 def named_file(reference: str, paths: Sequence[Path]) -> Path | None:

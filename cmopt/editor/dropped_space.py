@@ -11,7 +11,7 @@ import numpy as np
 from cmopt.editor.changes import Change, value_at
 from cmopt.editor.questions import Option, Question
 from cmopt.editor.requests import Answers
-from cmopt.editor.sketch import units_of
+from cmopt.editor.space import units_of
 from cmopt.editor.uploads import NewFiles
 from cmopt.errors import InputError
 from cmopt.formats.drawings.chains import TIDY_UP

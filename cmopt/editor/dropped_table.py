@@ -13,7 +13,7 @@ from cmopt.editor.document import Document
 from cmopt.editor.file_kinds import READABLE
 from cmopt.editor.questions import Option, Question
 from cmopt.editor.requests import Answers
-from cmopt.editor.sketch import units_of
+from cmopt.editor.space import units_of
 from cmopt.editor.tables import (
     DIRECTIONS,
     SETTINGS,

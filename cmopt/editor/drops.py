@@ -12,7 +12,7 @@ from cmopt.editor.dropped_space import measures, take_space
 from cmopt.editor.dropped_table import take_table
 from cmopt.editor.file_kinds import READABLE, Kind, kind_of
 from cmopt.editor.requests import Answers
-from cmopt.editor.sketch import read_space, units_of
+from cmopt.editor.space import read_space, units_of
 from cmopt.editor.tables import read_problem_table
 from cmopt.editor.uploads import NewFiles
 from cmopt.editor.workspace import Workspace

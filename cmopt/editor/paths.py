@@ -6,17 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from cmopt.editor.changes import value_at
+from cmopt.editor.tables import DIRECTIONS, points_of, read_problem_table
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import InputError
 from cmopt.limits import MAX_MAGNITUDE, MAX_POINTS
 from cmopt.problem.formula import parse_formula
 from cmopt.problem.motion import Curve
-from cmopt.problem.point import AXES, Z
-from cmopt.problem.schema import Problem
-from cmopt.problem.table_path import TablePath, read_path
+from cmopt.problem.table_path import TablePath
 
 _SAMPLES, _SAMPLES_OF_B = 33, 9
 _LINEAR_STROKE = 1e-4
@@ -30,7 +28,7 @@ def displacements(curve: Curve, a_values: Sequence[float], b_values: Sequence[fl
 
 def paths_of(workspace: Workspace, file: Path, data: dict[str, Any], extent: float) -> dict[str, Any]:
     """For each point, `displacements` in x, y and the angle, or None for one that is free or wrong."""
-    table = _table(workspace, file, data, extent)
+    table = _table(workspace, file, data)
     given = value_at(data, ("motion", "stationary")) or value_at(data, ("motion", "range"))
     table_a, table_b, *_ = [*map(list, table.ranges if table else ()), None, None]
     a = _samples(given or table_a, _SAMPLES)
@@ -46,12 +44,12 @@ def paths_of(workspace: Workspace, file: Path, data: dict[str, Any], extent: flo
             return displacements(curve, a, b) if curve else None
         return None
 
-    points = data["point"][:MAX_POINTS] if isinstance(data.get("point"), list) else []
+    points = points_of(data)[:MAX_POINTS]
     return {
         "a": a,
         "b": b,
         "isLinear": is_linear,
-        "points": [[direction(point, axis) for axis in AXES[:Z]] for point in points],
+        "points": [[direction(point, axis) for axis in DIRECTIONS] for point in points],
         "tabled": list(columns),
     }
 
@@ -63,17 +61,8 @@ def _samples(values: Any, count: int) -> list[float]:
     return list(np.unique(np.linspace(min(ends), max(ends), count)).tolist())
 
 
-def _table(workspace: Workspace, file: Path, data: dict[str, Any], extent: float) -> TablePath | None:
-    if value_at(data, ("motion", "table")) is None:
-        return None
-    # A table is read for its points alone, so a plain job stands in for whatever else is still missing.
-    plain = {"domain": {"size": [1, 1]}, "material": {"youngs_modulus": 1, "poisson_ratio": 0}}
-    own = {key: data[key] for key in ("units", "point", "motion", "drive") if key in data}
+def _table(workspace: Workspace, file: Path, data: dict[str, Any]) -> TablePath | None:
     try:
-        problem = Problem.model_validate(
-            plain | {"drive": {"by": "none"}} | own, context={"folder": file.parent, "source": file}
-        )
-        workspace.require_inside(problem)
-        return read_path(problem, {it.name: np.array(it.at or (0, 0)) for it in problem.points}, extent)
-    except (ValidationError, InputError):
+        return read_problem_table(workspace, file, data).path
+    except InputError:
         return None

@@ -18,7 +18,7 @@ from pydantic import ValidationError
 
 from cmopt.arrays import Floats
 from cmopt.editor.changes import Change, value_at
-from cmopt.editor.sketch import space_of
+from cmopt.editor.space import space_of
 from cmopt.editor.uploads import NewFiles
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import InputError

@@ -17,7 +17,8 @@ from cmopt.problem.stored_inputs import readers_record
 
 PROBLEM_FILE = "problem.toml"
 _INPUTS = "inputs"  # a folder of their own, so that a table named history.csv cannot clash with a result
-_FILE_KEYS = (("domain", "mesh"), ("domain", "outline"), ("motion", "table"))
+FILE_KEYS = (("domain", "mesh"), ("domain", "outline"), ("motion", "table"))
+"""The keys that may name a file."""
 _FREE_ON_RESUME = ("optimization.max_iterations", "optimization.checkpoint_interval", "edge_offset")
 """The edge offset changes only the compensated CAD files, and neither the search nor the verdict."""
 
@@ -25,7 +26,7 @@ _FREE_ON_RESUME = ("optimization.max_iterations", "optimization.checkpoint_inter
 def referred_files(problem: Problem) -> dict[str, dict[str, Path]]:
     """For each key that names a file: that file first, then those that it names, by relative path."""
     files: dict[str, dict[str, Path]] = {}
-    for section, key in _FILE_KEYS:
+    for section, key in FILE_KEYS:
         path = getattr(getattr(problem, section), key)
         if isinstance(path, Path):
             paths = [path, *_companions(path)] if key == "mesh" else [path]

@@ -5,7 +5,7 @@ import { reread, saveText, typedText } from "./editing.js";
 import { addressOf, arrive, go } from "./navigation.js";
 import { openDialogue } from "./question.js";
 import { followRuns } from "./runs/following.js";
-import { watchFields, wouldLoseWork } from "./saving.js";
+import { wouldLoseWork } from "./saving.js";
 import { get } from "./server.js";
 import { shell } from "./shell.js";
 import { measureCanvas } from "./sketch/canvas.js";
@@ -28,7 +28,6 @@ drawWith(() => {
   document.title = state.problem ? `${state.problem.file} · cmopt` : "cmopt";
 });
 acceptDrops();
-watchFields();
 followRuns((run) => {
   if (state.view === "watch" && run.state === "finished") go(addressOf("part", run.name));
 });

@@ -16,19 +16,7 @@ export const wouldLoseWork = () =>
 export function savedMark() {
   if (state.unsaved) return h("span", {}, "saving…");
   if (state.failure || state.unreadable || hasConflict()) return h("span.failed", {}, "not saved");
-  return h("span", {}, typedText() || state.isTypingInField ? "not saved" : "saved");
-}
-
-/** Follows the typing in the panel's fields, which reaches the file only when it is entered. */
-export function watchFields() {
-  addEventListener("input", ({ target }) => {
-    const isField =
-      target instanceof Element && target.matches(".panel input:not([type=checkbox], [type=file])");
-    if (isField && !state.isTypingInField) update({ isTypingInField: true });
-  });
-  for (const ending of ["change", "focusout"]) {
-    addEventListener(ending, () => state.isTypingInField && update({ isTypingInField: false }));
-  }
+  return h("span", {}, typedText() || state.typing ? "not saved" : "saved");
 }
 
 export function savingBanner() {

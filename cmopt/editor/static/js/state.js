@@ -15,8 +15,6 @@ export const unopened = () => ({
   failure: /** @type {Failure | null} */ (null),
   /** Why the file cannot be read any more, as when it has been deleted. */
   unreadable: "",
-  /** Whether a field holds typing that has not been entered yet. */
-  isTypingInField: false,
   /** The file's earlier and undone versions. */
   past: /** @type {Version[]} */ ([]),
   future: /** @type {Version[]} */ ([]),
