@@ -37,7 +37,7 @@ def drive_words(part: JobPart) -> Iterator[str]:
     job, actuators = part.job, actuators_of(part.job.setup)
     for actuator in actuators:
         clause = drive_clause(job, actuator, Travel(actuator.axis, *actuator.travel))
-        yield f"{clause[0].upper()}{clause[1:]}."
+        yield f"{clause[0].upper()}{clause[1:]}{' over both motions together' * (len(actuators) == 2)}."
     needed = {DriveMoment.name if actuator.axis == ANGLE else DriveForce.name for actuator in actuators}
     for check in part.requirements:
         if check.name in needed or (check.asked and check.name in (DriveMoment.name, SideForce.name)):
