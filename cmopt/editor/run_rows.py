@@ -1,5 +1,6 @@
 """A run's requirements and strokes as rows of text. Forces are those that the whole part feels."""
 
+import re
 from typing import Any
 
 from cmopt.job import requirements
@@ -37,6 +38,16 @@ def complete_live_rows(live: dict[str, Any], part: dict[str, Any]) -> None:
     for row in written:
         if row["hasLimit"] and not row["state"]:
             row["state"] = stored.get(row["name"]) or "not run"
+
+
+def activity_with_titles(live: dict[str, Any]) -> str:
+    """The line of progress, with "drive force at 120%" where the terminal has "max_force at 120%"."""
+    activity = str(live["activity"])
+    for row in (row for leader in live.get("candidates", ())[:1] for row in leader["requirements"]):
+        title = row.get("title") or row["name"]
+        pieces = re.split(rf"(?<= ){re.escape(row['name'])}(?= at \d)", activity)
+        activity = (title[0].lower() + title[1:]).join(pieces)
+    return activity
 
 
 def stored_rows(part: dict[str, Any]) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from cmopt.editor.panel_words import in_panel_words
 from cmopt.editor.process import LOG, Record, read_record
 from cmopt.editor.run_files import changed_at, end_of, read_json
 from cmopt.editor.run_layouts import layout_checksums
-from cmopt.editor.run_rows import complete_live_rows, stored_rows, stroke_rows
+from cmopt.editor.run_rows import activity_with_titles, complete_live_rows, stored_rows, stroke_rows
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace, command_line
 from cmopt.job.requirements.pass_rate import PassRate
@@ -70,7 +70,7 @@ def run_view(workspace: Workspace, runs: Runs, folder: Path, present: PresentJob
         "job": present.compared_with(folder) if has_job else None,
         "command": _command(workspace, runs, folder, origin),
         "log": log,
-        "live": live | {"activity": reworded(live["activity"])} if "activity" in live else live,
+        "live": live | {"activity": reworded(activity_with_titles(live))} if "activity" in live else live,
         "wholePartNote": reworded(live.get("whole_part_note") or part.get("whole_part_note") or ""),
         "seconds": _seconds(folder, is_running, record, live, summary),
         "canResume": (folder / CHECKPOINT).exists() and (folder / PROBLEM_FILE).exists(),
@@ -168,6 +168,7 @@ def _verdict(
     rows = live["candidates"][0]["requirements"] if live else stored_rows(part)
     return {
         "works": part.get("works"),
+        "isInterrupted": summary.get("status") == "interrupted",
         "standing": live.get("standing") or _stored_standing(part),
         "madeLine": reworded(live.get("made_line") or "") or None,
         "faults": list(map(reworded, part.get("faults") or ())),

@@ -111,7 +111,7 @@ def test_after_stop_at_once_all_is_of_the_part_that_can_be_downloaded(editor, pa
         expect(main).to_contain_text("0.00513 mm≤ 0.01 mm")
         expect(main).to_contain_text("5.88 N≤ 30 N")
         expect(main.locator("img").first).to_have_attribute("src", re.compile("design.png"))
-        expect(main.locator("svg.layout")).to_have_count(0)
+        expect(main.locator("svg.layout, .met")).to_have_count(0)
 
 
 def test_while_a_run_is_resumed_nothing_of_its_last_stop_is_shown(editor, page, stored_job):
@@ -190,6 +190,17 @@ def test_faults_warnings_and_errors_use_the_panels_words(editor, page, stored_jo
     expect(page.locator("main")).not_to_contain_text(re.compile("--effort|max_force|min_thickness"))
 
 
+def test_the_line_of_progress_names_requirements_as_their_rows_do(editor, stored_job):
+    _, folder = stored_job("killed")
+    line = "Finalist 1: it misses {} at 120%, {} at 105% of the limit"
+    change_json(
+        folder / "live.json", lambda it: it.update(activity=line.format("max_force", "buckling_factor"))
+    )
+    assert editor.get(f"runs/{folder.name}")["live"]["activity"] == line.format(
+        "drive force", "buckling factor"
+    )
+
+
 @pytest.mark.parametrize("size", [LAPTOP, PHONE], ids=["laptop", "phone"])
 def test_nothing_reaches_beyond_the_side_of_the_screen(editor, page, stored_job, size):
     file, _ = stored_job()
@@ -202,3 +213,6 @@ def test_nothing_reaches_beyond_the_side_of_the_screen(editor, page, stored_job,
             "all => all.filter(it => it.getBoundingClientRect().right > innerWidth).map(it => it.className)"
         )
         assert beyond == []
+    show(editor, page, file, "watch")
+    first, second = (page.locator(".rival").nth(it).bounding_box() for it in range(2))
+    assert first["y"] == second["y"]

@@ -100,7 +100,7 @@ const card = (column) =>
   h(
     "section.card.stacked",
     { key: column.key },
-    h("div.head", {}, head(column)),
+    h("div.part-head", {}, head(column)),
     h("div.choices", {}, actions(column)),
     figuresOf(column),
   );
@@ -143,7 +143,7 @@ function table(columns) {
           "tr",
           {},
           h("td"),
-          cells((it) => h("div.head", {}, head(it)), "th"),
+          cells((it) => h("div.part-head", {}, head(it)), "th"),
         ),
       ),
       h("tbody", {}, h("tr.choices", {}, h("td"), cells(actions)), rows),

@@ -33,12 +33,13 @@ export function earlierJob(run, isOwnPart = true) {
   }
   if (!isOfEarlierJob(run)) return null;
   const own = ownStanding(run)[0];
+  const hasPart = isOwnPart && run.files.includes("part.dxf");
   const sentences = [
     "The file has changed since this run began.",
-    isOwnPart && run.state === "finished" && `For the earlier job, t${own.slice(1)}.`,
+    hasPart && run.state === "finished" && `For the earlier job, t${own.slice(1)}.`,
     isGoing(run) && "It goes on with the earlier job.",
     canGoOn(run) && "It can only go on with the earlier job. Press Run to design for the present one.",
-    !run.job?.isJob && "The file has no actuator, and so no job to verify a part against.",
+    hasPart && !run.job?.isJob && "The file has no actuator, and so no job to verify a part against.",
   ];
   const button = isOwnPart && verifyPartButton(run, "Verify this part against the present job");
   return h(

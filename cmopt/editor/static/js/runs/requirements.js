@@ -81,11 +81,13 @@ export function figuresOf(part) {
 export const wholePartNote = (run) => run.wholePartNote && h("p.muted", {}, run.wholePartNote);
 
 /** How many of all the job's requirements a part meets. @param {ShownPart} part */
-export function score({ run, rows, trust }) {
+export function score({ run, number, rows, trust }) {
+  // Such a part lacks the rows of the analysis in three dimensions, so a count would leave those out.
+  if (!number && run.verdict?.isInterrupted) return h("span.score", {}, "not fully checked");
   const limits = rows.filter((row) => row.hasLimit);
   const count = `${limits.filter((row) => row.state === "met").length} of ${limits.length}`;
   const words = {
-    verdict: run.state === "finished" ? `${count} met` : `${count}, not fully checked`,
+    verdict: `${count} met`,
     earlier: `${count}, earlier job`,
     estimate: `${count}, estimated`,
   };

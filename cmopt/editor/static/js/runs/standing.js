@@ -20,8 +20,9 @@ export function shownPart(run, number = 0) {
   const finished = candidate?.layout && state.runs.find((it) => it !== run && it.layout === candidate.layout);
   if (finished) return shownPart(finished);
   if (run.verdict && !number) {
-    const { requirements: rows, figures } = run.verdict;
-    return { run, number, candidate, rows, figures, trust: isOfPresentJob(run) ? "verdict" : "earlier" };
+    const { requirements: rows, figures, isInterrupted } = run.verdict;
+    const trust = isInterrupted ? "estimate" : isOfPresentJob(run) ? "verdict" : "earlier";
+    return { run, number, candidate, rows, figures, trust };
   }
   const rows = candidate?.requirements ?? [];
   return { run, number, candidate, rows, figures: run.live.figures ?? [], trust: "estimate" };

@@ -39,6 +39,8 @@ export interface Live {
 
 export interface Verdict {
   works: boolean | null;
+  /** Whether the part was written at a stop, and so has not had the full check. */
+  isInterrupted: boolean;
   /** The words that follow "The part", as in the terminal and the report. */
   standing: string;
   /** The sentence on the share of made parts that meet the job, if that is known. */

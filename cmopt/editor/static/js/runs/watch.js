@@ -52,6 +52,7 @@ function basisOf({ run, number, rows, figures, trust }) {
   if (!rows.length)
     return isGoing(run) && !figures.length && "They show here once the first layouts have been tried.";
   if (trust !== "estimate") return "From the check of the part that is written.";
+  if (run.verdict && !number) return "The run was stopped, so this part has no verdict yet.";
   if (run.live.basis === "checked" && !number)
     return "The verdict follows once the part's files are written.";
   const model = run.live.basis === "estimated" ? "the beam model" : "a coarse analysis";
