@@ -17,11 +17,10 @@ from cmopt.arrays import Floats
 from cmopt.job.job import Job
 from cmopt.job.states import plan_for
 from cmopt.problem.whole_part import whole_part_note
-from cmopt.report.job.wording import check_row, whole_part_row
+from cmopt.report.job.wording import check_row, fault_sentences, half_model_note, whole_part_row
 from cmopt.results.job_part import JobPart
 from cmopt.results.live import plain_places, plain_shape, write_live
 from cmopt.results.provenance import RunnerUp
-from cmopt.results.whole_part import note_on
 from cmopt.sizing.beams import BeamModel
 from cmopt.sizing.domain import DesignDomain
 from cmopt.sizing.layout import BeamLayout
@@ -108,7 +107,8 @@ class LiveJob:
             found=[check.found for check in part.requirements],
             standing=part.standing,
             made_line=part.made_line,
-            whole_part_note=note_on(self._job, part.requirements),
+            faults=fault_sentences(part),
+            whole_part_note=half_model_note(part),
             candidates=candidates,
         )
 

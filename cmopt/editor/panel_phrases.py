@@ -29,6 +29,10 @@ _COMMANDS = (
         r"`cmopt run` designs the job's part, and `cmopt verify` checks",
         "“Run” designs the job's part, and “Verify a drawing” checks",
     ),
+    (r"see design\.png", "see the picture"),
+    (r"\S*drawing_fault\.png shows it", "The picture shows it"),
+    (r"`cmopt export` without --runner-up finishes it", "Press “Resume” to finish it"),
+    (r"--runner-up(?: \d+)?: ", ""),
     (r", with cmopt verify", ", with “Verify a drawing”"),
 )
 
@@ -67,6 +71,10 @@ _VALUES = (
     (r": motion\.decimal = ", ": set motion.decimal to "),
     (r'Put units = ("\w+"(?: \(or [^)]*\))?) at the top of the problem file', r"Set “Length unit” to \1"),
     (r"\b([Uu]se) process = ", r"\1 the process "),
+    (r"in the job's keys", "in the sketch's fields"),
+    (r"as the job's key states it", "as the sketch's field states it"),
+    (r"advised for a key", "advised for a field"),
+    (r"while the key is for", "while the sketch's field is for"),
     (r"Leave process out", "Set “Made by” to a perfect cut,"),
     (r'Add gravity = "-(\w)", say', r"Tick −\1 under “The way down”, say"),
     (r'State the way down, as in gravity = "-(\w)"', r"Tick a direction under “The way down”, such as −\1"),

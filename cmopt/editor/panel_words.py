@@ -108,7 +108,8 @@ def _key_rules(data: dict[str, Any], text: str) -> list[_Rule]:
         return found[0] if is_direction and "point" in points else _label(found[0], data)
 
     def bare_key(found: re.Match[str]) -> str:
-        keys = _bare_keys()[found[0]]
+        # A workpiece's max_force is always named in full, so a bare one is the drive's.
+        keys = sorted(_bare_keys()[found[0]], key=lambda it: not it.startswith("drive."))
         owner = next((it for it in keys if it.partition(".")[0] in found.string), keys[0])
         return found[0] if found[0] in points else _label(owner, data)
 

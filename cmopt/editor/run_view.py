@@ -30,6 +30,7 @@ from cmopt.results.folder import (
     SHEET,
     SUMMARY,
 )
+from cmopt.results.job_part import IN_ITS_PLANE
 from cmopt.results.live import read_live
 from cmopt.results.part_of_run import DESIGNED, DRAWN
 from cmopt.results.summary import VERIFIED
@@ -169,9 +170,10 @@ def _verdict(
     return {
         "works": part.get("works"),
         "isInterrupted": summary.get("status") == "interrupted",
-        "standing": live.get("standing") or _stored_standing(part),
+        "standing": _standing(part, live),
+        "isInPlaneOnly": _is_in_plane_only(part),
         "madeLine": reworded(live.get("made_line") or "") or None,
-        "faults": list(map(reworded, part.get("faults") or ())),
+        "faults": list(map(reworded, live.get("faults") or part.get("faults") or ())),
         "warnings": list(map(reworded, (part or summary).get("warnings") or ())),
         "requirements": rows,
         "figures": [(title, figure(it, digits)) for title, it, digits in figures if it and not rows]
@@ -179,11 +181,19 @@ def _verdict(
     }
 
 
-def _stored_standing(part: dict[str, Any]) -> str:
-    """`JobPart.standing` from part.json alone, for a folder whose live.json is missing or older."""
+def _is_in_plane_only(part: dict[str, Any]) -> bool:
+    """Whether a job's part has had no analysis in three dimensions."""
+    return "requirements" in part and not part.get("solid_3d")
+
+
+def _standing(part: dict[str, Any], live: dict[str, Any]) -> str:
+    """`JobPart.standing`, also for a folder whose live.json is missing or from an earlier release."""
     states = {it["name"]: it["met"] for it in part.get("requirements", ())}
     if part.get("works"):
-        return "works as drawn" if states and PassRate.name not in states else "works"
+        words = "works as drawn" if states and PassRate.name not in states else "works"
+        return words + IN_ITS_PLANE if _is_in_plane_only(part) else words
+    if "standing" in live:
+        return str(live["standing"])
     unmet = [name for name, is_met in states.items() if not is_met]
     is_only_the_rate = unmet == [PassRate.name] and len(part.get("faults") or ()) == 1 and part.get("as_made")
     return "does not work as made" if is_only_the_rate else "does not work"

@@ -18,12 +18,16 @@ from cmopt.outline.records import Contact, Part, Strength
 from cmopt.problem.setup import Setup
 from cmopt.results.provenance import Provenance
 from cmopt.verification.analysis import Analysis
-from cmopt.verification.checks import Check
+from cmopt.verification.checks import Check, Status
+from cmopt.verification.faults import has_second_state
 from cmopt.verification.made.wording import made_line
 from cmopt.verification.piece import stated_side
 from cmopt.verification.safe_stroke import safe_ranges
 from cmopt.verification.supports import bolt_rims, holds_on
 from cmopt.verification.verdict import Verdict
+
+IN_ITS_PLANE = ", but was checked in its plane only"
+"""How the verdict on a part that works ends, if the analysis in three dimensions was left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +72,22 @@ class JobPart(Part):
         return self.verdict.works and not self.faults
 
     @property
+    def fails(self) -> bool:
+        """Whether the part is shown not to work. One whose check was cut short neither works nor fails."""
+        verdict = self.verdict
+        is_missed = any(check.status is Status.MISSED for check in verdict.checks)
+        return bool(
+            is_missed or verdict.failure or verdict.shape_faults or has_second_state(self.job, verdict)
+        )
+
+    @property
     def standing(self) -> str:
         """The verdict, in words that follow "The part"."""
         if self.works:
-            return "works" if self.job.spec.pass_rate else "works as drawn"
+            words = "works" if self.job.spec.pass_rate else "works as drawn"
+            return words if self.verdict.modes else words + IN_ITS_PLANE
+        if not self.fails:
+            return "is not shown to work"
         is_only_the_rate = self.verdict.misses_only_its_pass_rate and self.verdict.as_made
         return "does not work" + " as made" * bool(is_only_the_rate)
 

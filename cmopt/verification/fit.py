@@ -21,16 +21,12 @@ from cmopt.problem.bolts import given_bolt
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.pads import Pad, pads_of
 from cmopt.problem.setup import Purpose
+from cmopt.verification.departures import about_the_drawing, ignored_shapes, material_outside, slack_of
 from cmopt.verification.faults import near
 from cmopt.verification.piece import Piece
 from cmopt.verification.verdict import Verdict
 from cmopt.wording import shown
 
-_OF_A_DRAWING = "The drawing "
-_DEPARTURES = ("has material in a void region", "lacks material in a solid region", "has material near")
-"""How a drawing's warnings go on if it ignores a region or a pad, or stands in the way of an actuator."""
-_OUTSIDE = "has material outside the design space"
-"""That warning would count a bonded frame too, so `_outside_the_space` takes its place."""
 _STILL = 0.02
 """Of the largest displacement: material that moves less belongs to the mount."""
 _SAME_DIAMETER = 0.01
@@ -40,20 +36,25 @@ _CURE = "Run the job, for a part that fits it."
 
 def with_misfits(job: Job, verdict: Verdict, has_frame: bool) -> Verdict:
     """The verdict with a fault for each way in which the piece departs from the job's shapes."""
-    warnings, misfits = [], []
-    for warning in verdict.warnings:
-        departure = warning.removeprefix(_OF_A_DRAWING)
-        if departure.startswith(_DEPARTURES):
-            misfits.append(f"The part {departure}")
-        elif not departure.startswith(_OUTSIDE):
-            warnings.append(warning)
     piece, mount = verdict.piece, job.setup.problem.mount
-    misfits += _outside_the_space(job, verdict)
-    misfits += [*_wrong_holes(job, piece), *_wrong_mount(job, piece, has_frame)]
+    ignored = list(ignored_shapes(job, piece))
+    # `material_outside` would count a bonded frame too, so `_outside_the_space` takes its place.
+    replaced = {about_the_drawing(it) for it in (*ignored, *material_outside(job, piece))}
+    warnings = [it for it in verdict.warnings if it not in replaced]
+    misfits = [
+        *(f"The part {it}" for it in ignored),
+        *_outside_the_space(job, verdict),
+        *_wrong_holes(job, piece),
+        *_wrong_mount(job, piece, has_frame),
+    ]
     if has_frame and mount and mount.actuator_room:
         warnings.append("The part keeps its frame, which is not checked against mount.actuator_room.")
-    faults = (*(f"{misfit} {_CURE}" for misfit in misfits), *verdict.faults)
-    return replace(verdict, faults=faults, warnings=tuple(warnings))
+    return replace(
+        verdict,
+        shape_faults=(*misfits, *verdict.shape_faults),
+        faults=(*(f"{misfit} {_CURE}" for misfit in misfits), *verdict.faults),
+        warnings=tuple(warnings),
+    )
 
 
 def _designed_pads(job: Job) -> tuple[Pad, ...]:
@@ -71,10 +72,10 @@ def _outside_the_space(job: Job, verdict: Verdict) -> Iterator[str]:
     space = job.space.whole(
         shapely.union_all([job.space.envelope, *(it.shape for it in _designed_pads(job))])
     )
-    outside = moving[~shapely.intersects_xy(space.buffer(verdict.piece.neck.thickness / 4), *moving.T)]
+    outside = moving[~shapely.intersects_xy(space.buffer(slack_of(verdict.piece)), *moving.T)]
     if len(outside):
         furthest = outside[shapely.distance(space, shapely.points(outside)).argmax()]
-        yield f"The part {_OUTSIDE}, near {near(tuple(furthest))}."
+        yield f"The part has material outside the design space, near {near(tuple(furthest))}."
 
 
 def _wrong_holes(job: Job, piece: Piece) -> Iterator[str]:

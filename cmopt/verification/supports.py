@@ -180,7 +180,8 @@ def gaps_to_supports(job: Job, piece: Piece) -> list[LineString]:
     """The shortest line from each untouched support to the piece's material in the design space."""
     supports = connected_shapes(job.all_supports)
     untouched = [support for support in supports if not support.dwithin(piece.outline, piece.tolerance)]
-    inside = piece.outline.intersection(job.space.whole(job.space.envelope))
+    # A frame may touch the edge of the design space, as at an actuator's seat, and is no material in it.
+    inside = piece.outline.intersection(job.space.whole(job.space.envelope).buffer(-piece.tolerance))
     return [
         shapely.shortest_line(support, piece.outline if inside.is_empty else inside) for support in untouched
     ]

@@ -3,23 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from cmopt.errors import InputError
-from cmopt.geometry.curves import pieces
 from cmopt.job.job import Job
-from cmopt.problem.setup import Purpose
-from cmopt.problem.space import Space
+from cmopt.verification.departures import about_the_drawing, ignored_shapes, material_outside
 from cmopt.verification.faults import near, without_quick
-from cmopt.verification.piece import Piece
 from cmopt.verification.process_warnings import drawn_slenderness, out_of_the_cutters_reach
 from cmopt.verification.supports import bolt_rims, gaps_to_supports
 from cmopt.verification.unasked_warnings import unasked_warnings
 from cmopt.verification.verdict import Verdict
-from cmopt.wording import counted, shown
+from cmopt.wording import counted
 
 _CORNERS_NAMED = 4
 """part.json lists them all."""
@@ -51,8 +45,10 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
     yield from out_of_the_cutters_reach(job, piece)
     if not job.is_designed:
         yield from drawn_slenderness(job, piece)
-        yield from _departures(job, piece)
-        yield from _blocked_ways(job, piece)
+        for gap in gaps_to_supports(job, piece):
+            at = near(gap.coords[0])
+            yield f"The drawing does not touch the support near {at}, so it is not held there."
+        yield from map(about_the_drawing, (*ignored_shapes(job, piece), *material_outside(job, piece)))
 
 
 def _forces_with_edge_errors(job: Job, verdict: Verdict) -> Iterator[str]:
@@ -67,25 +63,6 @@ def _forces_with_edge_errors(job: Job, verdict: Verdict) -> Iterator[str]:
                     "made parts are that far off that the pass rate is met, but measure any that must not "
                     "fail."
                 )
-
-
-def _departures(job: Job, piece: Piece) -> Iterator[str]:
-    """Where a drawing at rest ignores a support, a region or the design space of its job."""
-    space, slack = job.space, piece.neck.thickness / 4
-    for gap in gaps_to_supports(job, piece):
-        yield f"The drawing does not touch the support near {near(gap.coords[0])}, so it is not held there."
-    filled = shapely.union_all([shapely.Polygon(it.exterior) for it in pieces(piece.outline)])
-    envelope = space.whole(space.envelope)
-    departures = {
-        "has material in a void region": (envelope - space.whole(space.allowed)) & piece.outline,
-        "lacks material in a solid region": space.whole(space.solid) - filled,
-    }
-    if not piece.bolts.centres:  # or else that material is the frame
-        departures["has material outside the design space"] = piece.outline - envelope - job.all_supports
-    for words, shape in departures.items():
-        if found := pieces(shape.buffer(-slack)):
-            at = shapely.get_coordinates(max(found, key=lambda it: it.area).point_on_surface())[0]
-            yield f"The drawing {words}, near {near(tuple(at))}."
 
 
 def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:
@@ -110,26 +87,3 @@ def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:
         f"The part has {count}{listing}. The stress there was found with a radius of {radius:g} "
         f"{job.setup.problem.units}, a tenth of the thinnest member. Make none sharper than that.{is_peak}"
     )
-
-
-def _blocked_ways(job: Job, piece: Piece) -> Iterator[str]:
-    """Where a drawing has material in the way by which an actuator would reach a designed part.
-
-    Material that adjoins the flat only moves the flat, and material on the seat only raises the seat.
-    """
-    if not job.setup.problem.domain.has_shape:
-        return
-    try:
-        ways = Space.of(replace(job.setup, purpose=Purpose.STORED_RUN)).ways
-    except InputError:  # the job leaves no straight way, so its drawing must have another
-        return
-    slack = piece.neck.thickness / 4
-    for way in ways:
-        ends = shapely.union_all([way.section(0.0), *[way.section(way.length)] * way.has_seat])
-        for body in pieces(piece.outline.intersection(way.strip(0.0, way.length, -slack))):
-            if not body.dwithin(ends, slack):
-                yield (
-                    f"The drawing has material near {near(body.point_on_surface().coords[0])}, in the way of "
-                    f"an actuator that reaches point {shown(way.actuator.point)} from {way.side}."
-                )
-                break

@@ -6,6 +6,7 @@ import pytest
 
 import cmopt
 from cmopt.errors import InputError
+from cmopt.report.job.standing import as_drawn
 
 RUN = Path(__file__).parents[1] / "results" / "stored_jobs" / "format_1_finished"
 
@@ -28,6 +29,12 @@ def test_a_designed_part_does_not_work_where_it_departs_from_the_jobs_shapes():
     assert not any("The drawing has material" in warning for warning in part.warnings)
 
 
+def test_a_part_that_meets_every_limit_but_has_other_bolts_does_not_work():
+    part = cmopt.verify(cmopt.load_problem(RUN / "problem.toml", ['mount.bolt="M4"']), RUN, quick=True)
+    assert all(check.met for check in part.requirements)
+    assert (part.works, part.standing, as_drawn(part).tone) == (False, "does not work", "bad")
+
+
 def test_the_bolts_are_converted_to_the_jobs_unit(tmp_path):
     (tmp_path / "job.toml").write_text(
         """
@@ -44,6 +51,7 @@ def test_the_bolts_are_converted_to_the_jobs_unit(tmp_path):
     )
     part = cmopt.verify(tmp_path / "job.toml", RUN, quick=True)
     assert part.works and part.verdict.on_bolts
+    assert part.standing == "works as drawn, but was checked in its plane only"
     assert part.provenance.mount.bolts.diameter == pytest.approx(0.29)
 
 

@@ -9,12 +9,12 @@ RATE = {"name": "pass_rate", "asked": 0.95, "found": 0.978, "met": True, "label"
 LOW_RATE = RATE | {"found": 0.619, "met": False}
 
 
-def shown(editor, name, requirements, live=None):
+def shown(editor, name, requirements, live=None, solid_3d=True):
     """The page's view of a finished run with these requirements in part.json, and with this live.json."""
     folder = editor.folder / "runs" / name
     folder.mkdir(parents=True)
     faults = [it["name"] for it in requirements if not it["met"]]
-    part = {"works": not faults, "faults": faults, "requirements": requirements}
+    part = {"works": not faults, "faults": faults, "requirements": requirements, "solid_3d": solid_3d}
     if requirements[-1]["name"] == "pass_rate":
         part["as_made"] = {"pass_rate": requirements[-1]["found"]}
     (folder / "summary.json").write_text(json.dumps({"status": "converged"}))
@@ -39,6 +39,12 @@ def test_part_json_alone_gives_the_standing_and_the_rate_as_a_percentage(
     verdict = shown(editor, standing.replace(" ", "-"), requirements)["verdict"]
     assert (verdict["standing"], verdict["madeLine"]) == (standing, None)
     assert verdict["requirements"][-1]["found"] == found
+
+
+def test_a_part_that_was_checked_in_its_plane_only_says_so(editor):
+    verdict = shown(editor, "quick", [FORCE], solid_3d=None)["verdict"]
+    assert verdict["standing"] == "works as drawn, but was checked in its plane only"
+    assert verdict["isInPlaneOnly"]
 
 
 def test_a_pass_rate_that_was_not_run_counts_only_against_the_written_part(editor):

@@ -29,6 +29,13 @@ def test_an_outline_that_is_no_part_is_refused_with_the_place(verified, leaf_job
     assert raised.value.places == pytest.approx(np.array([place]), abs=0.51)
 
 
+def test_a_frame_that_touches_the_design_space_beside_an_unused_support_is_no_near_miss(verified, leaf_job):
+    """So does the seat of a piezo stack."""
+    supports = "support=[{box = [[0, 45], [0, 55]]}, {box = [[0, 60.1], [0, 70]]}]"
+    found = verified(leaf_job, SHARP | box(-4, 45, 0, 60), supports)
+    assert any("does not touch the support near (0, 60.1)" in it for it in found.verdict.warnings)
+
+
 @pytest.mark.parametrize(
     "support",
     [

@@ -28,18 +28,13 @@ class Answer:
 
 
 def standing_of(part: JobPart) -> Standing:
-    verdict = part.verdict
-    if part.works:
-        return Standing.WORKS if verdict.modes else Standing.UNCHECKED
-    is_missed = any(check.status is Status.MISSED for check in verdict.checks)
-    fails = is_missed or verdict.failure or verdict.shape_faults or has_second_state(part.job, verdict)
-    # Any other fault says that something was left out, as when a run is stopped.
-    return Standing.FAILS if fails else Standing.UNCHECKED
+    if part.works and part.verdict.modes:
+        return Standing.WORKS
+    return Standing.FAILS if part.fails else Standing.UNCHECKED
 
 
 def headline(part: JobPart) -> str:
-    is_open = not part.works and standing_of(part) is Standing.UNCHECKED
-    return "The part is not shown to work." if is_open else f"The part {part.standing}."
+    return f"The part {part.standing}."
 
 
 def as_drawn(part: JobPart) -> Answer:

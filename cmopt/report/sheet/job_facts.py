@@ -50,7 +50,7 @@ def _verdict(part: JobPart) -> Verdict:
     standing, in_plane = standing_of(part), [] if part.verdict.modes else [IN_PLANE_ONLY]
     status = NOT_FULLY_CHECKED if standing is Standing.UNCHECKED else part.standing
     if part.works:
-        details = (*in_plane, *filter(None, [made_sentence(part)]), *warning_count(part))
+        details = (*filter(None, [made_sentence(part)]), *warning_count(part))
     elif standing is Standing.UNCHECKED:
         details = (*in_plane, *fault_sentences(part))
     else:

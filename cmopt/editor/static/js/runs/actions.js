@@ -71,12 +71,7 @@ export function verifyPartButton(run, label) {
 
 /** @param {File} file @param {string | null} run */
 const verify = (file, run) =>
-  command("verifications", async () => {
-    // Any other kind of file would be stored, and only then be refused.
-    if (!/\.(dxf|svg)$/i.test(file.name))
-      throw new Error(`${file.name} is not a drawing. Choose a DXF or SVG file.`);
-    return { drawing: (await upload(file, state.problem?.file)).name, run };
-  });
+  command("verifications", async () => ({ drawing: (await upload(file, state.problem?.file)).name, run }));
 
 /**
  * A button that asks for a drawing and verifies it.
@@ -98,7 +93,7 @@ export function verifyButton(id, label, run) {
     { key: id, title, onclick: onSingleClick(() => {}) },
     icon("upload"),
     h("span", {}, label),
-    h("input.unseen", { id, type: "file", accept: ".dxf,.svg", "aria-label": label, disabled, onchange }),
+    h("input.unseen", { id, type: "file", "aria-label": label, disabled, onchange }),
   );
 }
 

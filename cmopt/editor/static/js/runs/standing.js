@@ -57,7 +57,8 @@ export function ownStanding(run) {
   const notRun = states.filter((it) => it === "not run").length;
   if (notRun && !states.includes("missed"))
     return [`The part is not shown to work: ${counted(notRun, "check")} not run`, "unfinished"];
-  return [`The part ${verdict?.standing ?? "does not work"}`, verdict?.works ? "met" : "missed"];
+  const tone = !verdict?.works ? "missed" : verdict.isInPlaneOnly ? "unfinished" : "met";
+  return [`The part ${verdict?.standing ?? "does not work"}`, tone];
 }
 
 /** The line below the verdict. @param {ShownPart} part */

@@ -43,6 +43,8 @@ export interface Verdict {
   isInterrupted: boolean;
   /** The words that follow "The part", as in the terminal and the report. */
   standing: string;
+  /** Whether a job's part has had no analysis in three dimensions. */
+  isInPlaneOnly: boolean;
   /** The sentence on the share of made parts that meet the job, if that is known. */
   madeLine: string | null;
   faults: string[];
