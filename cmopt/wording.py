@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Iterable
 
+IN_ITS_PLANE = ", but was checked in its plane only"
+"""How the verdict on a part that works ends, if the analysis in three dimensions was left out."""
+
 
 def shown(value: object, length: int = 60) -> str:
     """A user's value for a message: quoted if it is text, cut short, and without control characters."""

@@ -30,10 +30,10 @@ from cmopt.results.folder import (
     SHEET,
     SUMMARY,
 )
-from cmopt.results.job_part import IN_ITS_PLANE
 from cmopt.results.live import read_live
 from cmopt.results.part_of_run import DESIGNED, DRAWN
 from cmopt.results.summary import VERIFIED
+from cmopt.wording import IN_ITS_PLANE
 
 _CAD_FILES = ("part.stl", "part.3mf", "part.step", "part.dxf", "part.svg")
 DOWNLOADS = (*_CAD_FILES, *COMPENSATED_FILES, SHEET, PAGE, PART_SUMMARY, PICTURE, FAULT_PICTURE)

@@ -79,7 +79,7 @@ class JobDescription:
             ),
             (
                 "Edges",
-                f"each up to {job.wall_tolerance:.3g} {length} in or out" if job.wall_tolerance else "",
+                f"95% within {job.wall_tolerance:.3g} {length}, in or out" if job.wall_tolerance else "",
             ),
             ("Edge offset", self._edge_offset()),
             ("Made parts", self._made_parts()),

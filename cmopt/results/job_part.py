@@ -25,9 +25,7 @@ from cmopt.verification.piece import stated_side
 from cmopt.verification.safe_stroke import safe_ranges
 from cmopt.verification.supports import bolt_rims, holds_on
 from cmopt.verification.verdict import Verdict
-
-IN_ITS_PLANE = ", but was checked in its plane only"
-"""How the verdict on a part that works ends, if the analysis in three dimensions was left out."""
+from cmopt.wording import IN_ITS_PLANE
 
 
 @dataclass(frozen=True, eq=False)

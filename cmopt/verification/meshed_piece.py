@@ -71,7 +71,7 @@ class Condition:
 
     def __str__(self) -> str:
         """Words to append to a sentence. They are empty for the drawn piece at its supports."""
-        edges = f" with the edges {abs(self.edge):g} {'out' if self.edge > 0 else 'in'}" * bool(self.edge)
+        edges = f" with every edge {'out' if self.edge > 0 else 'in'} by its tolerance" * bool(self.edge)
         return edges + " on its bolts" * self.on_bolts
 
 

@@ -59,9 +59,9 @@ def _forces_with_edge_errors(job: Job, verdict: Verdict) -> Iterator[str]:
         for analysis in verdict.edge_analyses:
             if (usage := max(it.usage(it.value(side) or 0.0) for side in analysis.responses)) > 1:
                 yield (
-                    f"{it.label}: it is {usage:.0%} of its limit{analysis.condition}, all at once. So few "
-                    "made parts are that far off that the pass rate is met, but measure any that must not "
-                    "fail."
+                    f"{it.label}: it reaches {usage:.0%} of its limit in the rare part that is made"
+                    f"{analysis.condition}. So few are that far off that the pass rate is met, but measure "
+                    "any part that must not fail."
                 )
 
 

@@ -157,7 +157,7 @@ def test_the_part_gets_the_verdict_of_the_present_job_on_its_own_bolts(editor, p
     expect(page.locator(".progress")).to_contain_text(f"Part of {folder.name}")
     expect(page.locator(".earlier-job, .notice")).to_have_count(0)
     expect(page.locator(".requirements .missed .title")).to_have_text(["Drive force"])
-    expect(page.locator(".message.error")).to_contain_text(["over the 7 N of “Most force it gives”"])
+    expect(page.locator(".message.error")).to_contain_text(["over the 14 N of “Most force it gives”"])
 
     (verified,) = folder.parent.glob(f"{folder.name}-*")
     before, after = (json.loads((it / "part.json").read_text()) for it in (folder, verified))

@@ -22,7 +22,7 @@ def test_a_part_that_only_a_perfect_cut_saves_misses_with_its_edges_out(verified
     assert verified(leaf_job, leaf, strength).verdict.works
     said, rate = verified(leaf_job, leaf, strength, "requirements.wall_tolerance=0.06").verdict.faults
     assert rate.startswith("Pass rate") and "this process holds requirements.safety_factor = 1." in rate
-    assert said.startswith("Safety factor") and "with the edges 0.06 out" in said
+    assert said.startswith("Safety factor") and "with every edge out by its tolerance" in said
 
 
 @settings(max_examples=25)

@@ -77,7 +77,7 @@ def test_a_missed_rate_names_the_limit_that_is_held_and_the_edges_that_are_neede
     assert held / found["max_force"] - 1 == pytest.approx(1.645 * force_deviation(0.03, 0.02), rel=0.08)
     assert 1.645 * force_deviation(needed, 0.02) == pytest.approx(room, rel=0.1)
     better = verified(leaf_job, leaf, *keys, f"requirements.wall_tolerance={needed}").verdict
-    assert better.works and any("Drive force" in it and "out, all at once" in it for it in better.warnings)
+    assert better.works and any("Drive force" in it and "every edge out" in it for it in better.warnings)
 
     # The force of a cantilever comes from its root.
     shares = found.verdict.as_made.edge_shares

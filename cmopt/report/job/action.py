@@ -62,6 +62,7 @@ def action_sentence(part: JobPart) -> str:
         stroke = _stroke(part, motion)
         drives = [
             drive_clause(job, actuator, travel)
+            + _side_travel(job, actuator, stroke)
             + (f" with up to {_effort(part, actuator)}" if is_solved and not shares_force else "")
             for actuator, number in zip(actuators, job.spec.driven, strict=True)
             for travel in [Travel.of(actuator.axis, stroke.desired[:, number])]
@@ -114,6 +115,15 @@ def _stroke(part: JobPart, motion: int) -> _Stroke:
     states = np.flatnonzero((plan.case == UNLOADED) & ~np.delete(plan.values, motion, axis=1).any(axis=1))
     states = states[plan.values[states, motion].argsort()]
     return _Stroke(plan.desired[states], nominal.response.displacement[states])
+
+
+def _side_travel(job: Job, actuator: Actuator, stroke: _Stroke) -> str:
+    """What an actuator on a curved path, such as a servo's horn, also imposes across its axis."""
+    number = job.setup.direction(actuator.point, 1 - actuator.axis) if actuator.axis != ANGLE else None
+    if number not in job.spec.coupling.held or not stroke.desired[:, number].any():
+        return ""
+    travel = Travel.of(1 - actuator.axis, stroke.desired[:, number])
+    return f" and {travel.words(Units.of(job.setup).length)}"
 
 
 def _effort(part: JobPart, actuator: Actuator) -> str:

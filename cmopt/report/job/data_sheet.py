@@ -8,12 +8,14 @@ from cmopt.report.job.action import action_sentence
 from cmopt.report.job.risks import Risk, greatest_risks
 from cmopt.report.job.standing import TONES, Answer, Tone, as_drawn, as_made, headline
 from cmopt.report.sheet.drive import coupling_words
-from cmopt.report.sheet.facts import NOT_STATED, Facts, Topic, fixed
+from cmopt.report.sheet.facts import NOT_STATED, DriveArrow, Facts, Topic, fixed
 from cmopt.report.sheet.holes import holding_holes
 from cmopt.report.sheet.job_facts import holding_words
 from cmopt.report.sheet.part_facts import material_figures
 from cmopt.report.subject import with_unit
 from cmopt.results.job_part import JobPart
+
+_ATTACHMENTS = {"free": "Free sideways", "contact": "Pushing tip", "pinned": "Pin", "rigid": "Rigid joint"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class DataSheet:
     holding: str
     holes: list[tuple[str, str, str, str]]
     """The tag, X, Y and diameter of each hole by which the part is held."""
+    actuators: list[tuple[str, str, str, str]]
+    """The point, X and Y of each actuator, and how it is attached."""
     risks: list[Risk]
     mounting_notes: list[tuple[str, str]]
     """A title and sentences each, for the section on mounting."""
@@ -46,6 +50,7 @@ class DataSheet:
             "Coupling": " ".join(coupling),
             "Datum": facts.notes[Topic.DATUM],
         }
+        actuators = [(it.name, *_place(facts, it.at), _attachment(part, facts, it)) for it in facts.drives]
         return DataSheet(
             action=action_sentence(part),
             headline=headline(part),
@@ -58,13 +63,27 @@ class DataSheet:
             process=_capitalised(process),
             holding=" ".join(holding_words(part, facts)),
             holes=[
-                (hole.tag, fixed(at.real, facts.decimals), fixed(at.imag, facts.decimals), diameter)
+                (hole.tag, *_place(facts, hole.centre), fixed(hole.diameter, facts.decimals))
                 for hole in holding_holes(facts.features.holes)
-                for at, diameter in [(hole.centre - facts.datum, fixed(hole.diameter, facts.decimals))]
             ],
+            actuators=list(dict.fromkeys(actuators)),
             risks=greatest_risks(part),
             mounting_notes=[note for note in notes.items() if note[1]],
         )
+
+
+def _place(facts: Facts, at: complex) -> tuple[str, str]:
+    """X and Y from the datum."""
+    return fixed((at - facts.datum).real, facts.decimals), fixed((at - facts.datum).imag, facts.decimals)
+
+
+def _attachment(part: JobPart, facts: Facts, drive: DriveArrow) -> str:
+    """Such as "Pin in the Ø 2.00 mm hole"."""
+    words = "Shaft" if drive.axis is None else _ATTACHMENTS[part.job.spec.coupling.kind]
+    for hole in facts.features.holes:
+        if abs(hole.centre - drive.at) < hole.diameter / 2:
+            return f"{words} in the Ø\u00a0{with_unit(fixed(hole.diameter, facts.decimals), facts.unit)} hole"
+    return words
 
 
 def _capitalised(words: str) -> str:

@@ -9,6 +9,8 @@ import shapely
 from cmopt.report.job.action import action_sentence
 from cmopt.report.job.travel import Travel
 from cmopt.report.job.wording import found_words
+from cmopt.results.job_part import JobPart
+from cmopt.verification.verify import verify
 
 
 def sentence(part):
@@ -54,6 +56,15 @@ def test_a_part_that_was_not_solved_gets_no_force_and_no_claim(tweezers):
     words = sentence(with_nominal(tweezers, failure="no equilibrium was found"))
     assert words.startswith("The part could not be solved over its stroke. The job asks for this: move")
     assert " N" not in words
+
+
+def test_a_pin_on_a_curved_path_is_given_both_of_its_travels(tweezers_job, tweezers):
+    job = tweezers_job(
+        ('y = "-a"', 'x = "-0.04 * a^2", y = "-a"'), ("max_force", 'coupling = "pinned", max_force')
+    )
+    verdict = verify(job, tweezers.verdict.piece.outline, in_three_dimensions=False)
+    words = sentence(JobPart.of(job, verdict, tweezers.provenance))
+    assert "“grip” 1.5 mm inwards and 0.09 mm in −X" in words
 
 
 def test_a_force_that_changes_sign_twice_is_a_snap_into_a_second_rest(tweezers):

@@ -68,7 +68,8 @@ def test_the_first_screen_of_a_laptop_holds_the_whole_data_sheet(open_report):
         "52.00 × 28.00 mm, 4 mm thick",
         "Filament printing; edges within ±0.02 mm",
         "By 2 bolts of size M3",
-        "Ø 3.40 mm, at X, Y: A1 (−6.00, −8.00) A2 (−6.00, 8.00)",
+        "Ø 3.40 mm, at X, Y from the marked origin: A1 (−6.00, −8.00) A2 (−6.00, 8.00)",
+        "Free sideways, at “grip” (21.00, 8.00).",
         "Creep is not modelled.",
     ):
         assert words in text(page, "#action") + text(page, "#data-sheet")

@@ -106,7 +106,7 @@ def test_the_sheet_gives_the_figures_of_part_json(verified):
         "Round holes: none",
         "At the places marked “held”",
         "NOT FULLY CHECKED",
-        "It was not checked in three dimensions.",
+        "The part works as drawn, but was checked in its plane only.",
     ):
         assert words in text
     assert 'href="drawing.pdf"' in (folder / "report.html").read_text("utf-8")
