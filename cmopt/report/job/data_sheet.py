@@ -80,7 +80,7 @@ def _place(facts: Facts, at: complex) -> tuple[str, str]:
 def _attachment(part: JobPart, facts: Facts, drive: DriveArrow) -> str:
     """Such as "Pin in the Ø 2.00 mm hole"."""
     words = "Shaft" if drive.axis is None else _ATTACHMENTS[part.job.spec.coupling.kind]
-    for hole in facts.features.holes:
+    for hole in facts.features.holes if words in ("Shaft", "Pin") else ():
         if abs(hole.centre - drive.at) < hole.diameter / 2:
             return f"{words} in the Ø\u00a0{with_unit(fixed(hole.diameter, facts.decimals), facts.unit)} hole"
     return words
