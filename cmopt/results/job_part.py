@@ -90,9 +90,17 @@ class JobPart(Part):
         return "does not work" + " as made" * bool(is_only_the_rate)
 
     @property
-    def made_line(self) -> str | None:
-        """The verdict's next line, on the share of made parts that meet the job."""
+    def made_sentence(self) -> str | None:
+        """The share of made parts that meet the job."""
         return made_line(self.job, self.verdict.as_made) if self.verdict.as_made else None
+
+    @property
+    def made_line(self) -> str | None:
+        """The verdict's next line: that sentence, and for a part that works as drawn, how to ask for more."""
+        if self.made_sentence and self.works and not self.job.spec.pass_rate:
+            advice = "To require that they do, name a process or give requirements.wall_tolerance."
+            return f"{self.made_sentence} {advice}"
+        return self.made_sentence
 
     @property
     def origin(self) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from cmopt.job.job import Job
 from cmopt.verification.departures import about_the_drawing, ignored_shapes, material_outside
 from cmopt.verification.faults import near, without_quick
+from cmopt.verification.piece import Piece
 from cmopt.verification.process_warnings import drawn_slenderness, out_of_the_cutters_reach
 from cmopt.verification.supports import bolt_rims, gaps_to_supports
 from cmopt.verification.unasked_warnings import unasked_warnings
@@ -19,6 +20,8 @@ _CORNERS_NAMED = 4
 """part.json lists them all."""
 _STRESSED_CORNER = 0.5
 """Of the peak stress. A designed part's sharp corners, which are its job's own, are named only above this."""
+_NEARLY_AS_WIDE = 0.99
+"""Of a default width. The chords of a design's own arcs can read a little below it."""
 
 
 def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterator[str]:
@@ -45,6 +48,7 @@ def warnings_of(job: Job, verdict: Verdict, in_three_dimensions: bool) -> Iterat
     yield from out_of_the_cutters_reach(job, piece)
     if not job.is_designed:
         yield from drawn_slenderness(job, piece)
+        yield from _below_the_default_widths(job, piece)
         for gap in gaps_to_supports(job, piece):
             at = near(gap.coords[0])
             yield f"The drawing does not touch the support near {at}, so it is not held there."
@@ -63,6 +67,23 @@ def _forces_with_edge_errors(job: Job, verdict: Verdict) -> Iterator[str]:
                     f"{analysis.condition}. So few are that far off that the pass rate is met, but measure "
                     "any part that must not fail."
                 )
+
+
+def _below_the_default_widths(job: Job, piece: Piece) -> Iterator[str]:
+    """A drawing is held only to the widths that its job states, while a design also keeps the defaults."""
+    spec, units = job.spec, job.setup.problem.units
+    if not job.setup.problem.domain.has_shape:  # no part is designed for such a job
+        return
+    for noun, neck, default, is_stated, key in (
+        ("wall", piece.neck, spec.min_thickness, spec.states_min_thickness, "optimization.min_thickness"),
+        ("gap", piece.gap, spec.min_gap, spec.states_min_gap, "requirements.min_gap"),
+    ):
+        if neck and not is_stated and neck.thickness < _NEARLY_AS_WIDE * default:
+            yield (
+                f"A {noun} of {neck.thickness:.3g} {units} near {near(neck.at)} is below the {default:.3g} "
+                f"{units} that a designed part would keep, and may be hard to make. The job states no such "
+                f"limit, so the verdict ignores it. To require one, name a process or give {key}."
+            )
 
 
 def _sharp_corners(job: Job, verdict: Verdict) -> Iterator[str]:

@@ -29,6 +29,14 @@ def test_an_outline_that_is_no_part_is_refused_with_the_place(verified, leaf_job
     assert raised.value.places == pytest.approx(np.array([place]), abs=0.51)
 
 
+def test_a_gap_below_what_a_design_would_keep_is_warned_of_if_the_job_states_no_limit(verified, leaf_job):
+    slit = SHARP - box(2, 53, 2.14, 55)
+    (warning,) = (it for it in verified(leaf_job, slit).verdict.warnings if "designed part would keep" in it)
+    assert warning.startswith("A gap of 0.14 mm") and "requirements.min_gap" in warning
+    stated = verified(leaf_job, slit, "requirements.min_gap=0.5").verdict
+    assert not stated.works and not any("designed part would keep" in it for it in stated.warnings)
+
+
 def test_a_frame_that_touches_the_design_space_beside_an_unused_support_is_no_near_miss(verified, leaf_job):
     """So does the seat of a piezo stack."""
     supports = "support=[{box = [[0, 45], [0, 55]]}, {box = [[0, 60.1], [0, 70]]}]"

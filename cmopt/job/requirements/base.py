@@ -177,7 +177,8 @@ class Requirement(ABC):
     def remedy(self, found: float) -> str:
         """A sentence on the change that would let a part with this value pass."""
         wider = found / _ADVICE_ROOM if self.is_minimum else found * _ADVICE_ROOM
-        return f"This part passes with {self.key} = {wider:.3g}."
+        value = f"{wider:.3g} {self.unit}".rstrip().replace(" °", "°")
+        return f"This part passes with {self.key} = {value}."
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
         """The terms that this requirement adds to an optimiser's cost. Some are met by construction."""

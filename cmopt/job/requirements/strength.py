@@ -9,6 +9,7 @@ import numpy as np
 from cmopt.arrays import Floats
 from cmopt.job.requirements.base import Requirement, Residuals, Target
 from cmopt.job.response import Jacobians, Response
+from cmopt.problem.materials import UNIT_SETS
 
 LEAST_BUCKLING_FACTOR = 1.2
 """A part must bear this many times its stresses without buckling, which allows for small imperfections."""
@@ -37,7 +38,8 @@ class SafetyFactor(Requirement):
         if found > _NEAR_YIELD:
             return super().remedy(found)
         needed = self.spec.strength * self.limit / found
-        return f"This part needs a material as stiff with a yield strength of {1.01 * needed:.3g}."
+        unit = UNIT_SETS[self.setup.problem.units].stress
+        return f"This part needs a material as stiff with a yield strength of {1.01 * needed:.3g} {unit}."
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
         return self._near_limit_residuals(jacobians, target.limit_weight / _PLACES_AT_ONCE**0.5)

@@ -75,17 +75,12 @@ def as_made(part: JobPart) -> Answer:
     if made is None:
         cause = "could not be found" if part.verdict.made_failure else "was not analysed"
         return Answer("caution", f"Not known. The scatter of made parts {cause}.")
-    words = made_sentence(part) or ""
+    words = part.made_sentence or ""
     if asked:
         is_enough = made.pass_rate >= asked
         return Answer("good" if is_enough else "bad", f"{words} The job asks for {100 * asked:g}%.")
     words += " The job states no tolerance, so this one is assumed."
     return Answer("good" if made.pass_rate >= PASS_RATE else "caution", words)
-
-
-def made_sentence(part: JobPart) -> str | None:
-    """The share of made parts that meet the job, without the advice on the job's keys that may follow it."""
-    return part.made_line and part.made_line.partition(" To require")[0]
 
 
 def _names(checks: list[Check]) -> str:

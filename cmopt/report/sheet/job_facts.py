@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cmopt.job.variation import Variation
-from cmopt.report.job.standing import IN_PLANE_ONLY, headline, made_sentence, standing_of
+from cmopt.report.job.standing import IN_PLANE_ONLY, headline, standing_of
 from cmopt.report.job.wording import fault_sentences
 from cmopt.report.sheet.drive import coupling_words, drive_arrows, drive_words
 from cmopt.report.sheet.facts import NOT_FULLY_CHECKED, NOT_STATED, Facts, Hole, Standing, Topic, Verdict
@@ -50,7 +50,7 @@ def _verdict(part: JobPart) -> Verdict:
     standing, in_plane = standing_of(part), [] if part.verdict.modes else [IN_PLANE_ONLY]
     status = NOT_FULLY_CHECKED if standing is Standing.UNCHECKED else part.standing
     if part.works:
-        details = (*filter(None, [made_sentence(part)]), *warning_count(part))
+        details = (*filter(None, [part.made_sentence]), *warning_count(part))
     elif standing is Standing.UNCHECKED:
         details = (*in_plane, *fault_sentences(part))
     else:

@@ -22,17 +22,13 @@ def percentage(share: float, asked: float | None = None) -> str:
 
 def made_line(job: Job, made: AsMade) -> str:
     variation, share = made.variation, percentage(made.pass_rate, job.spec.pass_rate)
-    edges = f"edges within ±{variation.wall_tolerance:.3g} {job.setup.problem.units}"
+    edges = f"edges within ±{variation.wall_tolerance:.3g} {job.setup.problem.units.replace('um', 'µm')}"
     causes = [edges if variation.wall_tolerance else "exact edges"]
     causes += [f"a modulus within ±{100 * variation.modulus_tolerance:g}%"] * bool(
         variation.modulus_tolerance
     )
-    if job.spec.pass_rate:
-        return f"With {' and '.join(causes)}, {share} of made parts meet the job."
-    return (
-        f"With {edges}, {share} of made parts would meet the job. To require that they do, name a process or "
-        "give requirements.wall_tolerance."
-    )
+    verb = "meet" if job.spec.pass_rate else "would meet"
+    return f"With {' and '.join(causes)}, {share} of made parts {verb} the job."
 
 
 def missed_rate(job: Job, made: AsMade) -> str:
