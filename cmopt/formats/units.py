@@ -37,6 +37,11 @@ _SPELLINGS = {
 }
 
 
+def in_a_sentence(unit: str) -> str:
+    """A unit as it stands without a number. The inch's symbol would read as a word there."""
+    return {"in": "inches", "ft": "feet", "m": "metres"}.get(unit, unit)
+
+
 def length_unit(text: str) -> str | None:
     """The symbol of the unit that `text` names, as in "cm", "Centimètres" or "in inches"."""
     letters = unicodedata.normalize("NFKD", text).casefold()

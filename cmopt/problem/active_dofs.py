@@ -133,9 +133,10 @@ def check_dofs(
     has_tolerance = any(point.tolerance for point in problem.points)
     if motions == 2 and len(dofs) < 3 - has_tolerance:
         raise InputError(
-            f"point: two motions need at least three active degrees of freedom, and there "
-            f"{'is 1' if len(dofs) == 1 else 'are 2'}. Add the point that is to follow, or the directions "
-            'that are to stay put, as with y = "0".'
+            "point: two strokes need three directions: one for each actuator, and one that follows or is "
+            f"held. So far there {'is' if len(dofs) == 1 else 'are'} only "
+            f"{' and '.join(dof.label for dof in dofs)}. Add a point, or give one another direction, such as "
+            'y = "b" or y = "0".'
         )
     has_force_curve = problem.drive and (problem.drive.force or has_force_column)
     # The drive's own message comes first if it has no path.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cmopt.errors import InputError
-from cmopt.formats.units import DRAWING_UNITS
+from cmopt.formats.units import DRAWING_UNITS, in_a_sentence
 from cmopt.geometry.mesh import QuadMesh, rectangle
 from cmopt.limits import MAX_CELLS
 from cmopt.problem.domain import Domain
@@ -43,7 +43,8 @@ def mesh_domain(problem: Problem) -> tuple[QuadMesh, tuple[str, ...], tuple[str,
         if domain.file_units:
             factor = DRAWING_UNITS[domain.file_units] / DRAWING_UNITS[problem.units]
             mesh = replace(mesh, nodes=mesh.nodes * factor)
-            notes += (f"The mesh is converted from {domain.file_units} to {problem.units}.",)
+            former, own = in_a_sentence(domain.file_units), in_a_sentence(problem.units)
+            notes += (f"The mesh is converted from {former} to {own}.",)
         return mesh, notes, ()
     from cmopt.meshing.mirrored import mesh_symmetrically
     from cmopt.meshing.outline import mesh_outline

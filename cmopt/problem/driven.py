@@ -8,6 +8,7 @@ from cmopt.arrays import Floats, Ints
 from cmopt.errors import InputError
 from cmopt.problem.drive import Drive
 from cmopt.problem.job import JobSpec
+from cmopt.problem.point import AXES
 from cmopt.problem.setup import Setup
 from cmopt.wording import choices, shown
 
@@ -27,6 +28,17 @@ def driven_directions(setup: Setup, drive: Drive) -> tuple[Ints, Floats]:
             raise InputError(
                 f'drive.by: a "{drive.coupling}" actuator takes its point along a path, and {by} has none. '
                 f'Give it a formula, such as {by.rpartition(".")[2]} = "a", or a column in motion.table.'
+            )
+        point, _, axis = by.rpartition(".")
+        if (
+            by not in labels
+            and point
+            and axis in AXES
+            and all(it.name != point for it in setup.problem.points)
+        ):
+            raise InputError(
+                f"drive.by: the actuator is on the point {shown(point)}, which does not exist. Name a "
+                f"direction of another point. {choices(by, labels, 'directions with a motion')}"
             )
         if by not in labels:
             raise InputError(

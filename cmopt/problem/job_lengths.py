@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cmopt.errors import InputError
+from cmopt.formats.units import in_a_sentence
 from cmopt.problem.bolts import given_bolt
 from cmopt.problem.drive import Requirements
 from cmopt.problem.job import JobSpec
@@ -121,7 +122,7 @@ def require_plausible_lengths(setup: Setup, job: JobSpec) -> None:
         ("domain.thickness", problem.domain.thickness, _THICKNESSES[0] * extent, domain),
         ("mount.actuator_room", room and min(room), job.min_thickness, width),
     )
-    check_unit = f"Check its unit: every length of this job is read in {problem.units}."
+    check_unit = f"Check its unit: every length of this job is read in {in_a_sentence(problem.units)}."
     for key, length, least, reference in lower_limits:
         if length and length < least:
             raise InputError(

@@ -10,7 +10,7 @@ from cmopt.formats.tables.header import FORCE, PARAMETERS, is_angle
 from cmopt.formats.tables.table import Table
 from cmopt.formats.tables.unit_remarks import Subject, UnitRemark
 from cmopt.formats.tables.units import Kind, is_same, kind_of, size_of
-from cmopt.formats.units import MILLIMETRES
+from cmopt.formats.units import MILLIMETRES, in_a_sentence
 from cmopt.problem.formula import Formula, parse_formula
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.schema import Problem
@@ -60,7 +60,7 @@ class _Converter:
         for (cause, assumed), labels in self.doubts.items():
             yield (
                 f"motion.table {cause}, but {', '.join(labels)} {'are' if labels[1:] else 'is'} taken in "
-                f"{assumed}. Write the true unit in brackets after the column's name."
+                f"{in_a_sentence(assumed)}. Write the true unit in brackets after the column's name."
             )
 
     def warn_of_mixed_lengths(self) -> None:
@@ -88,18 +88,20 @@ class _Converter:
         if size is None or own_size is None:
             raise InputError(
                 f"the column {label} is in {shown(unit)}, which is not a known unit of {kind}. Write "
-                f"{_EXAMPLES[kind]}, or take it out if the numbers are in {own}."
+                f"{_EXAMPLES[kind]}, or take it out if the numbers are in {in_a_sentence(own)}."
             )
         factor = 1.0 if math.isclose(size, own_size) else size / own_size
         if kind == "length":
             self.lengths[label] = factor if unit else None
             if factor != 1 and "units" not in self.problem.model_fields_set:
                 raise InputError(
-                    f"the column {label} is in {unit}, and the problem does not state its length unit. Put "
-                    'units = "mm" (or "cm", "m", "um", "in") at the top of the problem file.'
+                    f"the column {label} is in {in_a_sentence(unit)}, and the problem does not state its "
+                    'length unit. Put units = "mm" (or "cm", "m", "um", "in") at the top of the problem '
+                    "file."
                 )
         if factor != 1:
-            self.notes.append(f"The table's {label} is converted from {unit} to {own}{source}.")
+            conversion = f"from {in_a_sentence(unit)} to {in_a_sentence(own)}"
+            self.notes.append(f"The table's {label} is converted {conversion}{source}.")
         elif not unit:
             self._doubt_if_mentioned(label, kind)
         return factor
@@ -123,14 +125,15 @@ class _Converter:
         if unit:
             if first.subject > Subject.TABLE and not any(is_same(it.unit, unit) for it in remarks):
                 self.conflicts.append(
-                    f"motion.table {_says(first)}, but {label} is taken in {unit}, which the column itself "
-                    "states. Correct the one that is wrong."
+                    f"motion.table {_says(first)}, but {label} is taken in {in_a_sentence(unit)}, which the "
+                    "column itself states. Correct the one that is wrong."
                 )
             return unit, ""
         if other := next((it for it in equals if not is_same(it.unit, first.unit)), None):
             raise InputError(
-                f"the column {label} may be in {first.unit}, by line {first.line}, or in {other.unit}, by "
-                f"line {other.line}. Write its unit in brackets after its name."
+                f"the column {label} may be in {in_a_sentence(first.unit)}, by line {first.line}, or in "
+                f"{in_a_sentence(other.unit)}, by line {other.line}. Write its unit in brackets after its "
+                "name."
             )
         return first.unit, f", by line {first.line}"
 

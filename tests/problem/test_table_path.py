@@ -39,7 +39,7 @@ def csv(header, *columns):
         (TOP + "0,0,7\n1,1,6", "must be zero at a = 0"),
         (TOP + "0,0,0\n1,0,0", "no direction"),
         ("input.x,output.x\n0,0\n0,0", "no direction"),
-        ("a,input.x (m),output.x\n0,0,0\n1,1,-1", "input.x is in m, and the problem does not state"),
+        ("a,input.x (m),output.x\n0,0,0\n1,1,-1", "input.x is in metres, and the problem does not state"),
         ("a,input.x (px),output.x\n0,0,0\n1,1,-1", 'input.x is in "px", which is not a known unit'),
         ("a,input.x [10^-3 m],output.x\n0,0,0\n1,1,-1", "not a known unit"),
         (TOP + "s,mm,ells\n0,0,0\n1,1,-1", 'output.x is in "ells"'),

@@ -52,7 +52,7 @@ def test_stationary_points_spread_over_the_rectangle_and_the_desired_motion_is_a
         (["point.west.x=a + b", "point.south.y=2*a + 2*b"], "always move together"),
         (["point.south.y=b - b^2 / 4"], "turn back near a = "),
         (['drive.by=["west.x", "south.y", "table.x"]'], "lists 3 directions"),
-        (['drive.by=["west.x", "north.y"]'], '"north.y" is not an active direction'),
+        (['drive.by=["west.x", "north.y"]'], 'the point "north", which does not exist'),
         (['drive.by=["west.x", 3]'], "drive.by"),
         (["point.south.y=a", "point.table.y=a"], "no direction for b"),
         (["point.west.x=a+b", "point.south.y=0", "point.table.x=a+b", "point.table.y=0"], "one motion there"),

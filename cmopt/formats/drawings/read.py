@@ -11,7 +11,7 @@ from cmopt.errors import InputError
 from cmopt.formats.drawings.contents import Contents
 from cmopt.formats.drawings.loops import polygon_of
 from cmopt.formats.opening import require_file, start_of
-from cmopt.formats.units import DRAWING_UNITS
+from cmopt.formats.units import DRAWING_UNITS, in_a_sentence
 from cmopt.host import replace_unreadable_home
 from cmopt.limits import MAX_OUTLINE_BYTES
 
@@ -75,11 +75,13 @@ def _dxf_outline(path: Path, units: str, file_units: str | None, layers: Sequenc
         polygon = shapely.transform(
             polygon, lambda xy: xy * (DRAWING_UNITS[file_units] / DRAWING_UNITS[units])
         )
-        notes.append(f"The drawing is read in {file_units}, and measures {_size(polygon)} {units}.")
+        notes.append(
+            f"The drawing is read in {in_a_sentence(file_units)}, and measures {_size(polygon)} {units}."
+        )
     elif contents.unit not in (None, units):
-        stated = {"in": "inches", "ft": "feet", "m": "metres"}.get(contents.unit, contents.unit)
+        stated, own = in_a_sentence(str(contents.unit)), in_a_sentence(units)
         warnings.append(
-            f"The drawing says that it is in {stated}, but the problem is in {units}, so it is read as "
+            f"The drawing says that it is in {stated}, but the problem is in {own}, so it is read as "
             f'{_size(polygon)} {units}. To convert it, set domain.file_units = "{contents.unit}". If the '
             f'size is right, set domain.file_units = "{units}".'
         )
