@@ -5,6 +5,7 @@ from typing import Any
 
 from cmopt import host
 from cmopt.api.progress import duration
+from cmopt.editor.changes import Key, value_at
 from cmopt.editor.choices import ruled_out
 from cmopt.editor.document import Document
 from cmopt.editor.fittings import fittings_of
@@ -45,6 +46,7 @@ def check(workspace: Workspace, document: Document) -> dict[str, Any]:
     found["setAside"] = ruled_out(document.text.replace("\r\n", "\n")) if document.data() else []
     if found["needsDrawing"]:
         return found | {"messages": []}
+    data = document.data() or {}
     try:
         setup = setup_of(workspace, document)
     except CmoptError as error:
@@ -57,11 +59,10 @@ def check(workspace: Workspace, document: Document) -> dict[str, Any]:
         found |= {
             "mirrors": [vars(it) for it in (space.mirrors if space else mirror_lines(setup))],
             "fittings": space and fittings_of(space),
-            "filled": _filled(setup),
+            "filled": _filled(setup, data),
             "understood": workspace.without_root(describe(setup)),
             "time": duration((estimate_job if setup.job else estimate)(setup, ranks).seconds),
         }
-    data = document.data() or {}
     return found | {"messages": [located(level, workspace.without_root(it), data) for level, it in said]}
 
 
@@ -75,22 +76,22 @@ def _needs_drawing(workspace: Workspace, document: Document) -> bool:
     return problem.drive is not None and not problem.domain.has_shape
 
 
-def _filled(setup: Setup) -> dict[str, float]:
-    """The figures that a run goes by, for the fields that are left empty."""
+def _filled(setup: Setup, data: dict[str, Any]) -> dict[str, float]:
+    """The figures that a run goes by, for the keys that the file leaves out."""
     job = setup.job
     sources = {"material": setup.problem.material, "requirements": job, "optimization": job}
-    filled = {
-        f"{section}.{field['name']}": value
+    filled: dict[Key, float] = {
+        (section, field["name"]): value
         for section, source in (sources | {"drive": job and job.coupling}).items()
         for field in form()[section]
         if isinstance(value := getattr(source, field["name"], None), float)
     }
     if job and job.force:
-        filled["requirements.force_tolerance"] = job.force.tolerance
+        filled["requirements", "force_tolerance"] = job.force.tolerance
     names = list(setup.point_nodes)
     for (point, axis), limit in job.tolerances.items() if job else ():
-        filled[f"point.{names.index(point)}.tolerance.{AXES[axis]}"] = limit
-    return filled
+        filled["point", names.index(point), "tolerance", AXES[axis]] = limit
+    return {".".join(map(str, key)): value for key, value in filled.items() if value_at(data, key) is None}
 
 
 def _lack_of_memory(setup: Setup, ranks: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,8 @@ type Range = tuple[float, float]
 
 _SAME = 1e-3
 """The share of a stroke within which two count as equal. A run lets a stroke pass its table by as much."""
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
+"""A file with another ending is read as a table too, but if it is none, it was hardly meant as one."""
 _CURES = {
     "absolute": [Option("The table holds positions", "and not displacements", Answers(absolute=True))],
     "smooth": [Option("Smooth the table", "as its rows are measured", Answers(smooth=True))],
@@ -131,6 +134,8 @@ def _read(
         options = [Option(f"The sheet {it}", "", Answers(sheet=it)) for it in sheet_names(path)]
     if options:
         raise Question(f"How is {path.name} meant?", words, options)
+    if path.suffix.lower() not in _TABLE_ENDINGS and re.search("found no header|is not text", words):
+        words = f"{path.name} is no drawing, mesh or problem file, and holds no table of a point's x or y."
     raise InputError(words if path.suffix.lower() in (".csv", ".xlsx") else f"{words}\n{READABLE}")
 
 

@@ -1,5 +1,6 @@
 """How the problem file, as it is now, differs from the copy that a run keeps of it."""
 
+import hashlib
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import zip_longest
@@ -7,16 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from cmopt.editor.document import read_document
-from cmopt.editor.job_values import ENTRY_SECTIONS, Entry, JobValues
-from cmopt.editor.panel_words import in_panel_words
+from cmopt.editor.job_values import ENTRY_SECTIONS, Entry, JobValues, require_readable_files
+from cmopt.editor.messages import as_sentence
+from cmopt.editor.point_names import Names, renamed, renamed_points
 from cmopt.editor.run_files import stamp
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import CmoptError
+from cmopt.formats.tables.header import FORCE
 from cmopt.problem.discretise import discretise
 from cmopt.problem.load import load_problem
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.problem.schema import Problem
 from cmopt.problem.stored_inputs import as_stored_in, reading_warnings
+from cmopt.problem.table_path import read_columns
 
 type Change = tuple[str, str, str]
 """A title, what the run had, and what the file has now."""
@@ -34,18 +38,35 @@ class PresentJob:
         with self._workspace.confining():
             try:
                 earlier = self._load(folder / PROBLEM_FILE)
-                before = JobValues(earlier, earlier.motion)
+                require_readable_files(earlier)
                 is_misread = _is_read_differently(folder, stamp(folder / PROBLEM_FILE))
             except CmoptError:
                 return found | {"doubt": "The run's own copy of its job is missing or cannot be read."}
             try:
-                after = JobValues(self._problem, earlier.motion)
+                names = renamed_points(earlier, self._problem)
+                ignored = self._keys_of_the_same_table(earlier, folder / PROBLEM_FILE, names)
+                before = JobValues(earlier, earlier.motion, names, ignored)
+                after = JobValues(self._problem, earlier.motion, {}, ignored)
             except CmoptError as error:
                 return found | {"doubt": f"The file has an error. {self._in_words(error)}"}
         changes = list(_changes(before, after))
         if is_misread:
             changes.append(("Its table or drawing", "as an earlier release read it", "read correctly"))
         return found | {"changes": changes, "isJob": self._problem.drive is not None}
+
+    def _keys_of_the_same_table(self, earlier: Problem, file: Path, names: Names) -> list[str]:
+        """The keys that only say where a table's numbers stand, if both jobs get the same numbers.
+
+        A renamed point's columns are in a copy of the table, which differs in all of these.
+        """
+        if not (earlier.motion.table and self._problem.motion.table):
+            return []
+        present = self._workspace.path(self._file)
+        before = _columns(file, stamp(file), stamp(earlier.motion.table))
+        after = _columns(present, stamp(present), stamp(self._problem.motion.table))
+        if not after or after != {renamed(label, names): it for label, it in before.items()}:
+            return []
+        return ["motion.table", "motion.sheet", "motion.decimal", *["drive.force"] * (FORCE in after)]
 
     @cached_property
     def _problem(self) -> Problem:
@@ -58,7 +79,7 @@ class PresentJob:
 
     def _in_words(self, error: CmoptError) -> str:
         words = str(error).partition("\n")[0].removeprefix(f"{self._workspace.path(self._file)}: ")
-        return in_panel_words(self._workspace.without_root(words), file_data(self._workspace, self._file))
+        return as_sentence(self._workspace.without_root(words), file_data(self._workspace, self._file))
 
 
 def file_data(workspace: Workspace, file: str) -> dict[str, Any] | None:
@@ -75,6 +96,16 @@ def _is_read_differently(folder: Path, _stamp: tuple[int, ...]) -> bool:
     problem = load_problem(folder / PROBLEM_FILE)
     stored = as_stored_in(problem, folder)
     return stored is not problem and bool(reading_warnings(discretise(stored, is_stored=True).warnings))
+
+
+@lru_cache(maxsize=64)
+def _columns(file: Path, *_stamps: tuple[int, ...]) -> dict[str, bytes]:
+    """A checksum of each column of a problem's table, by its label. Empty if the table cannot be read."""
+    try:
+        columns = read_columns(load_problem(file)).columns
+    except CmoptError:
+        return {}
+    return {label: hashlib.sha256(values.tobytes()).digest() for label, values in columns.items()}
 
 
 def _changes(before: JobValues, after: JobValues) -> Iterator[Change]:

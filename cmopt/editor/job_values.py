@@ -1,11 +1,11 @@
 """A problem as the values that its part depends on, each with the title and the words of the panel.
 
 Two spellings of one value are equal here: 6 and 6.0, "2*a" and "a * 2", a box from either corner, a default
-that is written out, a preset's own figure, and a file under another name.
+that is written out, a preset's own figure, and a file or a point under another name.
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
@@ -17,6 +17,7 @@ import shapely
 
 from cmopt.editor.form import form
 from cmopt.editor.panel_words import in_panel_words
+from cmopt.editor.point_names import Names, with_names
 from cmopt.editor.run_files import stamp
 from cmopt.editor.run_rows import unit_of
 from cmopt.editor.words import FORCE_WORDS, SECTION_TITLES, SHAFT_WORDS, WORDS, Words
@@ -34,7 +35,13 @@ from cmopt.wording import shown
 
 ENTRY_SECTIONS = ("support", "region", "point", "load_case", "workpiece")
 """The sections of which a file can have several."""
-_WITHOUT_EFFECT = ("name", "format_version", "load_case.name", "optimization.checkpoint_interval")
+_WITHOUT_EFFECT = (
+    "name",
+    "format_version",
+    "load_case.name",
+    "workpiece.name",
+    "optimization.checkpoint_interval",
+)
 _ASKED_OF_THE_PART = ("min_thickness", "symmetry")
 """The keys among the optimiser's that are no settings of a method."""
 _FORMULAS = ("point.x", "point.y", "point.angle", "drive.force")
@@ -62,11 +69,15 @@ class Entry:
 
 
 class JobValues:
-    """Formulas are compared over the `motion`'s stroke. Raises `InputError` if a named file is unreadable."""
+    """Formulas are compared over the `motion`'s stroke, and points go by their present `names`.
 
-    def __init__(self, problem: Problem, motion: Motion) -> None:
+    The `ignored` keys are left out. Raises `InputError` if a named file is unreadable.
+    """
+
+    def __init__(self, problem: Problem, motion: Motion, names: Names, ignored: Collection[str]) -> None:
         self._problem, self._motion, self._files = problem, motion, referred_files(problem)
-        data = _stated(problem)
+        self._ignored = {*_WITHOUT_EFFECT, *ignored}
+        data = with_names(_stated(problem), names)
         settings = data["optimization"]
         data["optimization"] = {key: settings.pop(key) for key in _ASKED_OF_THE_PART if key in settings}
         self.settings = None if problem.drive else Entry(dict(self._values("optimization", settings)))
@@ -85,7 +96,7 @@ class JobValues:
             key = f"{section}.{name}".lstrip(".")
             if isinstance(value, dict) and name != "circle":
                 yield from self._values(key, value)
-            elif key not in _WITHOUT_EFFECT:
+            elif key not in self._ignored:
                 words = self._words_for(key)
                 text = with_unit(
                     _text(key, value, words), unit_of(words.unit, self._problem.units) or words.unit
@@ -120,6 +131,13 @@ class JobValues:
         if section == "domain" and name != "thickness":
             return Words(f"{SECTION_TITLES[section]}: {words.label}", words.unit, words.empty)
         return words
+
+
+def require_readable_files(problem: Problem) -> None:
+    """Raises `InputError` if a file that the problem names is unreadable."""
+    for paths in referred_files(problem).values():
+        for path in paths.values():
+            _checksum(path, stamp(path))
 
 
 def _stated(problem: Problem) -> dict[str, Any]:

@@ -30,12 +30,13 @@ def located(level: str, words: str, data: dict[str, Any]) -> dict[str, Any]:
             key = next((other for _, other in mentions if len(other) > 1 and other[0] == key[0]), key)
         elif isinstance(entry := value_at(data, key), dict):  # and an entry's check names it bare
             key += tuple(name for name in re.findall(r"\w+_\w+", brief) if name in entry)[:1]
-    text, brief = (_capitalised(in_panel_words(it, data)) for it in (words, brief))
+    text, brief = (as_sentence(it, data) for it in (words, brief))
     return {"level": level, "text": text, "brief": brief, "key": key}
 
 
-def _capitalised(words: str) -> str:
-    """A key, a direction or a file's name keeps its spelling."""
+def as_sentence(words: str, data: dict[str, Any] | None) -> str:
+    """In the panel's words, and with a capital. A key, a direction or a file's name keeps its spelling."""
+    words = re.sub(r"^(?=not valid TOML)", "the text is ", in_panel_words(words, data))
     return words if re.match(r"\w+[_.\[]\w|\S+( \".*\"\S*)?: ", words) else words[:1].upper() + words[1:]
 
 

@@ -37,6 +37,12 @@ _COMMANDS = (
 )
 
 _SECTIONS = (
+    (
+        r"it is for a job only, and \[drive\] is missing\. Add that, or .*",
+        "it needs an actuator, and there is none. Choose a direction in drive.by, or take this out.",
+    ),
+    (r"only a job's part gets a frame", "only a part with an actuator gets a frame"),
+    (r"Only a job, which has a \[drive\],", "Only a part with an actuator"),
     (r'(?:Add it, with|Add \[drive\], with) by = "POINT.x" or "POINT.y"', "Choose a direction in drive.by"),
     (
         r"and \[drive\] is missing\. Add it, with by = .*?\[mount\]",
@@ -52,7 +58,7 @@ _SECTIONS = (
     (r"a clamped \[\[support\]\]", "a clamp"),
     (r"\[\[(support|point|region)\]\]", r"\1"),
     (r'a support with fix = \["(\w)"\]', r"a support that is held in \1"),
-    (r"(?<=: )is missing\. Add it\. Only a job", "there is none. Add a clamp. Only a job"),
+    (r"(?<=: )is missing\. Add it\.(?= Only a job)", "there is none. Add a clamp."),
     (
         r"Give exactly one of: size, mesh, outline|Add one of size, outline and mesh",
         "Give it a size, or use a drawing or a mesh",
@@ -64,6 +70,24 @@ _SECTIONS = (
 )
 
 _VALUES = (
+    (
+        r"which does not exist\. Name a direction of another point\..*",
+        "which is gone. Choose another under “Drive” in “Material & limits”. The drive keeps its other "
+        "values.",
+    ),
+    (r"is not an active direction, which is a point's x, y or angle that has a motion", "has no motion"),
+    (r"The active ones are", "The directions with a motion are"),
+    (r"is the only active degree of freedom", "is the only direction that moves or is held"),
+    (
+        r'Add a point, or give one another direction, such as y = "b" or y = "0"',
+        "Under “Shapes”, open a point or add one, and type how far it moves over the second stroke, or 0 to "
+        "hold it",
+    ),
+    (
+        r"a column in motion\.table\. Take one out",
+        "a column in the table. Clear the field to follow the table, or type a new motion to replace the "
+        "column",
+    ),
     (r"([Ss])et ((?:motion|requirements)\.\w+) = true", r"\1witch on \2"),
     (r"(motion\.\w+) = true", r"switch on \1"),
     (r"\b([Ss]et) (?:optimization\.)?symmetry = ", r"\1 optimization.symmetry to "),
@@ -95,7 +119,6 @@ _VALUES = (
     (r"Its keys hole and pad", "Its point.hole and point.pad"),
     (r'give that point x = "0" and y = "0", and give "0" to', "hold that point in x and y, and hold"),
     (r'with ([xy]) = "0" and at least', r"held in \1 and at least"),
-    (r'as with ([xy]) = "0"', r"by holding a point in \1"),
     (rf"Give (one|it) x or y, such as x = {_FORMULA}", r"Type how far \1 moves along x or y"),
     (r", or a column (.+?\.x or .+?\.y) in motion\.table", r", or give the table a column \1"),
     (rf"(such as|as with) (x|y|angle) = {_FORMULA}", r"\1 \3 in point.\2"),

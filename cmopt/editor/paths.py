@@ -51,6 +51,7 @@ def paths_of(workspace: Workspace, file: Path, data: dict[str, Any], extent: flo
         "isLinear": is_linear,
         "points": [[direction(point, axis) for axis in DIRECTIONS] for point in points],
         "tabled": list(columns),
+        "isForceTabled": bool(table and table.force),
     }
 
 

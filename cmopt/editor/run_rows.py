@@ -5,7 +5,10 @@ from typing import Any
 
 from cmopt.job import requirements
 from cmopt.job.requirements.base import Requirement, kind_of
+from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.pass_rate import PassRate
+from cmopt.job.requirements.shape import Clearance, MinimumGap
+from cmopt.job.requirements.strength import Buckling
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.report.subject import figure, with_unit
 from cmopt.verification.made.wording import percentage
@@ -27,6 +30,8 @@ def complete_live_rows(live: dict[str, Any], part: dict[str, Any]) -> None:
     candidates = live.get("candidates", ())
     for row in (row for candidate in candidates for row in candidate["requirements"]):
         row |= row.pop("whole_part", {}) | {"hasLimit": row["asked"] != _NO_LIMIT}
+    for candidate in candidates:
+        candidate["requirements"] = _with_left_out_row(candidate["requirements"], "")
     if live.get("basis") != "checked":
         return
     written, stored = candidates[0]["requirements"], {it["name"]: it["state"] for it in stored_rows(part)}
@@ -51,20 +56,44 @@ def activity_with_titles(live: dict[str, Any]) -> str:
 
 
 def stored_rows(part: dict[str, Any]) -> list[dict[str, Any]]:
-    return [_stored_row(it, part.get("units", "")) for it in part.get("requirements", ())]
+    checks = part.get("requirements", ())
+    ceilings = _ceilings(next((it["asked"] for it in checks if it["name"] == MinimumGap.name), None))
+    rows = [_stored_row(it, part.get("units", ""), ceilings.get(it["name"])) for it in checks]
+    return _with_left_out_row(rows, "not run")
 
 
-def _stored_row(stored: dict[str, Any], units: str) -> dict[str, Any]:
+def _with_left_out_row(rows: list[dict[str, Any]], state: str) -> list[dict[str, Any]]:
+    """A check in the plane only, as after a stop or with --quick, lists no buckling out of the plane."""
+    names, kind = [it["name"] for it in rows], OutOfPlaneBuckling
+    if kind.name in names or Buckling.name not in names:
+        return rows
+    unknown = {"name": kind.name, "label": kind.label, "asked": kind.limit, "found": None, "met": False}
+    row, place = (
+        _stored_row(unknown, "") | {"state": state, "isLeftOut": True},
+        names.index(Buckling.name) + 1,
+    )
+    return [*rows[:place], row, *rows[place:]]
+
+
+def _ceilings(min_gap: float | None) -> dict[str, float]:
+    """Each `Requirement.ceiling`, which part.json does not hold, by the requirement's name."""
+    of_gaps = {Clearance.name: min_gap, MinimumGap.name: 2 * min_gap} if min_gap else {}
+    return of_gaps | {it.name: it.ceiling for it in (Buckling, OutOfPlaneBuckling)}
+
+
+def _stored_row(stored: dict[str, Any], units: str, ceiling: float | None = None) -> dict[str, Any]:
     """A requirement of part.json. Earlier releases wrote no status, label, unit or whole part."""
     asked, found = ((stored.get("whole_part") or stored)[key] for key in ("asked", "found"))
     kind = _KINDS.get(kind_of(stored["name"]), Requirement)
     has_limit, unit = asked is not None, stored.get("unit", unit_of(kind.dimension, units))
     sign = "≥\xa0" if kind.is_minimum else "≤\xa0"
+    is_bound, is_narrow_miss = found == ceiling, not stored["met"] and figure(found) == figure(asked)
+    number = figure(found, 5 if is_narrow_miss else 3, padded=not is_bound)
     row = {
         "name": stored["name"],
         "title": stored.get("label") or stored["name"].replace("_", " ").capitalize(),
         "asked": sign + with_unit(figure(asked, padded=False), unit) if has_limit else _NO_LIMIT,
-        "found": "–" if found is None else with_unit(figure(found), unit),
+        "found": "–" if found is None else "over " * is_bound + with_unit(number, unit),
         "state": stored.get("status", "met" if stored["met"] else "missed") * has_limit,
         "usage": None,
         "hasLimit": has_limit,

@@ -15,6 +15,7 @@ from cmopt.editor.run_rows import activity_with_titles, complete_live_rows, stor
 from cmopt.editor.runs import Runs
 from cmopt.editor.workspace import Workspace, command_line
 from cmopt.job.requirements.pass_rate import PassRate
+from cmopt.problem.job_reading import PASS_RATE
 from cmopt.problem.save import PROBLEM_FILE
 from cmopt.report.files import PAGE
 from cmopt.report.subject import figure
@@ -173,12 +174,19 @@ def _verdict(
         "standing": _standing(part, live),
         "isInPlaneOnly": _is_in_plane_only(part),
         "madeLine": reworded(live.get("made_line") or "") or None,
+        "isPassRateLow": _is_pass_rate_low(part),
         "faults": list(map(reworded, live.get("faults") or part.get("faults") or ())),
         "warnings": list(map(reworded, (part or summary).get("warnings") or ())),
         "requirements": rows,
         "figures": [(title, figure(it, digits)) for title, it, digits in figures if it and not rows]
         + stroke_rows(part),
     }
+
+
+def _is_pass_rate_low(part: dict[str, Any]) -> bool:
+    asked = next((it["asked"] for it in part.get("requirements", ()) if it["name"] == PassRate.name), None)
+    rate = (part.get("as_made") or {}).get("pass_rate")
+    return rate is not None and bool(rate < (asked or PASS_RATE))
 
 
 def _is_in_plane_only(part: dict[str, Any]) -> bool:

@@ -1,11 +1,19 @@
-"""Makes a table's columns follow their point when it is renamed or deleted."""
+"""Makes a table's columns follow their point when it is renamed or deleted, and give way to a formula."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from cmopt.editor.changes import Change, value_at
 from cmopt.editor.document import Document
-from cmopt.editor.tables import SETTINGS, ProblemTable, plain_name, points_of, read_problem_table, with_copy
+from cmopt.editor.tables import (
+    DIRECTIONS,
+    SETTINGS,
+    ProblemTable,
+    plain_name,
+    points_of,
+    read_problem_table,
+    with_copy,
+)
 from cmopt.editor.uploads import NewFiles
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import InputError
@@ -18,13 +26,16 @@ def with_columns_following(
     """The file's contents with the `changes` and those that its table then needs, and a notice of these."""
     changed = Document(document.path, document.with_changes(changes))
     data = document.data() or {}
-    if not (names := _new_names(data, changes)):
+    names, replaced = _new_names(data, changes), _given_formulas(changed, changes)
+    if not (names or replaced):
         return changed.contents, ""
     try:
         table = read_problem_table(workspace, document.path, data)
     except InputError:  # there is none, or the point is being renamed to match its column
         return changed.contents, ""
     labels = {label: _new_label(label, names) for label in table.columns.columns}
+    replaced = [label for label, new in labels.items() if new in replaced]
+    labels |= dict.fromkeys(replaced)
     if all(old == new for old, new in labels.items()):
         return changed.contents, ""
     assert table.problem.motion.table is not None
@@ -39,13 +50,15 @@ def with_columns_following(
     kept = {new: values for old, values in columns.items() if (new := labels.get(old, old))}
     name, following = with_copy(table, kept, files)
     changed = Document(document.path, changed.with_changes(following))
-    if (
+    if names and (
         read_problem_table(workspace, changed.path, changed.data() or {}).columns.columns.keys()
         != kept.keys()
     ):
         raise InputError("A column of the table cannot have that name. Choose another.")
     difference = "without the point's columns" if is_deleted else "with the point's new name"
-    notice = f"The path now comes from {name}, a copy {difference}. {former} is unchanged."
+    if replaced:
+        difference = f"without {' and '.join(replaced)}, which the new motion replaces"
+    notice = f"The table is now {name}, a copy {difference}. {former} is unchanged."
     return changed.contents, "\n".join([notice, *table.columns.warnings])
 
 
@@ -64,6 +77,13 @@ def _new_names(data: dict[str, Any], changes: Sequence[Change]) -> dict[str, str
                 if former := places[number]:
                     names[former] = plain_name(change.value)
     return names
+
+
+def _given_formulas(changed: Document, changes: Sequence[Change]) -> list[str]:
+    """The labels of the directions to which the changes give a formula."""
+    keys = [it.key for it in changes if it.action == "set" and len(it.key) == 3 and it.key[0] == "point"]
+    data = changed.data()
+    return [f"{plain_name(value_at(data, (*it[:2], 'name')))}.{it[2]}" for it in keys if it[2] in DIRECTIONS]
 
 
 def _new_label(label: str, names: dict[str, str | None]) -> str | None:

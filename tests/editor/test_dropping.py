@@ -220,3 +220,16 @@ def test_names_that_are_not_utf_8_are_listed_opened_and_saved(start_editor, page
     page.click("#run")
     expect(page.locator(".notice")).to_contain_text("not UTF-8")
     assert editor.get("runs", file="plain.toml") == [] and errors(editor, "plain.toml") == []
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "words"),
+    [
+        ("plate.pdf", b"%PDF-1.4\n1 0 obj\n", "plate.pdf is a PDF document, which cmopt cannot read"),
+        ("plate", b"\xff\xd8\xff\xe0\0\x10JFIF", "plate is a picture"),
+        ("notes.rtf", b"Dear colleague\n", "notes.rtf is no drawing, mesh or problem file"),
+    ],
+)
+def test_a_file_of_another_kind_is_not_told_to_add_a_header(editor, name, body, words):
+    error = send_drop(editor, {name: body}, in_new_folder(editor, JOB)[1]).json["error"]
+    assert words in error and "header" not in error

@@ -98,6 +98,30 @@ def test_a_named_file_counts_by_its_contents(stored_job):
     assert compared(file, folder) == []
     renamed.unlink()
     assert compared(file, folder).startswith("The file has an error.")
+    file.write_text("[drive")
+    assert compared(file, folder).startswith("The file has an error. The text is not valid TOML")
+
+
+@pytest.mark.parametrize("has_table", [False, True])
+def test_a_renamed_point_is_no_change_but_its_other_changes_are(editor, stored_job, has_table):
+    file, folder = stored_job()
+    if has_table:
+        file.with_suffix(".csv").write_text("a;out.x\n0;0\n0,5;-0,5\n")
+        replace_in(
+            file, (', x = "-a"', ""), ("range =", f'table = "{file.stem}.csv", decimal = ",", range =')
+        )
+        write_problem(folder, problem_files(load_problem(file)))
+    renaming = [
+        {"action": "set", "key": ["point", n, "name"], "value": it} for n, it in enumerate(["rod", "in"])
+    ]
+    assert editor.edit(file.name, changes=renaming).status == 200
+    replace_in(file, ('"in.x"', '"rod.x"'))
+    replace_in(file, ("out.x", "in.x"))
+    assert compared(file, folder) == []
+    replace_in(file, ("[38, 0]", "[36, 0]"))
+    assert compared(file, folder) == ['Point "in": Place: 38, 0 mm → 36, 0 mm']
+    replace_in(file, ("in.x =", "rod.x ="))
+    assert len(compared(file, folder)) == 3
 
 
 def test_an_edit_takes_the_green_from_every_view_and_undo_brings_it_back(editor, page, stored_job):

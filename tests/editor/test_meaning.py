@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from cmopt.problem.formula import parse_formula
 from cmopt.problem.template import EXAMPLES
 
+from .dropped import JOB
+
 GRIPPER = (EXAMPLES / "jobs" / "gripper.toml").read_text(encoding="utf-8").replace("[160, 80]", "[40, 20]")
 BLANK = """\
 [domain]
@@ -237,3 +239,28 @@ def test_a_second_stroke_is_stated_in_the_panel_on_a_phone(sketch, page):
     assert travel(path, 1, "y", 0, 3) == 3
     fits = "it => it.getBoundingClientRect().right <= innerWidth"
     assert page.locator("main :is(button, input, select)").evaluate_all(f"all => all.every({fits})")
+
+
+def test_an_emptied_field_says_what_holds_without_its_value(sketch, page):
+    path, hand = sketch(JOB + "\n[requirements]\nsafety_factor = 3\npath_tolerance = 0.3\n")
+    page.locator(".row.point").last.click()
+    expect(page.get_by_label(ALONG_Y)).to_have_attribute("placeholder", "free")
+    press(page, "Material & limits")
+    for label, default in (("Safety factor", "1.5 (auto)"), ("Off its path by at most", "0.02828 (auto)")):
+        expect(page.get_by_label(label, exact=True)).to_have_attribute("placeholder", "auto")
+        hand.type(label, "")
+        expect(page.get_by_label(label, exact=True)).to_have_attribute("placeholder", default)
+
+
+def test_deleting_the_driven_point_says_where_to_choose_another_and_keeps_the_drive(sketch, page):
+    path, hand = sketch(JOB + "max_force = 30\n")
+    page.locator(".row.point").first.click()
+    press(page, "Delete")
+    message = page.locator("#status .message")
+    expect(message).to_contain_text('on the point "input", which is gone. Choose another under “Drive”')
+    expect(page.locator(".hint")).to_have_count(0)
+    message.click()
+    expect(page.get_by_label("The actuator moves")).to_be_focused()
+    page.get_by_label("The actuator moves").select_option("output.y")
+    hand.wait()
+    assert contents(path)["drive"] == {"by": "output.y", "max_force": 30}

@@ -10,6 +10,7 @@ import pytest
 from browser import LAPTOP, PHONE
 from playwright.sync_api import expect
 
+from cmopt.editor.run_view import DOWNLOADS
 from cmopt.results.checkpoint import read_checkpoint, write_checkpoint
 from cmopt.results.lock import locked
 
@@ -216,3 +217,63 @@ def test_nothing_reaches_beyond_the_side_of_the_screen(editor, page, stored_job,
     show(editor, page, file, "watch")
     first, second = (page.locator(".rival").nth(it).bounding_box() for it in range(2))
     assert first["y"] == second["y"]
+
+
+def leave_out_the_third_dimension(folder):
+    def drop_row(holder):
+        holder["requirements"] = [
+            it for it in holder["requirements"] if it["name"] != "out_of_plane_buckling"
+        ]
+
+    change_json(folder / "part.json", lambda part: (drop_row(part), part.update(solid_3d=None)))
+    change_json(folder / "live.json", lambda live: list(map(drop_row, live["candidates"])))
+
+
+@pytest.mark.parametrize(
+    ("status", "has_live", "headline"),
+    [
+        ("converged", True, "The part works as drawn, but was checked in its plane only"),
+        ("interrupted", True, "Stopped, with the best so far kept"),
+        ("interrupted", False, "Stopped, with the best so far kept"),
+    ],
+)
+def test_buckling_out_of_the_plane_shows_as_not_run(editor, page, stored_job, status, has_live, headline):
+    file, folder = stored_job()
+    leave_out_the_third_dimension(folder)
+    change_json(folder / "summary.json", lambda summary: summary.update(status=status))
+    if not has_live:
+        (folder / "live.json").unlink()
+    show(editor, page, file, "part")
+    expect(page.locator("#verdict.unfinished")).to_have_text(headline)
+    expect(page.locator(".requirements li")).to_have_count(9)
+    expect(page.locator(".requirements li").nth(5)).to_have_text("Buckling out of the planenot run≥ 1.2")
+
+
+def test_part_json_alone_gives_the_same_figures_as_the_live_view(editor, stored_job):
+    _, folder = stored_job()
+    live = editor.get(f"runs/{folder.name}")["verdict"]["requirements"]
+    (folder / "live.json").unlink()
+    stored = editor.get(f"runs/{folder.name}")["verdict"]["requirements"]
+    assert [it["found"] for it in stored] == [it["found"] for it in live] and live[4]["found"] == "over 5"
+
+
+@pytest.mark.parametrize(("rate", "is_amber"), [(0.94, True), (0.95, False)])
+def test_a_low_share_of_made_parts_is_amber_under_a_part_that_works(editor, page, stored_job, rate, is_amber):
+    file, folder = stored_job()
+    change_json(folder / "part.json", lambda part: part.update(as_made={"pass_rate": rate}))
+    change_json(folder / "live.json", lambda live: live.update(made_line=f"{rate:.0%} would meet the job."))
+    show(editor, page, file, "part")
+    expect(page.locator("#made-line")).to_contain_text(f"{rate:.0%}")
+    expect(page.locator("#made-line.unfinished")).to_have_count(int(is_amber))
+
+
+def test_on_a_laptop_all_downloads_are_in_view_and_none_claims_a_proof(editor, page, stored_job):
+    file, folder = stored_job()
+    for name in DOWNLOADS:
+        (folder / name).touch()
+    with page.route(re.compile("/player"), lambda it: it.fulfill(body="")):
+        show(editor, page, file, "part")
+        expect(page.locator(".download")).to_have_count(12)
+        expect(page.locator(".downloads")).to_be_in_viewport(ratio=1)
+        expect(page.locator(".downloads")).not_to_contain_text("proof")
+        page.goto("about:blank")

@@ -11,6 +11,8 @@ from cmopt.editor.form import form
 from cmopt.editor.panel_phrases import PHRASES
 from cmopt.editor.panel_words import in_panel_words
 
+from .dropped import JOB, TABLED_JOB, in_new_folder
+
 DATA = {
     "point": [{"name": "jaw"}, {"name": 'the "max_force" tip'}, {"name": "min_gap"}],
     "support": [{}, {"fix": ["y"]}],
@@ -98,3 +100,20 @@ def test_no_message_about_a_job_keeps_a_key_or_a_flag():
 def test_every_key_that_a_phrase_names_has_a_field():
     named = {key for _, words in PHRASES for key in re.findall(r"\b[a-z]+(?:\.[a-z_]+)+", words)}
     assert named and all(in_panel_words(key, None).startswith("“") for key in named)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f'units = "in"\n{TABLED_JOB}', "but a is taken in inches."),
+        (JOB.replace("[0, 4]", "[0, 4]\nrange_b = [0, 3]"), "type how far it moves over the second stroke"),
+        (JOB.partition("[drive]")[0].replace('x = "a"', 'x = "a"\nhole = 2'), "it needs an actuator"),
+        (TABLED_JOB.replace("[70, 30]", '[70, 30]\ny = "a"'), "Clear the field to follow the table"),
+        ("[drive", "The text is not valid TOML"),
+    ],
+    ids=["inches", "second stroke", "no drive", "formula and column", "broken"],
+)
+def test_a_message_says_plainly_what_to_do(editor, text, words):
+    heading = "output.y (mm)" if "units" in text else "output.y"
+    _, file = in_new_folder(editor, text, {"path.csv": f"a,{heading}\n0,0\n4,25\n"})
+    assert words in " ".join(it["text"] for it in editor.get("check", file=file)["messages"])

@@ -1,7 +1,7 @@
 """The header says "saved" only of what the file holds, and no typing is lost. In Chromium."""
 
 import pytest
-from browser import Hand
+from browser import PHONE, Hand
 from playwright.sync_api import expect
 
 from .dropped import JOB, data
@@ -32,6 +32,7 @@ def test_with_the_server_ended_nothing_is_called_saved_and_the_text_is_kept(star
     hand.drag_pixels(start, hand.pixel((60, 20)))
     expect(mark).to_have_text("not saved")
     expect(page.locator(".banner")).to_contain_text("Your last change is not saved")
+    expect(page.locator("#status.error")).to_have_text("Cannot run: the editor's server has ended")
 
     press(page, "File")
     page.fill("#text", MINE)
@@ -115,7 +116,9 @@ def test_a_file_that_has_been_deleted_is_not_called_saved(sketch, page):
     path.unlink()
     page.evaluate("dispatchEvent(new Event('focus'))")
     expect(page.locator(".file span")).to_have_text("not saved")
+    expect(page.locator("#status.error")).to_have_text("Cannot run: the file cannot be read")
     change_elsewhere(page, path, JOB)
+    expect(page.locator("#status.ready")).to_contain_text("Ready to run")
     expect(page.locator(".file span")).to_have_text("saved")
 
 
@@ -123,6 +126,7 @@ def test_the_line_that_an_error_names_has_that_number_beside_it(sketch, page):
     sketch("# a long line " * 40 + "\r\n" * 199 + "[drive\r\n")
     expect(page.locator("#status")).to_contain_text("line 200")
     expect(page.locator(".line-numbers mark")).to_have_text("200")
+    expect(page.locator(".preview")).to_have_count(0)
     page.locator("#text").evaluate("it => it.scrollTo(0, it.scrollHeight)")
     page.wait_for_function(
         """() => {
@@ -133,3 +137,33 @@ def test_the_line_that_an_error_names_has_that_number_beside_it(sketch, page):
             return text.scrollTop > 0 && Math.abs(line - 199.5) < 0.2;
         }"""
     )
+
+
+@pytest.mark.parametrize("former", ["#", "#file={}&view=part"], ids=["gallery", "same file"])
+def test_the_back_button_saves_what_is_being_typed_or_says_that_it_was_refused(sketch, page, former):
+    path, hand = sketch(JOB)
+    page.evaluate("it => history.replaceState(null, '', it)", former.format(path.name))
+    page.evaluate("it => history.pushState(null, '', it)", f"#file={path.name}&view=sketch")
+    for label, text in (("Sheet thickness", "9"), ("Stroke: a runs, to", "")):
+        press(page, "Material & limits")
+        page.get_by_label(label, exact=True).fill(text)
+        page.go_back()
+        expect(page.locator("main.sketch")).to_have_count(0)
+        assert data(path)["domain"]["thickness"] == 9
+        expect(page.locator(".notice")).to_have_text([] if text else ["“Stroke: a runs” is not changed."])
+        page.go_forward()
+        hand.wait()
+
+
+@pytest.mark.parametrize("height", [844, 720])
+def test_on_a_phone_a_banner_does_not_push_the_status_into_the_tabs(sketch, page, height):
+    page.set_viewport_size(PHONE | {"height": height})
+    path, hand = sketch(JOB)
+    press(page, "File")
+    page.fill("#text", MINE)
+    change_elsewhere(page, path, THEIRS)
+    expect(page.locator(".banner")).to_contain_text("changed elsewhere")
+    page.locator("main").evaluate("it => it.scrollTo(0, 0)")
+    tabs, status = (page.locator(it).bounding_box() for it in (".tabs", "#status"))
+    assert status["y"] >= tabs["y"] + tabs["height"]
+    press(page, "Take the file's")

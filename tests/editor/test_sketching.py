@@ -176,7 +176,7 @@ def test_a_dropped_drawing_is_the_space_and_a_dropped_table_the_path(editor, pag
 
 def test_text_that_is_not_toml_is_mended_in_the_page_and_another_editors_change_is_seen(sketch, page):
     path, hand = sketch(GRIPPER.replace("[drive]", "[drive"))
-    expect(page.locator("#status")).to_contain_text("Not valid TOML")
+    expect(page.locator("#status")).to_contain_text("not valid TOML")
     page.fill("#text", GRIPPER)
     page.keyboard.press("Control+s")
     hand.wait()

@@ -168,3 +168,32 @@ def test_a_name_that_is_refused_leaves_no_copy_and_one_that_matches_the_column_n
     assert rename(editor, file, " ").status == 400 and contents(path.parent) == before
     path.write_text(TABLED_JOB.replace("output", "misspelt"))
     assert rename(editor, file, "output").status == 200 and contents(path.parent) == before
+
+
+def test_a_typed_motion_replaces_the_column_in_one_undo_step(editor, page):
+    path, file = in_new_folder(editor, ALL_TABLED, {"path.csv": WITH_A})
+    page.goto(f"{editor.address}#file={file}")
+    hand = Hand(page, (80, 40))
+    hand.wait()
+    page.locator(".row.point").last.click()
+    hand.type("Moves along y by", "6")
+    expect(page.locator("#status")).to_contain_text("Ready to run")
+    expect(page.locator(".news")).to_contain_text("without output.y")
+    assert ends(path) == {"input.x": 6, "output.x": 0.9, "output.y": 6}
+    page.get_by_label("Undo").click()
+    expect(page.get_by_label("Undo")).to_be_disabled()
+    assert (path.read_text(), path.with_name("path.csv").read_text()) == (ALL_TABLED, WITH_A)
+
+
+@pytest.mark.parametrize(
+    ("table", "axes", "expected"),
+    [
+        ("a,output.y\n0,0\n2,3\n", "y", {"input.x": 2, "output.y": 4}),
+        ("output.x,output.y\n0,0\n3,4\n", "y", {"input.x": 5, "output.x": 3, "output.y": 10}),
+        ("output.x,output.y\n0,0\n3,4\n", "xy", {"input.x": 5, "output.x": 10, "output.y": 10}),
+    ],
+)
+def test_formulas_that_replace_columns_leave_the_stroke(editor, table, axes, expected):
+    path, file = in_new_folder(editor, TABLED_JOB, {"path.csv": table})
+    editor.edit(file, changes=[{"action": "set", "key": ["point", 1, it], "value": "2 * a"} for it in axes])
+    assert ends(path) == expected

@@ -12,15 +12,16 @@ let isChecking = false;
 /** Rises when a change fails. Those that were waiting behind it are then dropped. */
 let era = 0;
 
-/** Saves the File tab's text, and resolves once every change so far has been written or has failed. */
+/** Saves all that is being typed, and resolves once every change so far has been written or has failed. */
 export function written() {
+  // A field takes its text when it loses the focus.
+  if (state.typing && document.activeElement instanceof HTMLElement) document.activeElement.blur();
   saveText();
   return queue;
 }
 
 /** @param {string} file */
 export async function open(file) {
-  await written();
   const problem = await get("problem", { file });
   update({ ...unopened(), notice: "" });
   show(problem);

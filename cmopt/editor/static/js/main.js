@@ -1,7 +1,7 @@
 // Starts the page.
 import { patch } from "./dom.js";
 import { acceptDrops } from "./dropping.js";
-import { reread, saveText, typedText } from "./editing.js";
+import { reread, saveText, typedText, written } from "./editing.js";
 import { addressOf, arrive, go } from "./navigation.js";
 import { openDialogue } from "./question.js";
 import { followRuns } from "./runs/following.js";
@@ -40,8 +40,7 @@ addEventListener("keydown", (event) => {
 addEventListener("keydown", onShortcut);
 addEventListener("focus", reread);
 addEventListener("beforeunload", (event) => {
-  // What is still being typed is saved when its field loses the focus.
-  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+  written();
   if (wouldLoseWork()) event.preventDefault();
 });
 setInterval(() => document.hidden || state.draft || reread(), REREAD_MILLISECONDS);

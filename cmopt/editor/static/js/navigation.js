@@ -25,6 +25,7 @@ export async function arrive(first = false) {
   const address = location.hash;
   const asked = new URLSearchParams(address.slice(1));
   const file = asked.get("file");
+  const untaken = await saveTyping();
   try {
     if (!file) return await showGallery(first);
     const named = VIEWS.find((it) => it === asked.get("view"));
@@ -44,13 +45,27 @@ export async function arrive(first = false) {
   } catch (error) {
     await showGallery(false).catch(report);
     report(error);
+  } finally {
+    if (untaken) report(untaken);
   }
+}
+
+/** The Back button leaves a field that still has the focus. Resolves to why its text was not taken, if it was not. */
+async function saveTyping() {
+  const { typing, refusal, failure } = state;
+  await written();
+  if (!typing) return "";
+  if (state.refusal && state.refusal !== refusal) return `“${state.refusal.label}” is not changed.`;
+  return state.failure && state.failure !== failure
+    ? `Your last change is not saved. ${state.failure.words}`
+    : "";
 }
 
 /** @param {boolean} first @returns {Promise<void>} */
 async function showGallery(first) {
-  await written();
+  const address = location.hash;
   const folder = await get("files");
+  if (location.hash !== address) return;
   if (first && folder.running.length) return go(addressOfFile(folder.running[0]));
   update({ ...unopened(), view: "gallery", folder });
   if (!state.examples.length) update({ examples: await get("gallery") });

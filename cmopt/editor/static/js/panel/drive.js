@@ -46,7 +46,7 @@ const halfModelNote = () =>
 /** The limits of a force curve show once there is one, which may also come from a table. @returns {Child[]} */
 export function springFields() {
   const isGiven = valueAt(state.data, FORCE) !== undefined;
-  const isTabled = !isGiven && state.check?.filled[FORCE_LIMITS[0].join(".")] !== undefined;
+  const isTabled = !isGiven && Boolean(state.problem?.sketch.paths.isForceTabled);
   const force = schemaField(FORCE, isTabled ? { empty: "from the table" } : {}, (typed) => [
     typed === undefined ? remove(FORCE) : set(FORCE, `${typed}`),
   ]);

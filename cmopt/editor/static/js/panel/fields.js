@@ -104,10 +104,16 @@ export const isOffered = (key) => applies(state.data, key) || isGiven(key) || pr
 export function schemaField(key, otherwise = {}, writer = undefined) {
   const words = wordsOf(key);
   if (!words || !isOffered(key)) return undefined;
+  const empty = whenEmpty(key, otherwise.empty ?? words.empty);
+  return field(key, { ...words, ...otherwise, empty }, writer);
+}
+
+/** What an empty field means. The figure is known only once the file leaves the key out.
+ * @param {Key} key @param {string} words */
+function whenEmpty(key, words) {
+  if (words === "preset" && !isGiven(["material", "preset"])) return "none";
   const filled = state.check?.filled[key.join(".")];
-  const source = words.empty === "preset" ? words.empty : "auto";
-  const empty = filled === undefined ? words.empty : `${figure(filled)} (${source})`;
-  return field(key, { ...words, empty, ...otherwise }, writer);
+  return filled === undefined ? words : `${figure(filled)} (${words === "preset" ? words : "auto"})`;
 }
 
 /** The keys of a section but those that are `taken`. @param {Key} section @param {string[]} taken @returns {Key[]} */

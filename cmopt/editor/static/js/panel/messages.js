@@ -14,6 +14,8 @@ export function nextStep() {
     return { tool: "clamp", words: "First say where the part is held: choose Clamp." };
   if (!points)
     return { tool: "point", words: "Now the actuator: choose Point, and drag the way that it pushes." };
+  const names = listAt(data, ["point"]).map((it) => `${it?.name}`);
+  if (drivesOf(data).some((label) => !names.some((name) => label.startsWith(`${name}.`)))) return null;
   const [first] = listAt(data, ["point"]);
   const isActive = activeDirections(data, problem.sketch).some((it) => it.name === first?.name);
   if (!isActive && drivesOf(data)[0] === `${first?.name}.x`) {

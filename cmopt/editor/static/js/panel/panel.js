@@ -42,6 +42,11 @@ export function panel() {
 
 /** @param {boolean} showsRefusal Whether a field that is out of sight has not taken what was typed. */
 function status(showsRefusal) {
+  if (state.isOffline || state.unreadable) {
+    const cause = state.isOffline ? "the editor's server has ended" : "the file cannot be read";
+    const summary = h("p.summary", {}, icon("missed"), `Cannot run: ${cause}`);
+    return h("div.status.error", { id: "status", role: "status", "aria-busy": false }, summary);
+  }
   const { check, problem } = state;
   const messages = problems();
   const errors = messages.filter((it) => it.level === "error").length;

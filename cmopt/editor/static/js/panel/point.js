@@ -1,7 +1,7 @@
 // The fields of a point: its place, its motion, what it carries, and its tolerances.
 /** @import { Change, Child, Data, Key, Sketch } from "../types" */
 import { remove, removeWithTable, set, valueAt } from "../keys.js";
-import { carriersOf, MOTION_AXES, pointsOf } from "../sketch/figures.js";
+import { activeDirections, carriersOf, imposedAxes, MOTION_AXES, pointsOf } from "../sketch/figures.js";
 import { renamePoint } from "../sketch/references.js";
 import { state } from "../state.js";
 import { setAsideNote } from "./aside.js";
@@ -19,6 +19,9 @@ export function pointFields(key) {
   const own = points.find((it) => it.number === key[1]);
   const carriers = points.filter((it) => !own || !carriersOf(points, it).includes(own)).map((it) => it.name);
   const fitted = state.check?.fittings?.pads.find((it) => it.point === name);
+  const hasOwnAngle =
+    activeDirections(state.data, sketch).some((it) => it.label === `${name}.angle`) &&
+    !imposedAxes(state.data, name).includes("angle");
   /** A mesh's group gives way to the place that it stood for. @param {Data} carrier @returns {Change[]} */
   const carry = (carrier) => {
     if (!carrier) return [remove([...key, "carried_by"])];
@@ -46,7 +49,7 @@ export function pointFields(key) {
         it[2] === "mass" ? schemaField(it) : schemaField(it, { kind: "choice", choices: carriers }, carry),
     ),
     more(otherKeys([...key, "tolerance"], []), "Tolerances", (it) =>
-      schemaField(it, {}, (limit) => [
+      schemaField(it, it[3] === "angle" && hasOwnAngle ? { empty: "auto" } : {}, (limit) => [
         limit === undefined ? removeWithTable(state.data, it) : set(it, limit),
       ]),
     ),

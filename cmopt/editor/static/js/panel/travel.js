@@ -2,7 +2,7 @@
 /** @import { Data, Hold, Key, Point, Scene } from "../types" */
 import { h } from "../dom.js";
 import { change } from "../editing.js";
-import { valueAt } from "../keys.js";
+import { changed, valueAt } from "../keys.js";
 import { figure } from "../numbers.js";
 import { drivesOf, MOTION_AXES } from "../sketch/figures.js";
 import { holdOf } from "../sketch/holds.js";
@@ -29,12 +29,24 @@ export function travelFields(key) {
   const point = scene.points.find((it) => it.number === key[1]);
   const fields = MOTION_AXES.map((axis) => {
     const hold = point ? holdOf(scene, point, axis) : "free";
-    const empty = hold === "body" && !point?.carrier ? "follows what it carries" : UNSET[hold];
+    const unset = point ? holdWithoutFormula(scene, point, axis) : "free";
+    const empty = unset === "body" && !point?.carrier ? "follows what it carries" : UNSET[unset];
     const about = point && explanation(scene, point, axis, hold);
     return schemaField([...key, axis], { empty, about }, (motion) => typedMotion(key, axis, motion));
   });
   const hint = "Type how far it moves over the stroke, as in 6 or −6, or a formula in a, as in -a^2/20.";
   return [h("p.muted.note", {}, hint), fields];
+}
+
+/** How a direction is held once its field is empty. @param {Scene} scene @param {Point} point @param {string} axis */
+function holdWithoutFormula(scene, point, axis) {
+  const { data, sketch } = scene;
+  if (valueAt(data, [...point.key, axis]) === undefined) return holdOf(scene, point, axis);
+  return holdOf(
+    { ...scene, data: changed(data, moveBy(data, sketch, point.number, axis, undefined)) },
+    point,
+    axis,
+  );
 }
 
 /** @param {Key} key @param {string} axis @param {Data} motion */

@@ -25,7 +25,7 @@ const FILES = [
   ["compensated.step", "STEP", "less the edge offset"],
   ["compensated.dxf", "DXF", "less the edge offset"],
   ["compensated.svg", "SVG", "less the edge offset"],
-  ["report.html", "Report", "with the proof"],
+  ["report.html", "Report", "to read"],
 ];
 
 /** In pixels. The player's picture grows with its frame, so the frame needs more than was missing. */
@@ -95,7 +95,8 @@ export function part() {
           : runPicture(run, [760, 440]),
         hasReport && h("figcaption", {}, "Drag a ringed point to move the part."),
       ),
-      h("section.card", {}, figuresOf(shown), wholePartNote(run), downloads(run), mounted(run)),
+      downloads(run),
+      h("section.card", {}, figuresOf(shown), wholePartNote(run), mounted(run)),
     ),
     verdict.warnings.map((warning) => h("p.message.warning", {}, warning)),
   );
@@ -112,7 +113,7 @@ function downloads(run) {
       h("span", {}, use),
     ),
   );
-  return h("div.downloads", { role: "group", "aria-label": "Downloads" }, links);
+  return links.length > 0 && h("div.downloads", { role: "group", "aria-label": "Downloads" }, links);
 }
 
 /** The player leaves out the frame, which the files hold too. @param {Run} run */

@@ -82,7 +82,6 @@ export const wholePartNote = (run) => run.wholePartNote && h("p.muted", {}, run.
 
 /** How many of all the job's requirements a part meets. @param {ShownPart} part */
 export function score({ run, number, rows, trust }) {
-  // Such a part lacks the rows of the analysis in three dimensions, so a count would leave those out.
   if (!number && run.verdict?.isInterrupted) return h("span.score", {}, "not fully checked");
   const limits = rows.filter((row) => row.hasLimit);
   const count = `${limits.filter((row) => row.state === "met").length} of ${limits.length}`;
@@ -92,6 +91,6 @@ export function score({ run, number, rows, trust }) {
     estimate: `${count}, estimated`,
   };
   const isFinal = trust === "verdict" && run.state === "finished";
-  const tone = isFinal && (run.verdict?.works ? "met" : "missed");
+  const tone = isFinal && (!run.verdict?.works ? "missed" : run.verdict.isInPlaneOnly ? "unfinished" : "met");
   return h("span.score", { class: tone }, limits.length ? words[trust] : "no figures yet");
 }

@@ -53,17 +53,20 @@ export function ownStanding(run) {
   if (state === "stopped")
     return [verdict ? "Stopped, with the best so far kept" : "Stopped before it had a part", "unfinished"];
   if (verdict?.works === null) return ["The density field is designed", ""];
-  const states = verdict?.requirements.map((row) => row.state) ?? [];
-  const notRun = states.filter((it) => it === "not run").length;
-  if (notRun && !states.includes("missed"))
-    return [`The part is not shown to work: ${counted(notRun, "check")} not run`, "unfinished"];
+  const rows = verdict?.requirements ?? [];
+  const notRun = rows.filter((row) => row.state === "not run");
+  if (notRun.some((row) => !row.isLeftOut) && !rows.some((row) => row.state === "missed"))
+    return [`The part is not shown to work: ${counted(notRun.length, "check")} not run`, "unfinished"];
   const tone = !verdict?.works ? "missed" : verdict.isInPlaneOnly ? "unfinished" : "met";
   return [`The part ${verdict?.standing ?? "does not work"}`, tone];
 }
 
 /** The line below the verdict. @param {ShownPart} part */
-export const madeLine = ({ run: { verdict }, trust }) =>
-  trust === "verdict" && verdict?.madeLine && h("p", { id: "made-line" }, verdict.madeLine);
+export function madeLine({ run: { verdict }, trust }) {
+  if (trust !== "verdict" || !verdict?.madeLine) return null;
+  const tone = verdict.isPassRateLow && (verdict.works ? "unfinished" : "missed");
+  return h("p", { id: "made-line", class: tone }, verdict.madeLine);
+}
 
 /** What a verification was given, for the line below its heading. @param {Run} run */
 export const drawingFacts = (run) => [

@@ -10,6 +10,8 @@ export interface Requirement {
   state: "met" | "missed" | "not run" | "";
   usage: number | null;
   hasLimit: boolean;
+  /** Whether a check in the plane only has left it out, so that the verdict's words do not count it. */
+  isLeftOut?: boolean;
 }
 
 export type Candidate = {
@@ -47,6 +49,8 @@ export interface Verdict {
   isInPlaneOnly: boolean;
   /** The sentence on the share of made parts that meet the job, if that is known. */
   madeLine: string | null;
+  /** Whether that share is below the one that the job asks for, or else below the usual one. */
+  isPassRateLow: boolean;
   faults: string[];
   warnings: string[];
   requirements: Requirement[];

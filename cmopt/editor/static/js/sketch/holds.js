@@ -42,7 +42,9 @@ export function holdOf(scene, point, axis) {
   );
   if (!point.carrier && supports.some((it) => heldIn(valueAt(data, it.key)).includes(axis))) return "support";
   const body = points.filter((it) => carriersOf(points, it).at(-1) === carriersOf(points, point).at(-1));
-  const isLed = body.some((it) => sketch.paths.points[it.number]?.[MOTION_AXES.indexOf(axis)]);
+  const isLed = body.some(
+    (it) => it !== point && sketch.paths.points[it.number]?.[MOTION_AXES.indexOf(axis)],
+  );
   return body.length > 1 && isLed && rotation(scene, point.number, 0) !== undefined ? "body" : "free";
 }
 

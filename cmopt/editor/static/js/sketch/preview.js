@@ -13,7 +13,7 @@ const FACTORS = [1, 2, 5, 10, 20, 50, 100];
 export function preview(sketch) {
   const { a, b, isLinear } = sketch.paths;
   if (isLinear)
-    return h("p.preview.muted", {}, "With a = 0 alone there is no stroke. The arrows show directions.");
+    return h("p.preview.muted", {}, "The motion has no stroke, so the arrows show directions only.");
   const factors = [...new Set([...FACTORS, state.magnification])].sort((p, q) => p - q);
   const choose = (/** @type {Event} */ event) => {
     const chosen = Number(controlOf(event).value);

@@ -8,6 +8,7 @@ export interface Paths {
   /** By point, and then x, y and the angle in degrees: a row for each b, with a displacement for each a. */
   points: (number[][] | null)[][];
   tabled: string[];
+  isForceTabled: boolean;
 }
 
 export type Message = { level: "error" | "warning" | "note"; text: string; brief: string; key: Key };

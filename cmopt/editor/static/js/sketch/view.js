@@ -22,7 +22,7 @@ export function sketch() {
       {},
       options(),
       h("div.stage", {}, state.data ? [canvas(), hint()] : unreadable),
-      preview(state.problem.sketch),
+      state.data && preview(state.problem.sketch),
     ),
     panel(),
   ];
