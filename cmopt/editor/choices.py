@@ -4,6 +4,7 @@ The arrow keys pass through every choice on the way to the one that is wanted, s
 anything. A key that a choice rules out is set aside, and comes back with a choice to which it applies.
 """
 
+import contextlib
 import tomllib
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +13,7 @@ from cmopt.editor.changes import Change, Key, value_at
 from cmopt.editor.form import form
 from cmopt.editor.set_aside import keys_set_aside, with_key_restored, with_key_set_aside
 from cmopt.problem.coupling import KEYS_OF_COUPLINGS
-from cmopt.problem.materials import Material
+from cmopt.problem.materials import Material, preset_name
 
 type Writer = Callable[[str, Change], str]
 """Makes one change in a text, and nothing else."""
@@ -36,14 +37,14 @@ def with_choice(text: str, change: Change, write: Writer) -> str:
     key, before = change.key, tomllib.loads(text)
     is_made = change.action != "remove"
     if key[-1] == "group":
-        text = _sorted_out(text, key[:-1], dict.fromkeys(_PLACES, not is_made))
+        text = _restored_or_set_aside(text, key[:-1], dict.fromkeys(_PLACES, not is_made))
     # An emptied choice keeps its line if that has a comment, and the next choice takes the line over.
     text = with_key_restored(text, key) if is_made else with_key_set_aside(text, key, only_commented=True)
     text = write(text, change)
     if key == _PRESET:
         return _with_figures_of_preset(text, _material(before))
     if key in (_BY, _COUPLING):
-        return _with_fitting_drive(text, key, write)
+        return _with_fitting_drive(text, key == _BY and any(_shafts(before)), write)
     if key[-1] == "carried_by":
         return _with_carrier(text, key[:-1], is_made)
     return text
@@ -62,7 +63,7 @@ def _as_text(value: Any) -> str:
     return ", ".join(map(_as_text, value)) if isinstance(value, list) else str(value).removesuffix(".0")
 
 
-def _sorted_out(text: str, table: Key, applies: dict[str, bool]) -> str:
+def _restored_or_set_aside(text: str, table: Key, applies: dict[str, bool]) -> str:
     for name, does_apply in applies.items():
         text = (with_key_restored if does_apply else with_key_set_aside)(text, (*table, name))
     return text
@@ -70,7 +71,10 @@ def _sorted_out(text: str, table: Key, applies: dict[str, bool]) -> str:
 
 def _with_carrier(text: str, point: Key, is_carried: bool) -> str:
     """A carried point has no material, and so neither a pad nor a place in the mesh's groups."""
-    text, group = _sorted_out(text, point, dict.fromkeys(("pad", "hole"), not is_carried)), (*point, "group")
+    text, group = (
+        _restored_or_set_aside(text, point, dict.fromkeys(("pad", "hole"), not is_carried)),
+        (*point, "group"),
+    )
     if is_carried:
         return with_key_set_aside(text, group, _NO_CARRIER)
     restored = with_key_restored(text, group, _NO_CARRIER)
@@ -80,6 +84,8 @@ def _with_carrier(text: str, point: Key, is_carried: bool) -> str:
 def _material(data: dict[str, Any]) -> str:
     """The chosen material's name, as it can stand in the mark of a line."""
     name = str(value_at(data, _PRESET) or _OWN_FIGURES)
+    with contextlib.suppress(ValueError):
+        name = preset_name(name)
     return " ".join("".join(it for it in name if it.isalnum() or it in " -").split())
 
 
@@ -94,18 +100,25 @@ def _coupling(text: str) -> str:
     return str(value_at(tomllib.loads(text), _COUPLING) or "free").strip().lower()
 
 
-def _with_fitting_drive(text: str, changed: Key, write: Writer) -> str:
-    by = value_at(tomllib.loads(text), _BY)
-    if not by:
+def _shafts(data: dict[str, Any]) -> list[bool]:
+    """For each actuator, whether it turns its point."""
+    by = value_at(data, _BY) or []
+    return [str(it).endswith(".angle") for it in (by if isinstance(by, list) else [by])]
+
+
+def _with_fitting_drive(text: str, was_shaft: bool, write: Writer) -> str:
+    shafts = _shafts(tomllib.loads(text))
+    if not shafts:
         return text
-    shafts = [str(it).endswith(".angle") for it in (by if isinstance(by, list) else [by])]
     if any(shafts) and _coupling(text) in ("contact", "pinned"):
         # Neither can turn a point, so a shaft in bearings stands in.
         if (without := with_key_set_aside(text, _COUPLING)) != text:
             text = write(without, Change("set", _COUPLING, "rigid"))
-    elif not any(shafts) and changed == _BY and _coupling(text) == "rigid":
+    elif not any(shafts) and was_shaft and _coupling(text) == "rigid":
         without = write(text, Change("remove", _COUPLING))
         if (restored := with_key_restored(without, _COUPLING)) != without:
             text = restored
     applies = {name: _coupling(text) in kinds for name, kinds in KEYS_OF_COUPLINGS.items()}
-    return _sorted_out(text, ("drive",), applies | {"max_force": not all(shafts), "max_moment": any(shafts)})
+    return _restored_or_set_aside(
+        text, ("drive",), applies | {"max_force": not all(shafts), "max_moment": any(shafts)}
+    )

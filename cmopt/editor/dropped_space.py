@@ -18,6 +18,7 @@ from cmopt.formats.drawings.chains import TIDY_UP
 from cmopt.formats.drawings.read import is_svg, layers_of, read_outline
 from cmopt.formats.meshes.read import read_mesh
 from cmopt.formats.units import DRAWING_UNITS
+from cmopt.problem.materials import unit_of
 from cmopt.wording import counted
 
 _ON_PAPER = "paper"
@@ -154,4 +155,4 @@ def _question_of_unit(name: str, reading: _Reading, units: str) -> Question:
 
 def measures(size: tuple[float, float], units: str) -> str:
     width, height = (np.format_float_positional(it, 4, fractional=False, trim="-") for it in size)
-    return f"{width} × {height} {units.replace('um', 'µm')}"
+    return f"{width} × {height} {unit_of('length', units)}"

@@ -30,6 +30,7 @@ from cmopt.errors import InputError
 from cmopt.formats.tables.header import PARAMETER, is_angle
 from cmopt.formats.tables.rows import sheet_names
 from cmopt.problem.formula import parse_formula
+from cmopt.problem.materials import unit_of
 from cmopt.problem.motion import Curve, samples
 
 type Range = tuple[float, float]
@@ -230,7 +231,7 @@ def _differences(before: _Motion, after: _Motion, driven: list[str], units: str)
             lines.append(f"The table has no column {label}, so that direction is now free.")
             continue
         was, now = before.travel(label), after.travel(label)
-        unit = "°" if is_angle(label) else f" {units.replace('um', 'µm')}"
+        unit = "°" if is_angle(label) else f" {unit_of('length', units)}"
         if math.isclose(was, now, rel_tol=_SAME):
             lines += [f"The stroke of {label} stays {was:.4g}{unit}."] * (label in driven and was > 0)
         elif label in driven or label not in after.tabled:

@@ -19,14 +19,13 @@ from cmopt.editor.form import form
 from cmopt.editor.panel_words import in_panel_words
 from cmopt.editor.point_names import Names, with_names
 from cmopt.editor.run_files import stamp
-from cmopt.editor.run_rows import unit_of
 from cmopt.editor.words import FORCE_WORDS, SECTION_TITLES, SHAFT_WORDS, WORDS, Words
 from cmopt.errors import InputError
 from cmopt.formats.text import read_bytes
 from cmopt.limits import MAX_MESH_BYTES
 from cmopt.problem.drive import Requirements
 from cmopt.problem.formula import parse_formula
-from cmopt.problem.materials import Material
+from cmopt.problem.materials import Material, unit_of
 from cmopt.problem.mount import Mount
 from cmopt.problem.save import referred_files
 from cmopt.problem.schema import Motion, Problem
@@ -182,7 +181,7 @@ def _checksum(path: Path, _stamp: tuple[int, ...]) -> bytes:
 
 @lru_cache(maxsize=1024)
 def _sampled(text: str, motion: Motion) -> Any:
-    """A formula's values along the stroke. Failing those, its steps, or the text, which may name a column."""
+    """A formula's values from rest over the stroke. Failing those, its steps, or a column's name."""
     try:
         formula = parse_formula(text)
     except InputError:
@@ -191,7 +190,9 @@ def _sampled(text: str, motion: Motion) -> Any:
     if not (strokes[0] and strokes[1]) or min(strokes[0]) == max(strokes[0]):
         return formula.steps
     a, b = (
-        np.unique(np.linspace(min(it), max(it), n)) for it, n in zip(strokes, _SAMPLES, strict=True) if it
+        np.unique(np.linspace(min(0, *it), max(0, *it), n))
+        for it, n in zip(strokes, _SAMPLES, strict=True)
+        if it
     )
     try:
         return formula.has_b, [f"{round(formula(*pose)[0], 12) + 0.0:.10g}" for pose in product(a, b)]

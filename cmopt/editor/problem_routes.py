@@ -84,7 +84,7 @@ class ProblemRoutes:
             _require_room(file.name, file.size)
         if len({it.name for it in drop.files}) < len(drop.files):
             raise InputError("Two of the files have the same name. Drop only one of them.")
-        folder = self._workspace.path(drop.file).parent if drop.file else self._workspace.root
+        folder = read_document(self._workspace, drop.file).path.parent if drop.file else self._workspace.root
         with uploads.staging(folder) as staged:
             sizes = {staged / it.name: it.size for it in drop.files}
             await uploads.receive(sizes, request.stream())

@@ -9,7 +9,7 @@ from cmopt.job.requirements.out_of_plane import OutOfPlaneBuckling
 from cmopt.job.requirements.pass_rate import PassRate
 from cmopt.job.requirements.shape import Clearance, MinimumGap
 from cmopt.job.requirements.strength import Buckling
-from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.materials import unit_of
 from cmopt.report.subject import figure, with_unit
 from cmopt.verification.made.wording import percentage
 
@@ -106,19 +106,9 @@ def _stored_row(stored: dict[str, Any], units: str, ceiling: float | None = None
     return row
 
 
-def unit_of(quantity: str, units: str) -> str:
-    """The unit of a quantity such as "force", in a problem with this unit of length. Empty if it has none."""
-    if units not in UNIT_SETS:
-        return ""
-    force, length = UNIT_SETS[units].force, units.replace("um", "µm")
-    names = {"length": length, "force": force, "stress": UNIT_SETS[units].stress, "frequency": "Hz"}
-    names |= {"moment": f"{force} {length}", "stiffness": f"{force}/{length}", "angle": "°"}
-    return (names | {"torsional stiffness": f"{force} {length}/°"}).get(quantity, "")
-
-
 def stroke_rows(part: dict[str, Any]) -> list[tuple[str, str]]:
     """A title and a value for each point that is to move, such as "Stroke of jaw" and "4.5 mm in y"."""
-    length = part.get("units", "").replace("um", "µm")
+    length = unit_of("length", part.get("units", ""))
 
     def words(axis: str, travel: float) -> str:
         size = figure(travel, padded=False)

@@ -44,7 +44,7 @@ def with_key_set_aside(text: str, key: Key, owner: str = "", only_commented: boo
             if only_commented and "#" not in line:
                 break
             block.body = "".join(mark * (number in own) + it for number, it in enumerate(lines))
-            return _if_it_says(join(blocks), Change("remove", key), text)
+            return _if_only_change(join(blocks), Change("remove", key), text)
     return text
 
 
@@ -59,10 +59,10 @@ def with_key_restored(text: str, key: Key, owner: str = "") -> str:
     block.body = "".join(
         _unmarked(line) if number in found[-1].lines else line for number, line in enumerate(_lines(block))
     )
-    return _if_it_says(join(blocks), Change("set", key, found[-1].value), text)
+    return _if_only_change(join(blocks), Change("set", key, found[-1].value), text)
 
 
-def _if_it_says(text: str, change: Change, before: str) -> str:
+def _if_only_change(text: str, change: Change, before: str) -> str:
     """The new text if it differs from the one `before` by just this change, and else that one."""
     data = tomllib.loads(before)
     if (value_at(data, change.key) is None) == (change.action == "remove"):

@@ -6,7 +6,7 @@ from typing import Any
 from cmopt.editor.paths import paths_of
 from cmopt.editor.space import space_of, units_of
 from cmopt.editor.workspace import Workspace
-from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.materials import UNIT_SETS, unit_of
 
 
 def sketch_of(workspace: Workspace, file: Path, data: dict[str, Any]) -> dict[str, Any]:
@@ -17,7 +17,7 @@ def sketch_of(workspace: Workspace, file: Path, data: dict[str, Any]) -> dict[st
         "groups": space.groups or {},
         "paths": paths_of(workspace, file, data, space.extent),
         "units": {
-            "length": units.replace("um", "µm"),
+            "length": unit_of("length", units),
             "force": UNIT_SETS[units].force,
             "stress": UNIT_SETS[units].stress,
         },

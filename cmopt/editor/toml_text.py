@@ -51,11 +51,11 @@ def _with_change(text: str, change: Change) -> str:
     is_one_value = len(change.key) > 2 and all(it.key[: len(change.key)] == change.key for it in steps)
     for whole, parts in [(change, steps)] if is_one_value and steps else [(it, [it]) for it in steps]:
         before, data = data, applied(data, parts)
-        text = _first_that_says(data, _ways(text, whole, parts, before, data), whole.key)
+        text = _first_parsing_as(data, _ways(text, whole, parts, before, data), whole.key)
     return text
 
 
-def _first_that_says(data: dict[str, Any], texts: Iterable[str], key: Key) -> str:
+def _first_parsing_as(data: dict[str, Any], texts: Iterable[str], key: Key) -> str:
     for text in texts:
         with contextlib.suppress(tomllib.TOMLDecodeError):
             if _is_same(tomllib.loads(text), data):

@@ -50,6 +50,21 @@ UNIT_SETS = {
 }
 
 
+def unit_of(quantity: str, units: str) -> str:
+    """The unit of a quantity such as "force", in a problem with this unit of length. Empty if it has none."""
+    if units not in UNIT_SETS:
+        return ""
+    force, length = UNIT_SETS[units].force, units.replace("um", "µm")
+    names = {"length": length, "force": force, "stress": UNIT_SETS[units].stress, "frequency": "Hz"}
+    names |= {"moment": f"{force} {length}", "stiffness": f"{force}/{length}", "angle": "°"}
+    return (names | {"torsional stiffness": f"{force} {length}/°"}).get(quantity, "")
+
+
+def preset_name(spelling: str) -> str:
+    """The key in `PRESETS`, such as "POM" for "acetal". Raises `ValueError` for an unknown material."""
+    return known_name(spelling, {name: it.spellings for name, it in PRESETS.items()}, "material", "presets")
+
+
 class Material(Section):
     """An isotropic elastic material. Figures that are given take the place of the `preset`'s.
 
@@ -72,8 +87,7 @@ class Material(Section):
     @field_validator("preset")
     @classmethod
     def _known(cls, preset: str | None) -> str | None:
-        spellings = {name: figures.spellings for name, figures in PRESETS.items()}
-        return None if preset is None else known_name(preset, spellings, "material", "presets")
+        return None if preset is None else preset_name(preset)
 
     @field_validator("density")
     @classmethod

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from cmopt.problem.materials import unit_of
 from cmopt.problem.point import AXES
 from cmopt.problem.setup import Setup
 
@@ -26,7 +27,7 @@ def strokes_of(setup: Setup) -> dict[str, dict[str, float]]:
 
 def stroke_words(setup: Setup) -> str:
     """Such as "horn 7.79 mm in x and 0.789 mm in y; face 2.5°"."""
-    length = setup.problem.units.replace("um", "µm")
+    length = unit_of("length", setup.problem.units)
 
     def words(axis: str, travel: float) -> str:
         return f"{travel:.3g}°" if axis == "angle" else f"{travel:.3g} {length} in {axis}"

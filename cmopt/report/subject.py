@@ -12,7 +12,7 @@ import numpy as np
 
 from cmopt.arrays import Floats
 from cmopt.evaluation.records import Evaluation, Kinematics
-from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.materials import UNIT_SETS, unit_of
 from cmopt.problem.motion import Pose
 from cmopt.report.files import PART_PREFIX
 
@@ -30,7 +30,7 @@ class Units:
     @staticmethod
     def of(setup: Setup) -> Units:
         length = setup.problem.units
-        return Units(length.replace("um", "µm"), UNIT_SETS[length].force, UNIT_SETS[length].stress)
+        return Units(unit_of("length", length), UNIT_SETS[length].force, UNIT_SETS[length].stress)
 
     @property
     def stiffness(self) -> str:

@@ -91,8 +91,9 @@ class JobPart(Part):
 
     @property
     def made_sentence(self) -> str | None:
-        """The share of made parts that meet the job."""
-        return made_line(self.job, self.verdict.as_made) if self.verdict.as_made else None
+        """The share of made parts that meet the job. None if it is unknown, or if their shape is wrong."""
+        made = self.verdict.as_made
+        return made_line(self.job, made) if made and not self.verdict.shape_faults else None
 
     @property
     def made_line(self) -> str | None:

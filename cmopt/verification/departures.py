@@ -6,11 +6,12 @@ Each finding is the end of a sentence that begins with "The drawing" or "The par
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import shapely
-from shapely import Geometry
+from shapely import Geometry, Polygon
 
 from cmopt.errors import InputError
 from cmopt.geometry.curves import pieces
@@ -23,6 +24,8 @@ from cmopt.wording import shown
 
 _SLACK = 0.25
 """Of the thinnest member. A departure of less than twice this width is only the rounding of an edge."""
+_LEAST_ROUNDNESS = 0.94
+"""Of 4π × area / perimeter², which is 1 for a circle and 0.95 for an octagon."""
 
 
 def slack_of(piece: Piece) -> float:
@@ -37,7 +40,7 @@ def ignored_shapes(job: Job, piece: Piece) -> Iterator[str]:
     """Material in a void region or in an actuator's way, and a solid region that is left out."""
     space = job.space
     void = space.whole(space.envelope) - space.whole(space.allowed)
-    filled = shapely.union_all([shapely.Polygon(it.exterior) for it in pieces(piece.outline)])
+    filled = shapely.union_all([piece.outline, *_round_holes(piece)])
     yield from _finding("has material in a void region", void & piece.outline, piece)
     yield from _finding("lacks material in a solid region", space.whole(space.solid) - filled, piece)
     yield from _blocked_ways(job, piece)
@@ -48,6 +51,12 @@ def material_outside(job: Job, piece: Piece) -> Iterator[str]:
     if not piece.bolts.centres:
         outside = piece.outline - job.space.whole(job.space.envelope) - job.all_supports
         yield from _finding("has material outside the design space", outside, piece)
+
+
+def _round_holes(piece: Piece) -> list[Polygon]:
+    """Those for pins and screws, which a solid region may have. A window between members is none."""
+    holes = [Polygon(ring) for body in pieces(piece.outline) for ring in body.interiors]
+    return [it for it in holes if 4 * math.pi * it.area > _LEAST_ROUNDNESS * it.length**2]
 
 
 def _finding(words: str, shape: Geometry, piece: Piece) -> Iterator[str]:

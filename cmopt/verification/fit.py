@@ -1,8 +1,8 @@
 """Whether a part that was designed for one job has the shape that another job prescribes.
 
 A design keeps to its own job's design space, regions, pads, holes and bolt size, so no requirement measures
-them. A user's drawing may depart from them on purpose, and is only warned. A designed part that is verified
-against a changed job has neither excuse: where it departs, it is no part for that job.
+them. A user's drawing may depart from them on purpose, and is only warned. For a designed part that is
+verified against a changed job, any such departure is a fault.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ def with_misfits(job: Job, verdict: Verdict, has_frame: bool) -> Verdict:
     warnings = [it for it in verdict.warnings if it not in replaced]
     misfits = [
         *(f"The part {it}" for it in ignored),
-        *_outside_the_space(job, verdict),
+        *_outside_the_space(job, verdict, has_frame),
         *_wrong_holes(job, piece),
         *_wrong_mount(job, piece, has_frame),
     ]
@@ -62,13 +62,14 @@ def _designed_pads(job: Job) -> tuple[Pad, ...]:
     return pads_of(replace(job.setup, purpose=Purpose.STORED_RUN))
 
 
-def _outside_the_space(job: Job, verdict: Verdict) -> Iterator[str]:
-    """The frame belongs outside, and is told from the mechanism by standing still."""
+def _outside_the_space(job: Job, verdict: Verdict, has_frame: bool) -> Iterator[str]:
+    """A frame belongs outside, and is told from the mechanism by standing still."""
     nominal = verdict.nominal
     if not (job.setup.problem.domain.has_shape and nominal.meshed and nominal.states):
         return
     travel = np.max([np.hypot(*it.state.displacement.T) for it in nominal.states.values()], axis=0)
-    moving = nominal.meshed.nodes[travel > _STILL * travel.max()]
+    is_mechanism = travel > _STILL * travel.max() if has_frame else travel > 0
+    moving = nominal.meshed.nodes[is_mechanism]
     space = job.space.whole(
         shapely.union_all([job.space.envelope, *(it.shape for it in _designed_pads(job))])
     )
@@ -96,10 +97,19 @@ def _wrong_holes(job: Job, piece: Piece) -> Iterator[str]:
                 )
 
 
+def _needs_a_frame(job: Job, piece: Piece) -> bool:
+    """Whether the piece stands on a clamped line at the outer edge of the design space."""
+    lines = shapely.union_all([it for it in shapely.get_parts(job.space.ground) if not it.area])
+    edges = shapely.union_all([it.exterior for it in pieces(job.space.whole(job.space.envelope))])
+    return bool((lines & edges.buffer(piece.tolerance)).dwithin(piece.outline, piece.tolerance))
+
+
 def _wrong_mount(job: Job, piece: Piece, has_frame: bool) -> Iterator[str]:
     mount, units = job.setup.problem.mount, job.setup.problem.units
     if mount and not mount.enabled and has_frame:
         yield "The part has a frame, which the job leaves out."
+    elif (mount is None or mount.enabled) and not has_frame and _needs_a_frame(job, piece):
+        yield "The part has no frame, which the job asks for."
     elif mount and mount.enabled and mount.bolt and piece.bolts.centres:
         found, asked = piece.bolts.diameter, given_bolt(mount.bolt, UNIT_SETS[units].millimetres).hole
         if not math.isclose(found, asked, rel_tol=_SAME_DIAMETER):

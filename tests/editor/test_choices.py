@@ -60,6 +60,16 @@ def test_what_a_choice_rules_out_is_listed_and_comes_back(key, others, own, name
     assert sorted(back.split("\n")) == sorted(JOB.split("\n"))
 
 
+def test_a_materials_own_figure_comes_back_under_any_spelling_of_its_name():
+    text = chosen(JOB.replace('"PETG"', '"acetal"'), ("material", "preset"), "PLA", "POM")
+    assert tomllib.loads(text)["material"] == {"preset": "POM", "yield_strength": 38}
+
+
+def test_a_rigid_coupling_stays_when_another_straight_direction_is_driven():
+    text = '[drive]\nby = "rod.x"\n# set aside: coupling = "pinned"\ncoupling = "rigid"  # glued\n'
+    assert chosen(text, ("drive", "by"), "rod.y") == text.replace("rod.x", "rod.y")
+
+
 def test_a_point_gets_its_group_back_when_it_is_no_longer_carried():
     text, key = JOB.replace("at = [1, 2]", 'group = "left"'), ("point", 0, "carried_by")
     carried = with_changes(text, [Change("set", key, "tip"), Change("set", ("point", 0, "at"), [1, 2])])

@@ -55,6 +55,15 @@ def test_a_respelling_or_a_key_without_effect_is_the_same_job(stored_job, old, n
     assert compared(file, folder) == []
 
 
+def test_a_formula_that_differs_only_between_rest_and_the_range_is_a_change(stored_job):
+    file, folder = stored_job()
+    replace_in(file, ("[0, 0.5]", "[0.25, 0.5]"))
+    write_problem(folder, problem_files(load_problem(file)))
+    assert compared(file, folder) == []
+    replace_in(file, ('"-a"', '"-a + abs(a * (a - 0.25)) - a * (a - 0.25)"'))
+    assert len(compared(file, folder)) == 1
+
+
 @pytest.mark.parametrize(
     ("old", "new", "change"),
     [

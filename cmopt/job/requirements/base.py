@@ -13,7 +13,7 @@ import numpy as np
 from cmopt.arrays import Floats, Mask
 from cmopt.job.response import Jacobians, Response
 from cmopt.job.states import StatePlan
-from cmopt.problem.materials import UNIT_SETS
+from cmopt.problem.materials import unit_of
 from cmopt.problem.setup import Setup
 
 FAR_MISS = 3.0
@@ -115,11 +115,7 @@ class Requirement(ABC):
 
     @property
     def unit(self) -> str:
-        units = self.setup.problem.units
-        force, length = UNIT_SETS[units].force, units.replace("um", "µm")
-        names = {"length": length, "angle": "°", "force": force, "moment": f"{force} {length}"}
-        names |= {"stiffness": f"{force}/{length}", "frequency": "Hz"}
-        return names.get(self.dimension, "")
+        return unit_of(self.dimension, self.setup.problem.units)
 
     @property
     def directions(self) -> list[int]:

@@ -83,7 +83,7 @@ def action_sentence(part: JobPart) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def unstable_and_stable_rest(part: JobPart) -> list[float]:
+def snap_through_travels(part: JobPart) -> list[float]:
     """The actuator's travels at which a one-way stroke snaps over, and at which it then rests again.
 
     These are the zeros of the unloaded force. The list is empty if the part never pulls on its actuator, and
@@ -142,34 +142,38 @@ def _output_clauses(part: JobPart, stroke: _Stroke) -> list[str]:
     driven = {job.setup.dofs[number].point for number in job.spec.driven}
     travels = _travels(part, stroke)
     outputs = {point: own for point, own in travels.items() if point not in driven} or travels
-    deeds = dict(_jaws(part, outputs))
+    predicates = dict(_jaws(part, outputs))
     for point, own in outputs.items():
         moves = [it.words(length) for it in own if it.axis != ANGLE]
         turns = [f"turn{{s}} {it.words(length)}" for it in own if it.axis == ANGLE]
         words = " and ".join([f"move{{s}} {' and '.join(moves)}"] * bool(moves) + turns)
-        deeds.setdefault(point, words + " (mirrored on the other side)" * bool(mirrored_axes(job, point)))
+        predicates.setdefault(
+            point, words + " (mirrored on the other side)" * bool(mirrored_axes(job, point))
+        )
     groups: dict[str, list[str]] = {}
     for point in outputs:
-        groups.setdefault(deeds[point], []).append(point)
+        groups.setdefault(predicates[point], []).append(point)
     if len(groups) > _MOST_CLAUSES // job.setup.motions:
         furthest = max(
             outputs, key=lambda point: sum(it.size**2 for it in outputs[point] if it.axis != ANGLE)
         )
-        return [f"of {len(outputs)} points that follow, {_clause(job, [furthest], deeds[furthest])}"]
+        return [f"of {len(outputs)} points that follow, {_clause(job, [furthest], predicates[furthest])}"]
     # For a point that moves on an arc, the ranges of x and y would only obscure that it turns.
     is_curved = len(outputs) == 1 and len(outputs[min(outputs)]) > 1
     if is_curved and (turn := _common_turn(job, stroke, min(driven), min(outputs))):
         return [f"{quoted(min(outputs))} turns with it by {turn.words(length, 2)}, as one rigid body"]
-    return [_clause(job, points, deed) for deed, points in groups.items()]
+    return [_clause(job, points, predicate) for predicate, points in groups.items()]
 
 
-def _clause(job: Job, points: list[str], deed: str) -> str:
-    """`deed` has "{s}" where its verbs take an s in the singular."""
+def _clause(job: Job, points: list[str], predicate: str) -> str:
+    """`predicate` has "{s}" where its verbs take an s in the singular."""
     names = listed([quoted(it) for it in points]) if len(points) <= _MOST_CLAUSES else f"{len(points)} points"
-    if deed.startswith(("close", "open")) and all(mirrored_axes(job, it) for it in points):
+    if predicate.startswith(("close", "open")) and all(mirrored_axes(job, it) for it in points):
         names = f"each {names}" if len(points) <= _MOST_CLAUSES else f"each of {names} on either side"
-        return f"{names} {deed.format(s='s')}"
-    return f"{names} {deed.format(s='s')}" if len(points) == 1 else f"{names} each {deed.format(s='')}"
+        return f"{names} {predicate.format(s='s')}"
+    return (
+        f"{names} {predicate.format(s='s')}" if len(points) == 1 else f"{names} each {predicate.format(s='')}"
+    )
 
 
 def _travels(part: JobPart, stroke: _Stroke) -> _Travels:
@@ -194,7 +198,7 @@ def _travels(part: JobPart, stroke: _Stroke) -> _Travels:
 
 
 def _jaws(part: JobPart, outputs: _Travels) -> Iterator[tuple[str, str]]:
-    """The points that close or open, each with its deed.
+    """The points that close or open, each with its predicate.
 
     Such a point moves one way along one axis, and faces a point or its own mirror image that moves the
     opposite way, with no material midway between the two.
@@ -206,7 +210,7 @@ def _jaws(part: JobPart, outputs: _Travels) -> Iterator[tuple[str, str]]:
         if len(own) == 1 and own[0].axis != ANGLE and own[0].sense
     }
 
-    def deed(travel: Travel, place: Floats, opposite: Floats) -> str | None:
+    def predicate(travel: Travel, place: Floats, opposite: Floats) -> str | None:
         gap = opposite - place
         is_facing = abs(gap[1 - travel.axis]) < _FACING * abs(gap[travel.axis])
         if not is_facing or part.verdict.piece.outline.intersects(shapely.Point(place + gap / 2)):
@@ -215,13 +219,13 @@ def _jaws(part: JobPart, outputs: _Travels) -> Iterator[tuple[str, str]]:
 
     for point, travel in straight.items():
         for line in (line for line in job.space.mirrors if line.axis == travel.axis):
-            if words := deed(travel, places[point], line.reflect(places[point])):
+            if words := predicate(travel, places[point], line.reflect(places[point])):
                 yield point, words
     for (first, own), (second, other) in combinations(straight.items(), 2):
         are_opposed = own.axis == other.axis and own.sense == -other.sense
-        if are_opposed and (words := deed(own, places[first], places[second])):
+        if are_opposed and (words := predicate(own, places[first], places[second])):
             yield first, words
-            yield second, deed(other, places[second], places[first]) or words
+            yield second, predicate(other, places[second], places[first]) or words
 
 
 def _common_turn(job: Job, stroke: _Stroke, first: str, second: str) -> Travel | None:
@@ -252,7 +256,7 @@ def _force_clauses(part: JobPart) -> Iterator[str]:
         where = f"from {start} to {with_unit(end, unit)} " * (curve.range != job.setup.range)
         quantity = "moment" if unit == "°" else "force"
         yield f"{where}the {quantity} stays within {found_words(part, ForceError.name)} of {aim}"
-    zeros = [with_unit(figure(it, 2, padded=False), unit) for it in unstable_and_stable_rest(part)]
+    zeros = [with_unit(figure(it, 2, padded=False), unit) for it in snap_through_travels(part)]
     if zeros:
         yield f"the part snaps over at {zeros[0]}" + "".join(f" to rest again at {it}" for it in zeros[1:])
 

@@ -11,7 +11,7 @@ from cmopt.problem.advice import ASSUMED_STRAIN
 from cmopt.problem.job_reading import PASS_RATE
 from cmopt.problem.materials import UNIT_SETS
 from cmopt.problem.presets import PRESETS, Family
-from cmopt.report.job.action import unstable_and_stable_rest
+from cmopt.report.job.action import snap_through_travels
 from cmopt.report.job.standing import standing_of
 from cmopt.report.job.wording import fault_sentences, peak_stress, stress_words, whole_part_row
 from cmopt.report.sheet.facts import Standing
@@ -120,7 +120,7 @@ def _creep(part: JobPart) -> Iterator[Risk]:
         return
     effects = ["the grip fades"] * bool(spec.workpieces) + ["the force fades"] * bool(spec.force)
     effects += ["loaded points drift"] * bool(problem.load_cases or (spec.masses and spec.gravity))
-    is_bistable = len(unstable_and_stable_rest(part)) == 2
+    is_bistable = len(snap_through_travels(part)) == 2
     effects += [
         "the second rest position may be lost" if is_bistable else "the part may not spring back fully"
     ]
@@ -169,7 +169,8 @@ def _met_limits(part: JobPart) -> list[tuple[float, Check]]:
 
 def _against(part: JobPart, check: Check) -> str:
     label, asked, found, _ = whole_part_row(part.job, check)
-    return f"{label} is {found}, against a limit of {asked}"
+    limit = asked.replace("≤\u00a0", "at most ").replace("≥\u00a0", "at least ")
+    return f"{label} is {found}, and must be {limit}"
 
 
 def _stress_and_share(part: JobPart) -> str | None:

@@ -62,8 +62,10 @@ def as_drawn(part: JobPart) -> Answer:
         met = f"It meets {len(limits) - len(not_run)} of {len(limits)} requirements."
         return Answer("caution", f"{met} Not checked: {_names(not_run)}.")
     words = f"It meets all {len(limits)} requirements"
-    if verdict.shape_faults or has_second_state(part.job, verdict):
-        return Answer("bad", f"{words}, but has the fault that is named first among the risks.")
+    if verdict.shape_faults:
+        return Answer("bad", f"{words}, but its shape is wrong. {verdict.shape_faults[0]}")
+    if has_second_state(part.job, verdict):
+        return Answer("bad", f"{words}, but has a second stable state.")
     if not verdict.modes:
         return Answer("caution", f"{words} in plane stress. {IN_PLANE_ONLY}")
     return Answer("good", f"{words}.")
@@ -72,6 +74,8 @@ def as_drawn(part: JobPart) -> Answer:
 def as_made(part: JobPart) -> Answer:
     """On the share of made parts that meet the job."""
     made, asked = part.verdict.as_made, part.job.spec.pass_rate
+    if part.verdict.shape_faults:
+        return Answer("bad", "Every made part has the same fault in its shape.")
     if made is None:
         cause = "could not be found" if part.verdict.made_failure else "was not analysed"
         return Answer("caution", f"Not known. The scatter of made parts {cause}.")

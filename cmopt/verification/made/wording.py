@@ -7,6 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from cmopt.job.job import Job
 from cmopt.job.requirements.base import Requirement
+from cmopt.problem.materials import unit_of
 from cmopt.verification.made.records import AsMade, MadeFigure
 
 
@@ -22,7 +23,7 @@ def percentage(share: float, asked: float | None = None) -> str:
 
 def made_line(job: Job, made: AsMade) -> str:
     variation, share = made.variation, percentage(made.pass_rate, job.spec.pass_rate)
-    edges = f"edges within ±{variation.wall_tolerance:.3g} {job.setup.problem.units.replace('um', 'µm')}"
+    edges = f"edges within ±{variation.wall_tolerance:.3g} {unit_of('length', job.setup.problem.units)}"
     causes = [edges if variation.wall_tolerance else "exact edges"]
     causes += [f"a modulus within ±{100 * variation.modulus_tolerance:g}%"] * bool(
         variation.modulus_tolerance

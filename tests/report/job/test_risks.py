@@ -56,7 +56,7 @@ def test_the_worst_miss_comes_first_and_creep_keeps_the_last_place(checked, with
         buckling_factor={"status": Status.MISSED, "found": 1.1, "usage": 1.09, "is_bound": False},
     )
     first, second, third = greatest_risks(part)
-    assert " ".join(first.words.split()) == "Drive force is 10.0 N, against a limit of ≤ 5 N."
+    assert " ".join(first.words.split()) == "Drive force is 10.0 N, and must be at most 5 N."
     assert second.words.startswith("Path error") and third.title == "Creep"
     assert as_drawn(part).words.startswith("It misses 3 of") and headline(part) == "The part does not work."
 
