@@ -18,11 +18,18 @@ _LEAST_RADIUS = 0.3
 """Of the radius that is asked for. A corner with less room is a step too small for any tool to cut."""
 _KINK_TURN = np.radians(10)
 """A vertex that turns by less raises the stress of a thin member by only a few per cent."""
+_FEATHER_ANGLE = np.radians(10)
+"""A tip that is sharper than this cannot be relied on to get sound cells."""
 
 
 def sharp_corners(outline: Geometry) -> Floats:
     """The sharp inside corners of an outline: n × 2."""
     return np.vstack([ring[_is_corner(outline, ring) & (turns(ring) < 0)] for ring in rings(outline)])
+
+
+def feather_edges(shape: Geometry) -> Floats:
+    """The vertices at which a shape thins out to nothing, as a fillet does that is cut along its tangent."""
+    return np.vstack([ring[turns(ring) > np.pi - _FEATHER_ANGLE] for ring in rings(shape)])
 
 
 def are_on_thin_members(outline: Geometry, corners: Floats) -> Mask:

@@ -28,7 +28,7 @@ from cmopt.meshing.local_sizes import local_cell_sizes
 from cmopt.meshing.outline import mesh_outline
 from cmopt.problem.mirror import MirrorLine
 from cmopt.problem.space import Held
-from cmopt.verification.corners import are_on_thin_members, sharp_corners, with_fillets
+from cmopt.verification.corners import are_on_thin_members, feather_edges, sharp_corners, with_fillets
 from cmopt.verification.edge_errors import with_edge_error
 from cmopt.verification.pads import PadNodes, PadShape
 from cmopt.verification.piece import OutlineError, Piece, stated_side
@@ -123,6 +123,8 @@ class MeshedPiece:
             strained, sharp = pads_and_material(outline, holds)[1], sharp_corners(outline)
             sharp = sharp[shapely.dwithin(strained, shapely.points(sharp), 2 * radius + reach)]
             still = stated_side(outline, piece.mirrors).difference(strained.buffer(tolerance / 100))
+            # A clamp that ends on the tangent of a fillet would leave a sliver, so it is set back there too.
+            sharp = np.vstack([sharp, feather_edges(strained)])
             holds = relieved_at(sharp, holds, still, 2 * piece.neck.thickness, 2 * radius + reach)
         rounded, corners = outline, np.empty((0, 2))
         if coarseness == 1:

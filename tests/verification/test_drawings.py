@@ -29,6 +29,19 @@ def test_an_outline_that_is_no_part_is_refused_with_the_place(verified, leaf_job
     assert raised.value.places == pytest.approx(np.array([place]), abs=0.51)
 
 
+@pytest.mark.parametrize("radius", [0.8, 2.0, 4.0])
+def test_a_fillet_that_is_tangent_to_a_clamped_block_is_meshed_and_its_stress_counts(
+    verified, leaf_job, radius
+):
+    filleted = SHARP.buffer(radius, quad_segs=64, join_style="mitre").buffer(-radius, quad_segs=64)
+    found = verified(
+        leaf_job, filleted, "support=[{box = [[0, 45], [6, 55]]}]", "requirements.path_tolerance=0.1"
+    )
+    # The moment falls along the fillet, and Peterson's factor for so large a radius is 1.05 to 1.25.
+    nominal = 6 * found["max_force"] * (34 - radius) / 12
+    assert found.verdict.works and 1.0 < found.stress / nominal < 1.25
+
+
 def test_a_gap_below_what_a_design_would_keep_is_warned_of_if_the_job_states_no_limit(verified, leaf_job):
     slit = SHARP - box(2, 53, 2.14, 55)
     (warning,) = (it for it in verified(leaf_job, slit).verdict.warnings if "designed part would keep" in it)
