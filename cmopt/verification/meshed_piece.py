@@ -72,7 +72,7 @@ class Condition:
     def __str__(self) -> str:
         """Words to append to a sentence. They are empty for the drawn piece at its supports."""
         edges = f" with every edge {'out' if self.edge > 0 else 'in'} by its tolerance" * bool(self.edge)
-        return edges + " on its bolts" * self.on_bolts
+        return " on its bolts" * self.on_bolts + edges
 
 
 @dataclass(frozen=True, eq=False)
