@@ -1,4 +1,4 @@
-"""Pieces that the messages about bad input share."""
+"""Words and formats that messages, verdicts and reports share."""
 
 import difflib
 from collections.abc import Iterable
@@ -21,6 +21,16 @@ def shown(value: object, length: int = 60) -> str:
 
 def place(position: Iterable[float], digits: int = 6) -> str:
     return "(" + ", ".join(f"{value + 0.0:.{digits}g}" for value in position) + ")"
+
+
+def capitalised(words: str) -> str:
+    """With a capital first letter. Unlike `str.capitalize`, this leaves the other letters as they are."""
+    return words[0].upper() + words[1:]
+
+
+def unit_suffix(unit: str) -> str:
+    """The unit as it follows a number in a sentence: after a space, unless it is the degree sign."""
+    return unit if unit in ("", "°") else f" {unit}"
 
 
 def counted(count: int, thing: str) -> str:

@@ -32,6 +32,17 @@ def value_at(data: Any, key: Key) -> Any:
     return data
 
 
+def are_shafts(data: Any) -> list[bool]:
+    """For each actuator in a problem's contents, whether it turns its point."""
+    by = value_at(data, ("drive", "by")) or []
+    return [str(it).endswith(".angle") for it in (by if isinstance(by, list) else [by])]
+
+
+def stated_values_of_a(data: Any) -> Any:
+    """The stationary points or else the range in a problem's contents. None if they give neither."""
+    return value_at(data, ("motion", "stationary")) or value_at(data, ("motion", "range"))
+
+
 def applied(data: dict[str, Any], steps: Iterable[Change]) -> dict[str, Any]:
     """A copy with changes of `smallest_steps` made."""
     data = copy.deepcopy(data)

@@ -9,7 +9,7 @@ import tomllib
 from collections.abc import Callable
 from typing import Any
 
-from cmopt.editor.changes import Change, Key, value_at
+from cmopt.editor.changes import Change, Key, are_shafts, value_at
 from cmopt.editor.form import form
 from cmopt.editor.set_aside import keys_set_aside, with_key_restored, with_key_set_aside
 from cmopt.problem.coupling import KEYS_OF_COUPLINGS
@@ -44,7 +44,7 @@ def with_choice(text: str, change: Change, write: Writer) -> str:
     if key == _PRESET:
         return _with_figures_of_preset(text, _material(before))
     if key in (_BY, _COUPLING):
-        return _with_fitting_drive(text, key == _BY and any(_shafts(before)), write)
+        return _with_fitting_drive(text, key == _BY and any(are_shafts(before)), write)
     if key[-1] == "carried_by":
         return _with_carrier(text, key[:-1], is_made)
     return text
@@ -100,14 +100,8 @@ def _coupling(text: str) -> str:
     return str(value_at(tomllib.loads(text), _COUPLING) or "free").strip().lower()
 
 
-def _shafts(data: dict[str, Any]) -> list[bool]:
-    """For each actuator, whether it turns its point."""
-    by = value_at(data, _BY) or []
-    return [str(it).endswith(".angle") for it in (by if isinstance(by, list) else [by])]
-
-
 def _with_fitting_drive(text: str, was_shaft: bool, write: Writer) -> str:
-    shafts = _shafts(tomllib.loads(text))
+    shafts = are_shafts(tomllib.loads(text))
     if not shafts:
         return text
     if any(shafts) and _coupling(text) in ("contact", "pinned"):

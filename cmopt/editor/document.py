@@ -13,7 +13,7 @@ from cmopt.editor.changes import Change
 from cmopt.editor.encoding import rewritten
 from cmopt.editor.toml_text import with_changes
 from cmopt.editor.workspace import Workspace
-from cmopt.errors import InputError
+from cmopt.errors import CmoptError, InputError
 from cmopt.formats.text import decode, read_bytes
 from cmopt.limits import MAX_PROBLEM_BYTES
 from cmopt.problem.load import parse_toml
@@ -79,6 +79,14 @@ def read_document(workspace: Workspace, name: str) -> Document:
     document = Document(path, read_bytes(path, MAX_PROBLEM_BYTES))
     decode(document.contents, path)
     return document
+
+
+def file_data(workspace: Workspace, file: str) -> dict[str, Any] | None:
+    """The contents of a problem file, or None if it cannot be read."""
+    try:
+        return read_document(workspace, file).data()
+    except CmoptError:
+        return None
 
 
 def _plain(value: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cmopt.editor.changes import Change, value_at
+from cmopt.editor.changes import Change, stated_values_of_a, value_at
 from cmopt.editor.document import Document
 from cmopt.editor.file_kinds import READABLE
 from cmopt.editor.questions import Option, Question
@@ -164,11 +164,7 @@ def _motion(workspace: Workspace, document: Document) -> _Motion:
         if (formula := value_at(data, key)) is not None:
             with contextlib.suppress(InputError):
                 curves[label] = parse_formula(str(formula))
-    return _Motion(curves, tabled, _span(_given_a(data) or a), has_force_column, has_b)
-
-
-def _given_a(data: dict[str, Any]) -> Any:
-    return value_at(data, ("motion", "stationary")) or value_at(data, ("motion", "range"))
+    return _Motion(curves, tabled, _span(stated_values_of_a(data) or a), has_force_column, has_b)
 
 
 def _span(values: Any) -> Range:
@@ -207,13 +203,13 @@ def _covers(outer: Range, inner: Range) -> bool:
 
 def _keeping_range(data: dict[str, Any], a: Range) -> list[Change]:
     """A stroke that the former table gave has to be written out."""
-    return [] if _given_a(data) else [Change("set", ("motion", "range"), list(a))]
+    return [] if stated_values_of_a(data) else [Change("set", ("motion", "range"), list(a))]
 
 
 def _ranges(data: dict[str, Any], a: Range, table: ProblemTable, keeps_stroke: bool) -> list[Change]:
     """The table's ranges replace the problem's, unless the stroke is to stay and lies within them."""
     table_a, *table_b = table.path.ranges
-    is_linear = bool(_given_a(data)) and not any(a)
+    is_linear = bool(stated_values_of_a(data)) and not any(a)
     if is_linear or (keeps_stroke and table.has_column_a and _covers(table_a, a)):
         changes = _keeping_range(data, a)
     else:

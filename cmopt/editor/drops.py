@@ -1,7 +1,7 @@
 """Takes the files of one drop, all of them or none: a problem, or a design space and a table of the path."""
 
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from cmopt.editor import starters
@@ -18,7 +18,7 @@ from cmopt.editor.uploads import NewFiles
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import InputError
 from cmopt.formats.meshes.read import companion_files
-from cmopt.formats.opening import REFERENCE_GUARD
+from cmopt.formats.opening import guarding_references
 
 
 def take_drop(
@@ -87,25 +87,17 @@ def _awaited(
 
 def _with_companions(paths: Sequence[Path]) -> dict[Path, list[Path]]:
     """The files that no other refers to, each with those that it refers to, such as a mesh's data."""
-    with _confined_to(paths):
+    with guarding_references(partial(_require_dropped, paths)):
         groups = {it: list(companion_files(it)) if kind_of(it) == "mesh" else [] for it in paths}
     return {path: its for path, its in groups.items() if not any(path in it for it in groups.values())}
 
 
-@contextlib.contextmanager
-def _confined_to(paths: Sequence[Path]) -> Iterator[None]:
-    def require_dropped(path: Path) -> None:
-        if path not in paths:
-            raise InputError(
-                f"it refers to {path}. Drop both together. If that lies in another folder, copy them into "
-                "the working folder, and type the mesh's name in the panel."
-            )
-
-    earlier = REFERENCE_GUARD.set(require_dropped)
-    try:
-        yield
-    finally:
-        REFERENCE_GUARD.reset(earlier)
+def _require_dropped(dropped: Sequence[Path], path: Path) -> None:
+    if path not in dropped:
+        raise InputError(
+            f"it refers to {path}. Drop both together. If that lies in another folder, copy them into "
+            "the working folder, and type the mesh's name in the panel."
+        )
 
 
 def _listed(paths: Sequence[Path]) -> str:

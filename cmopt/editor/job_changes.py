@@ -7,7 +7,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from cmopt.editor.document import read_document
+from cmopt.editor.document import file_data
 from cmopt.editor.job_values import ENTRY_SECTIONS, Entry, JobValues, require_readable_files
 from cmopt.editor.messages import as_sentence
 from cmopt.editor.point_names import Names, renamed, renamed_points
@@ -80,14 +80,6 @@ class PresentJob:
     def _in_words(self, error: CmoptError) -> str:
         words = str(error).partition("\n")[0].removeprefix(f"{self._workspace.path(self._file)}: ")
         return as_sentence(self._workspace.without_root(words), file_data(self._workspace, self._file))
-
-
-def file_data(workspace: Workspace, file: str) -> dict[str, Any] | None:
-    """The contents of a problem file, or None if it cannot be read."""
-    try:
-        return read_document(workspace, file).data()
-    except CmoptError:
-        return None
 
 
 @lru_cache(maxsize=64)

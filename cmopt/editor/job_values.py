@@ -30,7 +30,7 @@ from cmopt.problem.mount import Mount
 from cmopt.problem.save import referred_files
 from cmopt.problem.schema import Motion, Problem
 from cmopt.report.subject import with_unit
-from cmopt.wording import shown
+from cmopt.wording import capitalised, shown
 
 ENTRY_SECTIONS = ("support", "region", "point", "load_case", "workpiece")
 """The sections of which a file can have several."""
@@ -153,7 +153,7 @@ def _stated(problem: Problem) -> dict[str, Any]:
 def _title(section: str, number: int, data: dict[str, Any]) -> str:
     name = data[section][number].get("name")
     title = in_panel_words(f"{section} {shown(name)}" if name else f"{section}[{number + 1}]", data)
-    return title[0].upper() + title[1:]
+    return capitalised(title)
 
 
 def _text(key: str, value: Any, words: Words) -> str:

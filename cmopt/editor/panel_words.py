@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
-from cmopt.editor.changes import value_at
+from cmopt.editor.changes import are_shafts, value_at
 from cmopt.editor.form import form
 from cmopt.editor.panel_phrases import PHRASES
 from cmopt.editor.words import FORCE_WORDS, SECTION_TITLES, SHAFT_WORDS
-from cmopt.wording import shown
+from cmopt.wording import capitalised, shown
 
 type _Rule = tuple[str, Callable[[re.Match[str]], str]]
 """A pattern, and what takes the place of its matches."""
@@ -90,8 +90,8 @@ def _bare_keys() -> dict[str, list[str]]:
 
 def _label(key: str, data: dict[str, Any]) -> str:
     """In quotes, and without the end that leads up to the field's box, as in "Stroke: a runs"."""
-    by = value_at(data, ("drive", "by"))
-    is_shaft = all(str(it).endswith(".angle") for it in (by if isinstance(by, list) else [by]))
+    shafts = are_shafts(data)
+    is_shaft = bool(shafts) and all(shafts)
     label = SHAFT_WORDS[key].label if is_shaft and key in SHAFT_WORDS else _labels()[key]
     return f"“{re.sub(r':.*| a =$', '', label)}”"
 
@@ -141,7 +141,7 @@ def _entry(found: re.Match[str], data: dict[str, Any]) -> str:
     elif inner.endswith((".radius", ".centre")):
         title = f"“{inner.rpartition('.')[2].capitalize()}” of {title}"
     is_heading = found.start() == 0 and found.string[found.end() :].startswith(":")
-    return title[0].upper() + title[1:] if is_heading else title
+    return capitalised(title) if is_heading else title
 
 
 def _numbered(section: str, number: int, data: dict[str, Any]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cmopt.editor.changes import value_at
+from cmopt.editor.changes import stated_values_of_a, value_at
 from cmopt.editor.tables import DIRECTIONS, points_of, read_problem_table
 from cmopt.editor.workspace import Workspace
 from cmopt.errors import InputError
@@ -29,7 +29,7 @@ def displacements(curve: Curve, a_values: Sequence[float], b_values: Sequence[fl
 def paths_of(workspace: Workspace, file: Path, data: dict[str, Any], extent: float) -> dict[str, Any]:
     """For each point, `displacements` in x, y and the angle, or None for one that is free or wrong."""
     table = _table(workspace, file, data)
-    given = value_at(data, ("motion", "stationary")) or value_at(data, ("motion", "range"))
+    given = stated_values_of_a(data)
     table_a, table_b, *_ = [*map(list, table.ranges if table else ()), None, None]
     a = _samples(given or table_a, _SAMPLES)
     # The linear synthesis has no stroke, so a very short one stands in to show its direction.

@@ -19,7 +19,7 @@ _DAMAGE = (InputError, OSError, ValueError, KeyError, TypeError)
 
 
 def layout_checksums(folder: Path) -> tuple[str | None, tuple[str, ...]]:
-    """That of the one layout which the run finishes, if it has only one, and those of its runners-up."""
+    """The checksum of the run's only layout, or None if it has several, and those of its runners-up."""
     return _checksums(folder, stamp(folder / CHECKPOINT), stamp(folder / STORED_PART))
 
 

@@ -10,8 +10,8 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Route
 
 from cmopt.editor.check import require_verifiable, setup_of
-from cmopt.editor.document import Document, read_document
-from cmopt.editor.job_changes import PresentJob, file_data
+from cmopt.editor.document import Document, file_data, read_document
+from cmopt.editor.job_changes import PresentJob
 from cmopt.editor.panel_words import in_panel_words
 from cmopt.editor.player import player_page
 from cmopt.editor.requests import sent

@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cmopt.editor.job_changes import PresentJob, file_data
+from cmopt.editor.document import file_data
+from cmopt.editor.job_changes import PresentJob
 from cmopt.editor.panel_words import in_panel_words
 from cmopt.editor.process import LOG, Record, read_record
 from cmopt.editor.run_files import changed_at, end_of, read_json

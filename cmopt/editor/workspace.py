@@ -3,13 +3,12 @@
 import os
 import re
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from itertools import count
 from pathlib import Path
 
 from cmopt.errors import InputError
-from cmopt.formats.opening import REFERENCE_GUARD
+from cmopt.formats.opening import guarding_references
 from cmopt.problem.section import Section
 from cmopt.wording import shown
 
@@ -60,14 +59,9 @@ class Workspace:
                 except Outside as error:
                     raise Outside(f"{prefix}{key}: {error}") from None
 
-    @contextmanager
-    def confining(self) -> Iterator[None]:
+    def confining(self) -> AbstractContextManager[None]:
         """Within the block, a mesh file may include only files of the working folder."""
-        earlier = REFERENCE_GUARD.set(self.path)
-        try:
-            yield
-        finally:
-            REFERENCE_GUARD.reset(earlier)
+        return guarding_references(self.path)
 
     def argument(self, path: Path) -> str:
         """The path as a command takes it, where it cannot pass for an option."""

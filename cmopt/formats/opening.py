@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,8 +14,18 @@ from cmopt.limits import MAX_MESH_BYTES
 
 _MOST_INCLUDES = 1000
 
-REFERENCE_GUARD: ContextVar[Callable[[Path], object] | None] = ContextVar("reference_guard", default=None)
-"""If set, it sees each file that another refers to before that is touched, and raises to refuse it."""
+_REFERENCE_GUARD: ContextVar[Callable[[Path], object] | None] = ContextVar("reference_guard", default=None)
+"""If set, it is called before any file that another refers to is touched."""
+
+
+@contextmanager
+def guarding_references(guard: Callable[[Path], object]) -> Iterator[None]:
+    """Within the block, `guard` sees each file that another refers to, and raises to refuse that file."""
+    earlier = _REFERENCE_GUARD.set(guard)
+    try:
+        yield
+    finally:
+        _REFERENCE_GUARD.reset(earlier)
 
 
 def require_file(path: Path, limit: int = MAX_MESH_BYTES, subject: str = "it") -> None:
@@ -54,7 +65,7 @@ def parse_xml(data: bytes, path: Path) -> ElementTree.Element:
 
 def referred_file(referrer: Path, name: str) -> Path:
     path = referrer.parent / name.strip().replace("\\", "/")
-    if guard := REFERENCE_GUARD.get():
+    if guard := _REFERENCE_GUARD.get():
         guard(path)
     require_file(path, subject=f"the file {path}, which it refers to,")
     return path

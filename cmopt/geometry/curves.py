@@ -27,6 +27,11 @@ def connected_shapes(shape: Geometry) -> list[Geometry]:
     return [*(part for part in parts if not isinstance(part, LineString)), *shapely.get_parts(lines)]
 
 
+def holes_of(shape: Geometry) -> list[shapely.Polygon]:
+    """Each hole of the shape's pieces, as the area that the hole encloses."""
+    return [shapely.Polygon(ring) for piece in pieces(shape) for ring in piece.interiors]
+
+
 def rings(shape: Geometry) -> list[Floats]:
     """Every boundary curve, with the material on its left and its first vertex not repeated."""
     return [

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from cmopt.arrays import Floats
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import holes_of, pieces
 from cmopt.job.constraints import Constraint, constraints_of
 from cmopt.job.requirements import requirements_of
 from cmopt.job.variation import Variation
@@ -105,5 +105,5 @@ class Job:
         columns = [[setup.direction(name, axis) for axis in (0, 1)] for name in self.spec.places]
         paths = self.points + setup.desired_in_all_directions(setup.even_poses(_PATH_SAMPLES))[:, columns]
         taken = [shapely.multipoints(paths.reshape(-1, 2)), self.space.solid, self.obstacles]
-        holes = [shapely.Polygon(ring) for piece in pieces(self.space.allowed) for ring in piece.interiors]
+        holes = holes_of(self.space.allowed)
         return [hole for hole in holes if not shapely.dwithin(hole, taken, 3 * self.pad).any()]

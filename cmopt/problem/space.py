@@ -11,7 +11,7 @@ from shapely import Geometry
 
 from cmopt.arrays import Floats
 from cmopt.geometry.cover import covered_by, spanned_by
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import holes_of, pieces
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.problem.access import AccessWay, Scene, access_way
 from cmopt.problem.actuator import Actuator, Fitting, actuators_of
@@ -110,7 +110,7 @@ class Space:
 
     def _check_pads(self, job: JobSpec, voids: Geometry) -> None:
         require_makeable(self.pads, job)
-        holes = [shapely.Polygon(ring) for piece in pieces(self.envelope) for ring in piece.interiors]
+        holes = holes_of(self.envelope)
         ground = shapely.union_all([held.shape for held in self.real_supports])
         require_room(self.pads, job, ground, shapely.union_all([voids, *holes]), self.mirrors, self.extent)
 

@@ -20,7 +20,7 @@ from cmopt.results.provenance import Provenance
 from cmopt.verification.analysis import Analysis
 from cmopt.verification.checks import Check, Status
 from cmopt.verification.faults import has_second_state
-from cmopt.verification.made.wording import made_line
+from cmopt.verification.made.wording import made_sentence
 from cmopt.verification.piece import stated_side
 from cmopt.verification.safe_stroke import safe_ranges
 from cmopt.verification.supports import bolt_rims, holds_on
@@ -93,7 +93,7 @@ class JobPart(Part):
     def made_sentence(self) -> str | None:
         """The share of made parts that meet the job. None if it is unknown, or if their shape is wrong."""
         made = self.verdict.as_made
-        return made_line(self.job, made) if made and not self.verdict.shape_faults else None
+        return made_sentence(self.job, made) if made and not self.verdict.shape_faults else None
 
     @property
     def made_line(self) -> str | None:

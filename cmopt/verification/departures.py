@@ -14,7 +14,7 @@ import shapely
 from shapely import Geometry, Polygon
 
 from cmopt.errors import InputError
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import holes_of, pieces
 from cmopt.job.job import Job
 from cmopt.problem.setup import Purpose
 from cmopt.problem.space import Space
@@ -54,8 +54,8 @@ def material_outside(job: Job, piece: Piece) -> Iterator[str]:
 
 
 def _round_holes(piece: Piece) -> list[Polygon]:
-    """Those for pins and screws, which a solid region may have. A window between members is none."""
-    holes = [Polygon(ring) for body in pieces(piece.outline) for ring in body.interiors]
+    """The holes for pins and screws, which a solid region may have, without the windows between members."""
+    holes = holes_of(piece.outline)
     return [it for it in holes if 4 * math.pi * it.area > _LEAST_ROUNDNESS * it.length**2]
 
 

@@ -21,6 +21,7 @@ from cmopt.verification.made.wording import missed_rate
 from cmopt.verification.piece import Piece
 from cmopt.verification.safe_stroke import ranges_within_limits
 from cmopt.verification.verdict import Verdict
+from cmopt.wording import unit_suffix
 
 _MOST_STEP_CHANGE = 0.1
 """Of the path's tolerance. Steps of another length that end further off have found another equilibrium."""
@@ -161,7 +162,7 @@ def miss_sentence(
 
     `shown` has other words for the value found, the limit and the change on a finer mesh, such as a table's.
     """
-    found, asked, unit = check.found, check.asked, f" {check.unit}".rstrip().replace(" °", "°")
+    found, asked, unit = check.found, check.asked, unit_suffix(check.unit)
     assert found is not None and asked is not None
     excess, is_within = abs(found / asked - 1), requirement.usage(found) <= 1
     digits = 3 if is_within or excess >= 0.01 else 5

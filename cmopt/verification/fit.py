@@ -13,9 +13,8 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import Polygon
 
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import holes_of, pieces
 from cmopt.job.job import Job
 from cmopt.problem.bolts import given_bolt
 from cmopt.problem.materials import UNIT_SETS
@@ -82,7 +81,7 @@ def _outside_the_space(job: Job, verdict: Verdict, has_frame: bool) -> Iterator[
 def _wrong_holes(job: Job, piece: Piece) -> Iterator[str]:
     """A hole that the job states must have that diameter. One that a coupling needs may have any."""
     problem = job.setup.problem
-    holes = [Polygon(ring) for body in pieces(piece.outline) for ring in body.interiors]
+    holes = holes_of(piece.outline)
     stated = {point.name: point.hole for point in problem.points}
     for pad in _designed_pads(job):
         hole = next((it for it in holes if shapely.contains_xy(it, *pad.centre)), None)

@@ -18,7 +18,7 @@ from cmopt.arrays import Floats
 from cmopt.errors import SolverError
 from cmopt.geometry.biquadratic import nine_nodes, shape_functions
 from cmopt.geometry.cover import boundary_edges
-from cmopt.geometry.curves import pieces
+from cmopt.geometry.curves import holes_of, pieces
 from cmopt.geometry.mesh import QuadMesh
 from cmopt.geometry.refine import Subdivision
 from cmopt.job.job import Job
@@ -48,7 +48,7 @@ class PadShape:
     def of(job: Job, outline: Geometry, point: str, centre: Floats, reach: float) -> PadShape:
         """Raises `OutlineError` unless the outline has a hole round `centre`, or material within `reach`."""
         at = shapely.Point(centre)
-        holes = [Polygon(ring) for piece in pieces(outline) for ring in piece.interiors]
+        holes = holes_of(outline)
         for hole in (hole for hole in holes if hole.contains(at)):
             if at.distance(hole.exterior) > _ROUND * at.hausdorff_distance(hole.exterior):
                 return PadShape(centre, hole, is_hole=True)

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry, LineString, Polygon
 
 from cmopt.arrays import Floats
-from cmopt.geometry.curves import connected_shapes, pieces, rings, turns
+from cmopt.geometry.curves import connected_shapes, holes_of, pieces, rings, turns
 from cmopt.job.job import Job
 from cmopt.meshing.fitted import support_ends
 from cmopt.meshing.ring import CORNER_TURN
@@ -49,7 +49,7 @@ def holds_on(job: Job, outline: Geometry, bolts: Bolts, on_bolts: bool, toleranc
 
 def bolt_rims(outline: Geometry, bolts: Bolts) -> list[LineString | None]:
     """The rim of the hole round each bolt, or None where the outline has no such hole."""
-    holes = [Polygon(ring) for piece in pieces(outline) for ring in piece.interiors]
+    holes = holes_of(outline)
     holes = [hole for hole in holes if hole.area < (_LARGEST_BOLT_HOLE * bolts.diameter) ** 2]
     return [
         next((LineString(hole.exterior) for hole in holes if shapely.contains_xy(hole, *centre)), None)

@@ -16,7 +16,7 @@ from cmopt.verification.made.edges import FreeEdges
 from cmopt.verification.made.first_order import derivatives_of
 from cmopt.verification.made.population import Draws, Population
 from cmopt.verification.made.sampled import Sampler, scaled_down
-from cmopt.verification.made.wording import made_line, percentage
+from cmopt.verification.made.wording import made_sentence, percentage
 from cmopt.verification.verify import verify
 
 BRIDGE = """
@@ -61,7 +61,7 @@ def test_without_a_tolerance_the_scatter_is_information_for_a_usual_edge_error(v
     assert made.variation.wall_tolerance == pytest.approx(0.025 * 0.98)
     rise = figure(made, "max_force").percentile_95 / found["max_force"] - 1
     assert rise == pytest.approx(1.645 * force_deviation(0.0245), rel=0.08)
-    assert "would meet the job" in made_line(found.job, made)
+    assert "would meet the job" in made_sentence(found.job, made)
 
 
 def test_a_missed_rate_names_the_limit_that_is_held_and_the_edges_that_are_needed(verified, leaf_job, leaf):
@@ -90,7 +90,7 @@ def test_a_modulus_tolerance_alone_and_a_stated_rate_are_required(verified, leaf
     found = verified(leaf_job, leaf, *keys)
     rate = NormalDist(1, 0.1).cdf(0.166 / found["max_force"])
     assert found["pass_rate"] == pytest.approx(rate, abs=0.015) and 0.6 < rate < 0.9 and found.verdict.works
-    assert "exact edges and a modulus within ±20%" in made_line(found.job, found.verdict.as_made)
+    assert "exact edges and a modulus within ±20%" in made_sentence(found.job, found.verdict.as_made)
 
 
 def test_the_unequal_halves_of_a_symmetric_part_move_it_off_its_line(verified, filleted):

@@ -15,6 +15,7 @@ from cmopt.job.response import Jacobians, Response
 from cmopt.job.states import StatePlan
 from cmopt.problem.materials import unit_of
 from cmopt.problem.setup import Setup
+from cmopt.wording import unit_suffix
 
 FAR_MISS = 3.0
 """A part that uses this many times a limit is not the mechanism that the job needs, whatever its sizes."""
@@ -173,8 +174,7 @@ class Requirement(ABC):
     def remedy(self, found: float) -> str:
         """A sentence on the change that would let a part with this value pass."""
         wider = found / _ADVICE_ROOM if self.is_minimum else found * _ADVICE_ROOM
-        value = f"{wider:.3g} {self.unit}".rstrip().replace(" °", "°")
-        return f"This part passes with {self.key} = {value}."
+        return f"This part passes with {self.key} = {wider:.3g}{unit_suffix(self.unit)}."
 
     def residuals(self, response: Response, jacobians: Jacobians, target: Target) -> Iterator[Residuals]:
         """The terms that this requirement adds to an optimiser's cost. Some are met by construction."""

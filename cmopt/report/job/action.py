@@ -29,6 +29,7 @@ from cmopt.report.subject import Units, figure, listed, with_unit
 from cmopt.results.job_part import JobPart
 from cmopt.results.whole_part import constraint_factors
 from cmopt.verification.checks import Status
+from cmopt.wording import capitalised
 
 _MOST_CLAUSES = 3
 """On the outputs, for all motions together. Of more, only the point that moves furthest is described."""
@@ -80,7 +81,7 @@ def action_sentence(part: JobPart) -> str:
     sentence = "; ".join([*clauses, *_grip_clauses(part)])
     if not verdict.is_final:
         return f"By a coarse estimate: {sentence}."
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return f"{capitalised(sentence)}."
 
 
 def snap_through_travels(part: JobPart) -> list[float]:

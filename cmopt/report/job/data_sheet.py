@@ -14,6 +14,7 @@ from cmopt.report.sheet.job_facts import holding_words
 from cmopt.report.sheet.part_facts import material_figures
 from cmopt.report.subject import with_unit
 from cmopt.results.job_part import JobPart
+from cmopt.wording import capitalised
 
 _ATTACHMENTS = {"free": "Free sideways", "contact": "Pushing tip", "pinned": "Pin", "rigid": "Rigid joint"}
 
@@ -57,10 +58,10 @@ class DataSheet:
             tone=TONES[facts.verdict.standing],
             as_drawn=as_drawn(part),
             as_made=as_made(part),
-            material=f"{_capitalised(problem.material.preset or 'not named')}; Young’s modulus {modulus}, "
+            material=f"{capitalised(problem.material.preset or 'not named')}; Young’s modulus {modulus}, "
             f"yield strength {strength or NOT_STATED}",
             size=f"{width} × {with_unit(height, facts.unit)}, {with_unit(thickness, facts.unit)} thick",
-            process=_capitalised(process),
+            process=capitalised(process),
             holding=" ".join(holding_words(part, facts)),
             holes=[
                 (hole.tag, *_place(facts, hole.centre), fixed(hole.diameter, facts.decimals))
@@ -79,12 +80,9 @@ def _place(facts: Facts, at: complex) -> tuple[str, str]:
 
 def _attachment(part: JobPart, facts: Facts, drive: DriveArrow) -> str:
     """Such as "Pin in the Ø 2.00 mm hole"."""
-    words = "Shaft" if drive.axis is None else _ATTACHMENTS[part.job.spec.coupling.kind]
-    for hole in facts.features.holes if words in ("Shaft", "Pin") else ():
+    coupling, is_shaft = part.job.spec.coupling.kind, drive.axis is None
+    words = "Shaft" if is_shaft else _ATTACHMENTS[coupling]
+    for hole in facts.features.holes if is_shaft or coupling == "pinned" else ():
         if abs(hole.centre - drive.at) < hole.diameter / 2:
             return f"{words} in the Ø\u00a0{with_unit(fixed(hole.diameter, facts.decimals), facts.unit)} hole"
     return words
-
-
-def _capitalised(words: str) -> str:
-    return words[0].upper() + words[1:]

@@ -18,6 +18,7 @@ from cmopt.report.job.travel import Travel, drive_clause
 from cmopt.report.job.wording import half_model_note, whole_part_row
 from cmopt.report.sheet.facts import DriveArrow, point_name
 from cmopt.results.job_part import JobPart
+from cmopt.wording import capitalised
 
 
 def drive_arrows(job: Job) -> tuple[DriveArrow, ...]:
@@ -37,7 +38,7 @@ def drive_words(part: JobPart) -> Iterator[str]:
     job, actuators = part.job, actuators_of(part.job.setup)
     for actuator in actuators:
         clause = drive_clause(job, actuator, Travel(actuator.axis, *actuator.travel))
-        yield f"{clause[0].upper()}{clause[1:]}{' over both motions together' * (len(actuators) == 2)}."
+        yield f"{capitalised(clause)}{' over both motions together' * (len(actuators) == 2)}."
     needed = {DriveMoment.name if actuator.axis == ANGLE else DriveForce.name for actuator in actuators}
     for check in part.requirements:
         if check.name in needed or (check.asked and check.name in (DriveMoment.name, SideForce.name)):
@@ -51,7 +52,7 @@ def drive_words(part: JobPart) -> Iterator[str]:
 def coupling_words(job: Job) -> Iterator[str]:
     """What the actuators impose on their points, and how to attach them."""
     coupling = dict(JobDescription(job.setup, job.space).machine_rows())["Coupling"]
-    yield f"{coupling[0].upper()}{coupling[1:]}."
+    yield f"{capitalised(coupling)}."
     if job.is_designed:  # a verified drawing has flats and holes of its own
         yield from actuator_notes(job)
 

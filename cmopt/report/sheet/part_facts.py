@@ -17,7 +17,7 @@ from cmopt.problem.strokes import stroke_words
 from cmopt.report.canvas import shortened
 from cmopt.report.sheet.facts import NOT_STATED, Facts, Features, Topic, Verdict, fixed, point_name
 from cmopt.report.subject import Units, figure, with_unit
-from cmopt.wording import counted
+from cmopt.wording import capitalised, counted
 
 AT_THE_SUPPORTS = "At the places marked “held”, as the supports in problem.toml state."
 _RESOLUTION = 0.025
@@ -60,7 +60,7 @@ def part_facts(setup: Setup, drawing: Drawing, features: Features, decimals: int
     notes = {
         Topic.GEOMETRY: "Cut the layer PART of part.dxf, print part.3mf, or open part.step. These files "
         "define the outline, which goes straight through the whole thickness.",
-        Topic.MATERIAL: f"{name[0].upper()}{name[1:]}. The design assumes a Young’s modulus "
+        Topic.MATERIAL: f"{capitalised(name)}. The design assumes a Young’s modulus "
         f"of {modulus}" + (f" and a yield strength of {strength}." if strength else "."),
         Topic.EDGES: "No tolerance is stated. The verdict is for exact edges.",
         Topic.SMALLEST: _smallest(features, units.length),

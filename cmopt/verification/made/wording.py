@@ -21,7 +21,7 @@ def percentage(share: float, asked: float | None = None) -> str:
     return f"{shown:.{decimals}f}%" if shown else f"under {step:g}%"
 
 
-def made_line(job: Job, made: AsMade) -> str:
+def made_sentence(job: Job, made: AsMade) -> str:
     variation, share = made.variation, percentage(made.pass_rate, job.spec.pass_rate)
     edges = f"edges within ±{variation.wall_tolerance:.3g} {unit_of('length', job.setup.problem.units)}"
     causes = [edges if variation.wall_tolerance else "exact edges"]

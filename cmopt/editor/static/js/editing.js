@@ -9,8 +9,8 @@ const UNDO_STEPS = 300;
 
 let queue = Promise.resolve();
 let isChecking = false;
-/** Rises when a change fails. Those that were waiting behind it are then dropped. */
-let era = 0;
+/** When this count rises, the changes that were waiting behind the failed one are dropped. */
+let failedWrites = 0;
 
 /** Saves all that is being typed, and resolves once every change so far has been written or has failed. */
 export function written() {
@@ -38,8 +38,8 @@ export function change(changes) {
   );
 }
 
-export const undo = () => travel("past", "future");
-export const redo = () => travel("future", "past");
+export const undo = () => stepThroughHistory("past", "future");
+export const redo = () => stepThroughHistory("future", "past");
 
 /** The text in the File tab that the open file does not hold, if there is any. */
 export const typedText = () => (state.problem ? state.typed[state.problem.file] : undefined);
@@ -136,11 +136,11 @@ function remember({ revision, contents }, after) {
 }
 
 /** @param {"past" | "future"} from @param {"past" | "future"} to */
-function travel(from, to) {
+function stepThroughHistory(from, to) {
   write(
     () => state[from].at(-1) ?? null,
     ({ contents }) => update({ [from]: state[from].slice(0, -1), [to]: [...state[to], { contents }] }),
-    () => travel(from, to),
+    () => stepThroughHistory(from, to),
   );
 }
 
@@ -168,7 +168,7 @@ function write(edit, onceWritten, retry) {
       // In another version of the file, the same keys may mean other things.
       const isSame = problem.revision === revision;
       update({ failure: { words: wordsOf(error), retry: isSame ? retry : null } });
-      era++;
+      failedWrites++;
     }
     show(problem, 1);
   }, true);
@@ -176,10 +176,10 @@ function write(edit, onceWritten, retry) {
 
 /** @param {(before: Problem) => Promise<void>} task */
 function inTurn(task, isChange = false) {
-  const asked = era;
+  const asked = failedWrites;
   queue = queue
     .then(() => {
-      if (state.problem && (!isChange || asked === era)) return task(state.problem);
+      if (state.problem && (!isChange || asked === failedWrites)) return task(state.problem);
       if (state.problem) show(state.problem, 1);
     })
     .catch(report);

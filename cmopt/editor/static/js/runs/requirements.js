@@ -2,6 +2,7 @@
 /** @import { Requirement, Run, ShownPart, Trust } from "../types" */
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
+import { verdictTone } from "./standing.js";
 
 /** The class and the spoken name of each state of a row. Green and red are kept for a verdict. */
 const LOOKS = {
@@ -91,6 +92,6 @@ export function score({ run, number, rows, trust }) {
     estimate: `${count}, estimated`,
   };
   const isFinal = trust === "verdict" && run.state === "finished";
-  const tone = isFinal && (!run.verdict?.works ? "missed" : run.verdict.isInPlaneOnly ? "unfinished" : "met");
+  const tone = isFinal && verdictTone(run);
   return h("span.score", { class: tone }, limits.length ? words[trust] : "no figures yet");
 }

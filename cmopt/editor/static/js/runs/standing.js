@@ -39,6 +39,10 @@ export function standing({ run, number }) {
     : ["Comparing with the file", ""];
 }
 
+/** The class that colours a finished run's verdict. @param {Run} run */
+export const verdictTone = ({ verdict }) =>
+  !verdict?.works ? "missed" : verdict.isInPlaneOnly ? "unfinished" : "met";
+
 /** How a run stands against its own job. @param {Run} run @returns {[string, string]} */
 export function ownStanding(run) {
   const { state, verdict, drawing, designedIn, files } = run;
@@ -57,8 +61,7 @@ export function ownStanding(run) {
   const notRun = rows.filter((row) => row.state === "not run");
   if (notRun.some((row) => !row.isLeftOut) && !rows.some((row) => row.state === "missed"))
     return [`The part is not shown to work: ${counted(notRun.length, "check")} not run`, "unfinished"];
-  const tone = !verdict?.works ? "missed" : verdict.isInPlaneOnly ? "unfinished" : "met";
-  return [`The part ${verdict?.standing ?? "does not work"}`, tone];
+  return [`The part ${verdict?.standing ?? "does not work"}`, verdictTone(run)];
 }
 
 /** The line below the verdict. @param {ShownPart} part */

@@ -21,8 +21,8 @@ import { plus, touches } from "./places.js";
 const ON_A_SUPPORT = 1e-6;
 /** Both marks act along x on the origin: two stops for a held direction, and two arrows for a free one. */
 const STOPS = "M-10-9v18M10-9v18M-10-5l-5 4m5 2l-5 4M10-5l5 4m-5 2l5 4";
-const SLACK = "M-11 0h-15M11 0h15";
-const SLACK_HEADS = "M-22-4.5l-5 4.5l5 4.5M22-4.5l5 4.5l-5 4.5";
+const ARROW_SHAFTS = "M-11 0h-15M11 0h15";
+const ARROW_HEADS = "M-22-4.5l-5 4.5l5 4.5M22-4.5l5 4.5l-5 4.5";
 
 /** @param {Scene} scene @param {Point} point @param {string} axis @returns {Hold} */
 export function holdOf(scene, point, axis) {
@@ -71,10 +71,10 @@ export function holdMarks(scene, point, propsOf) {
       h(
         "g",
         { transform: `rotate(${90 * number})` },
-        h("path.reach", { d: SLACK }),
+        h("path.reach", { d: ARROW_SHAFTS }),
         hold === "held"
           ? h("path", { d: STOPS })
-          : [h("path.slack", { d: SLACK }), h("path", { d: SLACK_HEADS })],
+          : [h("path.slack", { d: ARROW_SHAFTS }), h("path", { d: ARROW_HEADS })],
       ),
       propsOf && h("text", { class: !number && "beside", x: beside[0], y: beside[1] }, `${axis} ${hold}`),
     );
